@@ -1,0 +1,42 @@
+import type { SpecPath } from '../diagnostics/problem.js';
+import type { FileSource } from './source-schema.js';
+
+export type Source =
+  | { readonly kind: 'files'; readonly paths: readonly string[]; readonly options: Omit<FileSource, 'path'> }
+  | { readonly kind: 'table'; readonly name: readonly string[] }
+  | { readonly kind: 'query'; readonly sql: string };
+
+export interface TimeColumn {
+  readonly column: string;
+  readonly type?: 'DATE' | 'TIMESTAMP' | 'TIMESTAMPTZ';
+  readonly format?: string;
+  readonly unit?: 's' | 'ms' | 'us' | 'ns';
+}
+
+/** One source of a spec, with what the spec says about its columns. */
+export interface SourceRequest {
+  /** `path` joined with dots: `source`, `labels.source`, `steps.1.feature_sets.0.source`. */
+  readonly id: string;
+  readonly path: SpecPath;
+  readonly source: Source;
+  /** Columns used as `time` or `known_at`. A later step's may be listed too, so not all need exist. */
+  readonly times: readonly TimeColumn[];
+  /** Columns used as entity or label keys. */
+  readonly keys: readonly string[];
+  /** Whether the spec's text names this column. Doubts about other columns need not stop a run. */
+  readonly mentions: (column: string) => boolean;
+  readonly timezone: string;
+}
+
+export interface Column {
+  readonly name: string;
+  /** In DuckDB's spelling, on every engine. */
+  readonly type: string;
+}
+
+/** What an engine found out about a source. */
+export interface BoundSource {
+  readonly columns: readonly Column[];
+  /** A reader call, a table name or a SELECT without brackets. Left out, the dialect reads the source its own way. */
+  readonly relation?: { readonly kind: 'from' | 'select'; readonly sql: string };
+}
