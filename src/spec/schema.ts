@@ -1,0 +1,96 @@
+import { z } from 'zod';
+import { asOfSchema, frameSchema, labelsSchema, panelSchema, slidingSchema, timeSchema } from './anchor-schemas.js';
+import { sourceSchema } from './source-schema.js';
+import { columns, expression, oneOrMore, text, textOrNumber } from './value-schemas.js';
+
+// Shapes only: the resolver reads windows, times and expressions, and words the errors about them.
+
+const settingsSchema = z.strictObject({
+  entity: columns.optional().describe('The key column or columns. `[]` puts all events in one group.'),
+  time: timeSchema.optional().describe('The column that says when an event happened.'),
+  timezone: text.optional().describe('The IANA zone of the calendar and of times without a zone. Default: UTC.'),
+  where: oneOrMore(text).optional().describe('A condition that rows must meet, or a list of them.'),
+  windows: oneOrMore(textOrNumber)
+    .optional()
+    .describe('Windows such as `30d`, `mtd`, `last 5`, `next 7d` or `all`. `{window}` makes a column for each.'),
+  closed: z
+    .enum(['left', 'right', 'both', 'none'])
+    .optional()
+    .describe("Which edges belong to a window. Default: left, which leaves out the anchor's own instant."),
+  tiebreak: columns.optional().describe('Columns that settle the order of events with the same time.'),
+  known_at: timeSchema.optional().describe('The column that says when a row arrived. Earlier anchors do not see it.'),
+  category: text.optional().describe('The heading that the catalog files the features under.'),
+});
+
+const featureObjectSchema = settingsSchema.pick({ where: true, windows: true, closed: true, category: true }).extend({
+  expr: expression.describe('A SQL expression. Its aggregates see the events in the window.'),
+  for: z
+    .record(z.string(), z.union([expression, z.array(expression).min(1), z.record(z.string(), expression)]))
+    .optional()
+    .describe('Variables, each with a list or a map of values. Every combination makes a feature.'),
+  default: z.unknown().optional().describe('The value to give in place of NULL.'),
+  description: z
+    .union([z.string(), z.record(z.string(), z.string())])
+    .optional()
+    .describe('Text for the catalog, or a text for each field of a struct.'),
+  frame: frameSchema.optional().describe("A frame to use in place of the step's."),
+});
+
+const featuresSchema = z
+  .record(z.string(), z.union([expression, featureObjectSchema]))
+  .describe('The output columns: each name with its expression, or with `{expr, …}`.');
+
+const featureSetSchema = settingsSchema.extend({
+  source: sourceSchema.optional().describe("The set's own events. Default: the step's input."),
+  features: featuresSchema,
+});
+
+const stepSchema = settingsSchema.extend({
+  as_of: asOfSchema.optional().describe('When to compute: a time, a list, `{from, to, every}`, `today` or `each_row`.'),
+  labels: labelsSchema.optional().describe('Computes the features for each label row, at its own time.'),
+  sliding: slidingSchema.optional().describe('Computes the features at evenly spaced window ends.'),
+  panel: panelSchema.optional().describe('Computes the features for each calendar period.'),
+  frame: frameSchema.optional().describe('Computes the features for each row, over the rows around it.'),
+  regroup: columns.optional().describe('Groups by these columns, without regard to time.'),
+  entities: z
+    .enum(['seen', 'active', 'all'])
+    .optional()
+    .describe('Who gets a row under `as_of`: those seen by then (the default), active in a window, or all.'),
+  rows: z.boolean().optional().describe('Under `as_of`, keeps each input row and computes row by row.'),
+  group_by: columns.optional().describe('Columns to group by, besides the entity.'),
+  features: featuresSchema.optional(),
+  feature_sets: oneOrMore(featureSetSchema)
+    .optional()
+    .describe('More features, with their own source or settings, at the same anchors.'),
+  unnest: z.boolean().optional().describe('Turns the fields of each struct feature into columns.'),
+  drop: columns.optional().describe('Columns to leave out of the output. Names may hold `{window}`.'),
+});
+
+const limit = z.int().positive().optional();
+
+export const specSchema = z.strictObject({
+  version: z.literal(1).optional().describe('The version of the spec language.'),
+  source: sourceSchema,
+  ...stepSchema.shape,
+  steps: oneOrMore(stepSchema).optional().describe("Steps to run in turn, each on the previous one's output."),
+  limits: z
+    .strictObject({
+      rows_per_event: limit.describe('The most rows that one event may be repeated into.'),
+      periods: limit.describe('The most times or periods that a step may have.'),
+      columns: limit.describe('The most output columns.'),
+    })
+    .optional()
+    .describe('Changes the guards against a result far larger than was meant.'),
+});
+
+export type Spec = z.infer<typeof specSchema>;
+export type StepSpec = z.infer<typeof stepSchema>;
+export type FeatureSetSpec = z.infer<typeof featureSetSchema>;
+export type FeatureSpec = z.infer<typeof featureObjectSchema>;
+export type SettingsSpec = z.infer<typeof settingsSchema>;
+export type FrameSpec = z.infer<typeof frameSchema>;
+export type PanelSpec = z.infer<typeof panelSchema>;
+export type SlidingSpec = z.infer<typeof slidingSchema>;
+export type LabelsSpec = z.infer<typeof labelsSchema>;
+export type AsOfSpec = z.infer<typeof asOfSchema>;
+export type TimeSpec = z.infer<typeof timeSchema>;
