@@ -1,0 +1,27 @@
+import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { fail } from '../../diagnostics/windrow-error.js';
+import { firstLine } from './engine-error.js';
+
+/** A folder that only this user can read, made on first use. */
+export class Scratch {
+  private made: string | undefined;
+
+  constructor(private readonly parent: string = tmpdir()) {}
+
+  folder(): string {
+    try {
+      if (this.made === undefined) mkdirSync(this.parent, { recursive: true });
+      return (this.made ??= mkdtempSync(path.resolve(this.parent, 'windrow-')));
+    } catch (error) {
+      const message = `Temporary files cannot be written in ${this.parent}: ${firstLine(error)}`;
+      return fail('output_failed', message, 'Name a folder that you can write to with --temp-dir.');
+    }
+  }
+
+  remove(): void {
+    if (this.made !== undefined) rmSync(this.made, { recursive: true, force: true });
+    this.made = undefined;
+  }
+}
