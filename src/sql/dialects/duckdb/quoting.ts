@@ -1,0 +1,28 @@
+/** Every keyword that `duckdb_keywords()` does not list as unreserved. A test holds the two equal. */
+const KEYWORDS = new Set(
+  `all analyse analyze and anti any array as asc asof asymmetric at authorization between bigint binary bit boolean both
+  by case cast char character check coalesce collate collation column columns concurrently constraint create cross dec
+  decimal default deferrable desc describe distinct do else end except exists extract false fetch float for foreign
+  freeze from full generated glob group grouping grouping_id having ilike in initially inner inout int integer intersect
+  interval into is isnull join lambda lateral leading left like limit map national natural nchar none not notnull null
+  nullif numeric offset on only or order out outer overlaps overlay pivot pivot_longer pivot_wider placing position
+  positional precision primary qualify real references returning right row select semi setof show similar smallint some
+  struct substring summarize symmetric table tablesample then time timestamp to trailing treat trim true try_cast union
+  unique unpack unpivot using values varchar variadic verbose when where window with xmlattributes xmlconcat xmlelement
+  xmlexists xmlforest xmlnamespaces xmlparse xmlpi xmlroot xmlserialize xmltable`.split(/\s+/),
+);
+
+/** Unreserved, yet read as keywords where a window's definition begins. */
+const FRAME_WORDS = new Set(['current', 'groups', 'partition', 'range', 'rows', 'unbounded']);
+
+export function quoteName(name: string): string {
+  const word = name.toLowerCase();
+  const plain = /^[A-Za-z_]\w*$/.test(name) && !KEYWORDS.has(word) && !FRAME_WORDS.has(word);
+  return plain ? name : `"${name.replaceAll('"', '""')}"`;
+}
+
+export function quoteText(text: string): string {
+  const quoted = `'${text.replaceAll("'", "''")}'`;
+  // DuckDB stops reading a statement at a NUL.
+  return text.includes('\0') ? `(${quoted.replaceAll('\0', "' || chr(0) || '")})` : quoted;
+}
