@@ -1,0 +1,93 @@
+import type { Location, Place, Problem, SpecPath } from '../diagnostics/problem.js';
+import { throwAll } from '../diagnostics/throw-all.js';
+import { formatPath, locateInFile } from './locate.js';
+import { normalise } from './normalise.js';
+import { type Origin, origins } from './origin.js';
+import { applyOverrides, type Overridden, type Overrides } from './overrides.js';
+import { isRecord } from './records.js';
+import { Salvage } from './salvage.js';
+import { type Spec, specSchema } from './schema.js';
+import { findWritten } from './written.js';
+
+export type { Overrides } from './overrides.js';
+
+export interface CheckedSpec {
+  /** A copy of the spec, with the overrides applied and without the parts that `problems` is about. */
+  readonly spec: Spec;
+  readonly problems: readonly Problem[];
+  locate(place: Place): Location;
+  /** A map's entries as written. JavaScript alone would put keys such as `10` first. */
+  entriesInOrder<T>(record: Readonly<Record<string, T>>, path: SpecPath): [string, T][];
+  /** Whether a problem only says that something is missing which `problems` already reports as wrong. */
+  isEcho(problem: Problem): boolean;
+}
+
+const ANCHOR_KEYS = ['as_of', 'labels', 'sliding', 'panel', 'frame', 'regroup'];
+
+/** Checks a spec's shape. It throws only if too little is left to look for further mistakes in. */
+export function checkSpec(input: unknown, overrides: Overrides = {}): CheckedSpec {
+  const origin = isRecord(input) ? origins.get(input) : undefined;
+  const { value, problems: unusable } = normalise(input);
+  if (!isRecord(value)) throwAll([notASpec(value)]);
+  // Editors read this key to find the JSON Schema.
+  delete value.$schema;
+  const { flags, problems: idle } = applyOverrides(value, overrides);
+  const salvage = new Salvage();
+  const spec = salvage.check(value, specSchema) as Spec | undefined;
+
+  const locateWritten = (place: Place): Location => locate(place, origin, flags);
+  const found = [...(origin?.problems ?? []), ...unusable, ...idle, ...salvage.problems];
+  const problems = found.map((problem) => located(problem, locateWritten));
+  if (spec === undefined) throwAll(problems);
+  return {
+    spec,
+    problems,
+    locate: (place) => locateWritten({ ...place, path: salvage.writtenPath(place.path) }),
+    entriesInOrder: (record, path) => inWrittenOrder(Object.entries(record), origin, salvage.writtenPath(path)),
+    isEcho: (problem) => isEcho(problem, salvage.lostKeys),
+  };
+}
+
+/** Throws the spec's own problems and `problems` as one error, if there are any. */
+export function raise(checked: CheckedSpec, problems: readonly Problem[] = []): void {
+  const further = problems.filter((problem) => !checked.isEcho(problem));
+  const all = [...checked.problems, ...further].map((problem) => located(problem, (place) => checked.locate(place)));
+  if (all.length > 0) throwAll(all);
+}
+
+function notASpec(value: unknown): Problem {
+  const hint =
+    typeof value === 'string'
+      ? 'To read a file, pass `loadSpec(path)`.'
+      : 'Give an object with `source`, `entity`, `time` and `features`.';
+  return { code: 'invalid_value', message: 'A spec must be a map of keys.', hint };
+}
+
+function located(problem: Problem, find: (place: Place) => Location): Problem {
+  return problem.location || !problem.place ? problem : { ...problem, location: find(problem.place) };
+}
+
+function locate(place: Place, origin: Origin | undefined, flags: Overridden['flags']): Location {
+  const override = flags.find(({ path }) => startsWith(place.path, path));
+  if (override) return { path: override.flag };
+  return origin ? locateInFile(origin, place) : { path: formatPath(place.path) };
+}
+
+/** Index 0 is left out of the comparison, as a lone item may be addressed with or without it. */
+function startsWith(path: SpecPath, prefix: SpecPath): boolean {
+  const steps = path.filter((step) => step !== 0);
+  return prefix.filter((step) => step !== 0).every((step, index) => step === steps[index]);
+}
+
+function inWrittenOrder<T>(entries: [string, T][], origin: Origin | undefined, path: SpecPath): [string, T][] {
+  const found = origin && findWritten(origin.root, path);
+  if (!found?.exact || found.node.kind !== 'map' || !entries.some(([key]) => /^\d+$/.test(key))) return entries;
+  const ranks = new Map([...found.node.entries.keys()].map((key, rank) => [key, rank]));
+  const rankOf = (key: string): number => ranks.get(key) ?? ranks.size;
+  return entries.sort(([one], [other]) => rankOf(one) - rankOf(other));
+}
+
+function isEcho({ code, message }: Problem, lostKeys: ReadonlySet<string>): boolean {
+  if (code === 'no_anchor') return ANCHOR_KEYS.some((key) => lostKeys.has(key));
+  return code === 'missing_key' && [...lostKeys].some((key) => message.includes(`\`${key}\``));
+}

@@ -1,0 +1,82 @@
+import type { SpecPath } from '../diagnostics/problem.js';
+import { listOf } from './lists.js';
+import { mentionsIn } from './mentions.js';
+import type { LabelsSpec, SettingsSpec, Spec, TimeSpec } from './schema.js';
+import type { Source, SourceRequest, TimeColumn } from './source-request.js';
+import type { SourceSpec } from './source-schema.js';
+
+/** A source and the settings of everything that reads it. */
+interface Use {
+  readonly path: SpecPath;
+  readonly source: SourceSpec;
+  readonly readers: readonly SettingsSpec[];
+}
+
+/** Every source of a spec, the top-level one first. */
+export function listSources(spec: Spec): SourceRequest[] {
+  const mainReaders: SettingsSpec[] = [];
+  const uses: Use[] = [{ path: ['source'], source: spec.source, readers: mainReaders }];
+  for (const [index, step] of listOf(spec.steps ?? spec).entries()) {
+    const path = spec.steps ? ['steps', index] : [];
+    const settings = { ...spec, ...step };
+    const sets = listOf(step.feature_sets);
+    mainReaders.push(settings, ...sets.filter((set) => !set.source).map((set) => ({ ...settings, ...set })));
+    if (step.labels) {
+      const readers = [{}, ...sets].map((set) => labelReader(step.labels, settings, { ...settings, ...set }));
+      uses.push({ path: [...path, 'labels', 'source'], source: step.labels.source, readers });
+    }
+    for (const [position, set] of sets.entries()) {
+      const readers = [{ ...settings, known_at: undefined, ...set }];
+      if (set.source) uses.push({ path: [...path, 'feature_sets', position, 'source'], source: set.source, readers });
+    }
+  }
+  const mentions = mentionsIn(spec);
+  return uses.map(({ path, source, readers }) => ({
+    id: path.join('.'),
+    path,
+    source: readSource(source),
+    times: timesOf(readers),
+    keys: distinct(
+      readers.flatMap(({ entity }) => listOf(entity)),
+      (key) => key,
+    ),
+    mentions,
+    timezone: readers[0]?.timezone ?? 'UTC',
+  }));
+}
+
+export function readTimeColumn(time: TimeSpec): TimeColumn {
+  if (typeof time === 'string') return { column: time };
+  const { type, ...rest } = time;
+  return type === undefined ? rest : { ...rest, type: type.toUpperCase() as TimeColumn['type'] };
+}
+
+/** The label table's own names for the time and the entity. */
+function labelReader(labels: LabelsSpec | undefined, step: SettingsSpec, set: SettingsSpec): SettingsSpec {
+  const renamed = new Map(Object.entries(labels?.keys ?? {}).map(([key, column]) => [key.toLowerCase(), column]));
+  const entity = listOf(set.entity).map((key) => renamed.get(key.toLowerCase()) ?? key);
+  return { entity, time: labels?.time ?? step.time, timezone: step.timezone };
+}
+
+function timesOf(readers: readonly SettingsSpec[]): TimeColumn[] {
+  const times = readers.flatMap(({ time, known_at }) => [...listOf(time), ...listOf(known_at)]);
+  return distinct(times.map(readTimeColumn), ({ column }) => column);
+}
+
+function distinct<T>(items: readonly T[], nameOf: (item: T) => string): T[] {
+  const names = items.map((item) => nameOf(item).toLowerCase());
+  return items.filter((item, index) => names.indexOf(nameOf(item).toLowerCase()) === index);
+}
+
+function readSource(source: SourceSpec): Source {
+  if (typeof source === 'string' || Array.isArray(source)) return { kind: 'files', paths: listOf(source), options: {} };
+  if ('table' in source) return { kind: 'table', name: splitTableName(source.table) };
+  if ('sql' in source) return { kind: 'query', sql: source.sql };
+  const { path, ...options } = source;
+  return { kind: 'files', paths: listOf(path), options };
+}
+
+function splitTableName(name: string): string[] {
+  const parts = name.match(/(?:"[^"]*"|[^.])+/g) ?? [name];
+  return parts.map((part) => part.trim().replace(/^"([^]*)"$/, (_, inner: string) => inner.replaceAll('""', '"')));
+}

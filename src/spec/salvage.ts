@@ -1,0 +1,111 @@
+import { z } from 'zod';
+import type { Problem, SpecPath } from '../diagnostics/problem.js';
+import { isRecord, type UnknownRecord } from './records.js';
+import { formMeant, optionsOf, type Schema, shapeOf } from './schema-parts.js';
+import { keyMeant, missingKey, unknownKey, wrongValue } from './shape-messages.js';
+
+/** Keys that mean something with nothing under them. */
+const MAY_BE_BARE = ['sliding', 'frame'];
+
+/** Where a value is in the salvaged spec and where it was written, and the description of its nearest key. */
+interface Spot {
+  readonly path: SpecPath;
+  readonly written: SpecPath;
+  readonly about?: string;
+}
+
+/**
+ * Checks a value against a schema part by part. Where zod alone would refuse the whole, this keeps what is sound, so
+ * that later passes can add their own findings to the same report.
+ */
+export class Salvage {
+  /** Their places are paths as written. */
+  readonly problems: Problem[] = [];
+  /** Keys that were dropped for a bad value. */
+  readonly lostKeys = new Set<string>();
+  private readonly moved = new Map<string, string | number>();
+
+  /** What is left of `value`, or undefined if nothing is. */
+  check(value: unknown, schema: Schema, spot: Spot = { path: [], written: [] }): unknown {
+    const options = optionsOf(schema);
+    const form = formMeant(value, options);
+    const kept = form ? this.checkParts(value, form, spot) : acceptedScalar(value, options);
+    if (form && kept === undefined) return undefined;
+    if (kept !== undefined && (!form?.def.checks?.length || form.safeParse(kept).success)) return kept;
+    this.problems.push(wrongValue(spot.written, value, schema, spot.about));
+    return undefined;
+  }
+
+  /** Undoes corrected keys and shifted items. */
+  writtenPath(path: SpecPath): SpecPath {
+    return path.map((step, index) => this.moved.get(JSON.stringify(path.slice(0, index + 1))) ?? step);
+  }
+
+  private checkParts(value: unknown, form: Schema, spot: Spot): unknown {
+    if (form instanceof z.ZodArray) return this.checkItems(value as unknown[], form.element as Schema, spot);
+    if (form instanceof z.ZodRecord) return this.checkEntries(value as UnknownRecord, form.valueType as Schema, spot);
+    return this.checkKeys(value as UnknownRecord, shapeOf(form), spot);
+  }
+
+  private checkItems(items: readonly unknown[], schema: Schema, spot: Spot): unknown[] | undefined {
+    const kept: unknown[] = [];
+    for (const [index, item] of items.entries()) {
+      const sound = this.check(item, schema, this.enter(spot, kept.length, index));
+      if (sound !== undefined) kept.push(sound);
+    }
+    return kept.length === 0 && items.length > 0 ? undefined : kept;
+  }
+
+  private checkEntries(record: UnknownRecord, schema: Schema, spot: Spot): UnknownRecord {
+    // A broken feature keeps its name, so that those which use it raise nothing more.
+    const standIn = spot.path.at(-1) === 'features' ? 'NULL' : undefined;
+    const kept: UnknownRecord = {};
+    for (const [name, value] of Object.entries(record)) {
+      const sound = this.check(value, schema, this.enter(spot, name, name)) ?? standIn;
+      if (sound !== undefined) kept[name] = sound;
+    }
+    return kept;
+  }
+
+  private checkKeys(record: UnknownRecord, shape: Readonly<Record<string, Schema>>, spot: Spot): unknown {
+    const keys = Object.keys(shape);
+    const kept: UnknownRecord = {};
+    const given = new Set<string>();
+    for (const [written, held] of Object.entries(record)) {
+      const key = keys.includes(written) ? written : keyMeant(written, keys);
+      if (key !== written) this.problems.push(unknownKey([...spot.written, written], keys, key));
+      if (key === undefined || (key !== written && (key in record || given.has(key)))) continue;
+      const schema = shape[key];
+      const value = held === null && MAY_BE_BARE.includes(key) ? {} : held;
+      if (schema === undefined || value === null) continue;
+      given.add(key);
+      const sound = this.check(value, schema, { ...this.enter(spot, key, written), about: schema.description });
+      if (sound === undefined) this.lostKeys.add(key);
+      else kept[key] = sound;
+    }
+    const lacking = Object.entries(shape).filter(([key, schema]) => !(schema instanceof z.ZodOptional || key in kept));
+    for (const [key, schema] of lacking) if (!given.has(key)) this.problems.push(missingKey(spot.written, key, schema));
+    if (lacking.length === 0) return kept;
+    return 'expr' in shape ? { ...kept, expr: 'NULL' } : undefined;
+  }
+
+  private enter(spot: Spot, step: string | number, written: string | number): Spot {
+    const path = [...spot.path, step];
+    if (step !== written) this.moved.set(JSON.stringify(path), written);
+    return { path, written: [...spot.written, written], about: spot.about };
+  }
+}
+
+/** The value if some form takes it. YAML reads a column called `2024` as a number, so its text is tried too. */
+function acceptedScalar(value: unknown, options: readonly Schema[]): unknown {
+  if (options.some((option) => option instanceof z.ZodUnknown)) return isJson(value) ? value : undefined;
+  const accepts = (candidate: unknown): boolean => options.some((option) => option.safeParse(candidate).success);
+  if (accepts(value)) return value;
+  const hasText = Number.isFinite(value) || typeof value === 'boolean';
+  return hasText && accepts(String(value)) ? String(value) : undefined;
+}
+
+function isJson(value: unknown): boolean {
+  if (Array.isArray(value) || isRecord(value)) return Object.values(value).every(isJson);
+  return value === null || typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value);
+}
