@@ -2,10 +2,11 @@ import { fail } from '../diagnostics/windrow-error.js';
 import { borrow, type Connection } from './connections/borrowed.js';
 import type { OpenDriver } from './connections/driver.js';
 import { type EmbeddedOptions, openEmbedded } from './connections/embedded.js';
-import { cancelled, engineError } from './connections/engine-error.js';
+import { engineError } from './connections/engine-error.js';
 import { Scratch } from './connections/scratch.js';
 import { sessionSettings } from './connections/settings.js';
-import type { Row, Session } from './session.js';
+import { runWatched } from './connections/watch.js';
+import type { Session } from './session.js';
 
 export interface SessionOptions extends EmbeddedOptions {
   /** Your own connection, from @duckdb/node-api or duckdb-async. Default: an embedded DuckDB. */
@@ -17,8 +18,6 @@ export interface SessionOptions extends EmbeddedOptions {
   readonly onProgress?: (fraction: number) => void;
 }
 
-const POLL_MILLISECONDS = 100;
-
 export async function openSession(options: SessionOptions = {}): Promise<Session> {
   const scratch = new Scratch(options.tempDir);
   const driver = await openDriver(options, scratch).catch((error: unknown) => {
@@ -26,7 +25,7 @@ export async function openSession(options: SessionOptions = {}): Promise<Session
     throw engineError(error);
   });
   const query: Session['query'] = (sql, { progress = false } = {}) =>
-    watched(driver, sql, options.signal, progress ? options.onProgress : undefined);
+    runWatched(driver, sql, options.signal, progress ? options.onProgress : undefined);
   return {
     query,
     execute: async (sql, statementOptions) => void (await query(sql, statementOptions)),
@@ -58,26 +57,4 @@ async function openDriver(options: SessionOptions, scratch: Scratch): Promise<Op
     fail('invalid_argument', `\`${clash}\` cannot be used with \`connection\`.`, 'Set it where you open the database.');
   }
   return borrow(options.connection, settings);
-}
-
-async function watched(
-  driver: OpenDriver,
-  sql: string,
-  signal: AbortSignal | undefined,
-  onProgress: SessionOptions['onProgress'],
-): Promise<Row[]> {
-  if (signal?.aborted) throw cancelled();
-  let done = 0;
-  // Polling also repeats the interrupt, which DuckDB forgets if it comes before the statement has started.
-  const timer = setInterval(() => {
-    if (signal?.aborted) driver.interrupt?.();
-    else onProgress?.((done = Math.min(1, Math.max(done, driver.progress?.() ?? 0))));
-  }, POLL_MILLISECONDS);
-  const rows = await driver
-    .rows(sql)
-    .catch((error: unknown) => Promise.reject(signal?.aborted ? cancelled() : engineError(error)))
-    .finally(() => clearInterval(timer));
-  if (signal?.aborted) throw cancelled();
-  onProgress?.(1);
-  return rows;
 }

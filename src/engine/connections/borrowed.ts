@@ -1,4 +1,5 @@
 import { fail } from '../../diagnostics/windrow-error.js';
+import { quoteText } from '../../sql/dialects/duckdb/quoting.js';
 import type { Driver, OpenDriver } from './driver.js';
 import { type DuckDbAsyncConnection, duckDbAsyncDriver } from './duckdb-async.js';
 import { type NodeApiConnection, nodeApiDriver } from './node-api.js';
@@ -42,7 +43,7 @@ async function takeTurn(connection: Connection): Promise<() => void> {
 }
 
 async function settingsThatDiffer(driver: Driver, wanted: Settings): Promise<Settings> {
-  const columns = Object.keys(wanted).map((name) => `current_setting('${name}')::VARCHAR AS ${name}`);
+  const columns = Object.keys(wanted).map((name) => `current_setting(${quoteText(name)})::VARCHAR AS ${name}`);
   const [current = {}] = await driver.rows(`SELECT ${columns.join(', ')}`);
   const differing = Object.entries(current).filter(([name, value]) => value !== wanted[name]);
   return Object.fromEntries(differing.map(([name, value]) => [name, String(value)]));

@@ -54,7 +54,7 @@ const KNOWN_FAILURES: readonly { pattern: RegExp; explain: (detail: string) => P
   {
     pattern: /^(Missing Extension|Extension Autoloading) Error|exists in the \w+ extension/,
     explain: (detail) => {
-      const [, before, after] = /in the (\w+) extension|extension '?(\w+)/.exec(detail) ?? [];
+      const [, before, after] = /in the (\w+) extension|extension ['"]?(\w+)/.exec(detail) ?? [];
       const name = before ?? after ?? 'httpfs';
       return {
         code: 'engine_missing',
@@ -64,7 +64,7 @@ const KNOWN_FAILURES: readonly { pattern: RegExp; explain: (detail: string) => P
     },
   },
   {
-    pattern: /^(Conversion|Out of Range) Error/,
+    pattern: /^(Conversion|Out of Range) Error|^Invalid Input Error: Could not parse/,
     explain: (detail) => ({
       code: 'invalid_data',
       message: `A value in the data does not fit its type: ${detail}`,

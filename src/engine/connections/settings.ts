@@ -1,3 +1,4 @@
+import { quoteText } from '../../sql/dialects/duckdb/quoting.js';
 import type { Driver } from './driver.js';
 
 export type Settings = Readonly<Record<string, string>>;
@@ -9,5 +10,5 @@ export function sessionSettings(followsProgress: boolean): Settings {
 }
 
 export async function applySettings(driver: Driver, settings: Settings): Promise<void> {
-  for (const [name, value] of Object.entries(settings)) await driver.rows(`SET SESSION ${name} = '${value}'`);
+  for (const [name, value] of Object.entries(settings)) await driver.rows(`SET SESSION ${name} = ${quoteText(value)}`);
 }
