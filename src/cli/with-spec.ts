@@ -1,0 +1,28 @@
+import { withSession } from '../engine/open-session.js';
+import type { Prepared } from '../engine/prepare.js';
+import type { Session } from '../engine/session.js';
+import type { Spec } from '../spec/schema.js';
+import { abortOnInterrupt } from './interrupts.js';
+import type { SpecFlags } from './options.js';
+import { progressBar } from './progress-bar.js';
+import { remark } from './stderr.js';
+
+/** Reads the spec and opens a session that Ctrl-C can stop. */
+export async function withSpec<T>(
+  file: string,
+  flags: SpecFlags,
+  work: (session: Session, spec: Spec) => Promise<T>,
+): Promise<T> {
+  const { loadSpecOrModule } = await import('../engine/load-spec.js');
+  const spec = await loadSpecOrModule(file);
+  const onProgress = flags.quiet ? undefined : progressBar();
+  return withSession({ ...flags, onProgress, signal: abortOnInterrupt() }, (session) => work(session, spec));
+}
+
+/** Compiles the spec against its sources, for a command that computes nothing. */
+export async function compileFile(file: string, flags: SpecFlags, purpose: 'inspect' | 'print'): Promise<Prepared> {
+  const { prepare } = await import('../engine/prepare.js');
+  const prepared = await withSpec(file, flags, (session, spec) => prepare(session, spec, flags, purpose));
+  remark('warning', prepared.notes, flags);
+  return prepared;
+}
