@@ -1,0 +1,50 @@
+import { listOf } from '../../../spec/lists.js';
+import { quoteName, quoteText } from '../../../sql/dialects/duckdb/quoting.js';
+import { columnOption } from '../inspection.js';
+import type { ColumnFacts, Reading } from './reading.js';
+
+/** What people write for a missing number or time. In a column of text these are values: `NA` is also Namibia. */
+const MISSING = /^(|#?n\/?a|<na>|nat|null|\(null\)|none|nil|\\N|[-–—.?]|--|0000-00-00( 00:00:00)?)$/i;
+
+/** What is done to a column's text before it is converted, and the values that are then left. */
+export interface Cleaning {
+  readonly sql: string;
+  readonly values: readonly string[];
+}
+
+/** The same characters as DuckDB's `trim` drops. */
+export function trimSpaces(value: string): string {
+  return value.replace(/^\p{Zs}+|(?<!\p{Zs})\p{Zs}+$/gu, '');
+}
+
+/** Does only what the values seen so far call for, so that the SQL for a clean file stays short. */
+export function cleaningFor(seen: readonly string[], facts: ColumnFacts, target: 'text' | 'values'): Cleaning {
+  const { name, options, time } = facts;
+  const trims = (target === 'values' || options.trim !== false) && seen.some((value) => value !== trimSpaces(value));
+  const trimmed = trims ? seen.map(trimSpaces) : seen;
+  const isMissing = (value: string): boolean =>
+    target === 'values' ? MISSING.test(value) || (time !== undefined && /^nan$/i.test(value)) : trims && value === '';
+  const missing = new Set([...listOf(options.null_values), ...trimmed.filter(isMissing).sort()]);
+  const text = trims ? `trim(${quoteName(name)})` : quoteName(name);
+  return {
+    sql: [...missing].reduce((sql, value) => `nullif(${sql}, ${quoteText(value)})`, text),
+    values: trimmed.filter((value) => !missing.has(value)),
+  };
+}
+
+/** The reading rejects texts that need more tidying than it does, so that they come to be seen. */
+export function textReading({ values }: Cleaning, { name, options, statedType }: ColumnFacts): Reading {
+  const joinsAccents = options.normalize !== false && values.some((value) => value !== value.normalize());
+  const isTidy = (text: string): string[] => [
+    ...(options.trim === false ? [] : [`${text} = trim(${text})`]),
+    ...(options.normalize === false || joinsAccents ? [] : [`${text} = nfc_normalize(${text})`]),
+  ];
+  const hidesNumbers = !statedType && values.length > 0 && values.every((value) => /^\d+$/.test(value));
+  return {
+    type: 'VARCHAR',
+    convert: (text) => (joinsAccents ? `nfc_normalize(${text})` : text),
+    accepts: (text) => isTidy(text).join(' AND ') || 'true',
+    plain: !joinsAccents,
+    guess: joinsAccents ? 'normalize: true' : hidesNumbers ? columnOption('types', name, 'text') : undefined,
+  };
+}

@@ -1,0 +1,45 @@
+import { fail, WindrowError } from '../../diagnostics/windrow-error.js';
+import { quoteText } from '../../sql/dialects/duckdb/quoting.js';
+import { nameFiles } from './failures.js';
+import { formatByName } from './file-format.js';
+import type { Inspection, Reader } from './inspection.js';
+import { isRemote } from './list-files.js';
+import { readerCall } from './reader-sql.js';
+import { readTyped } from './typed-relation.js';
+
+/** Reader options that DuckDB's own CSV reader has, under its names for them. */
+const CSV_SETTINGS: Readonly<Record<string, string>> = {
+  delimiter: 'delim',
+  quote: 'quote',
+  escape: 'escape',
+  skip: 'skip',
+  decimal: 'decimal_separator',
+  encoding: 'encoding',
+};
+
+/** URLs go to DuckDB as they are written, and it detects what it can. */
+export async function readRemote(inspection: Inspection, urls: readonly string[]): Promise<Reader> {
+  const { format: stated, ...options } = inspection.options;
+  const format = stated ?? formatByName(urls[0]?.replace(/[?#].*/, '') ?? '') ?? 'parquet';
+  if (!urls.every(isRemote)) fail('invalid_value', 'A source cannot mix URLs and local files.');
+  if (format === 'excel') fail('unreadable_source', 'A workbook cannot be read from a URL.', 'Download it first.');
+  const settings = Object.entries(options).map(([name, value]) => {
+    const setting = format === 'csv' ? CSV_SETTINGS[name] : undefined;
+    if (!setting) fail('invalid_value', `\`${name}\` applies only to local files.`, 'Download the file, or use `sql`.');
+    return `${setting} = ${typeof value === 'string' ? quoteText(value) : JSON.stringify(value)}`;
+  });
+  if (urls.length > 1 || urls.some((url) => url.includes('*'))) settings.push('union_by_name = true');
+  // The query string of a signed URL is a secret.
+  const subject = nameFiles(urls.map((url) => url.replace(/\?.*/, '')));
+  try {
+    return await readTyped(inspection, readerCall(`read_${format}`, urls, settings), subject);
+  } catch (error) {
+    const extension = /extension ['"]?(httpfs|azure)/i.exec(error instanceof WindrowError ? error.message : '')?.[1];
+    if (!extension) throw error;
+    return fail(
+      'engine_missing',
+      `Reading ${subject} needs DuckDB's ${extension} extension, which is not installed.`,
+      `Run \`INSTALL ${extension}\` once in the same version of DuckDB, or download the files.`,
+    );
+  }
+}
