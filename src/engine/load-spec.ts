@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { fail, WindrowError } from '../diagnostics/windrow-error.js';
 import { normalise } from '../spec/normalise.js';
 import { partsUnder, scopesOf } from '../spec/outline.js';
-import { parseSpec } from '../spec/parse.js';
+import { parseSpecBytes } from '../spec/parse-bytes.js';
 import { isRecord } from '../spec/records.js';
 import type { Spec } from '../spec/schema.js';
 import { readSpecFile } from './read-spec-file.js';
@@ -21,7 +21,7 @@ export function loadSpec(file: string): Spec {
       'Import the module instead.',
     );
   }
-  return withPathsFrom(path.dirname(file), parseSpec(readSpecFile(file), file));
+  return withPathsFrom(path.dirname(file), parseSpecBytes(readSpecFile(file), file));
 }
 
 /** As `loadSpec`, and also runs a JavaScript module for its default export. */

@@ -3,12 +3,12 @@ import { fail, WindrowError } from '../diagnostics/windrow-error.js';
 import { tooLarge } from '../spec/budget.js';
 import { SPEC_LIMITS } from '../spec/limits.js';
 
-export function readSpecFile(file: string): string {
+export function readSpecFile(file: string): Buffer {
   const bytes = readUpTo(file, SPEC_LIMITS.fileBytes + 1);
   if (bytes.length > SPEC_LIMITS.fileBytes) {
     throw new WindrowError({ ...tooLarge(`${SPEC_LIMITS.fileBytes / 2 ** 20} MB`), location: { path: '', file } });
   }
-  return bytes.toString('utf8');
+  return bytes;
 }
 
 /** A pipe has no size to ask for, so the reading itself stops at the limit. */

@@ -29,8 +29,6 @@ export function checkSpec(input: unknown, overrides: Overrides = {}): CheckedSpe
   const origin = isRecord(input) ? origins.get(input) : undefined;
   const { value, problems: unusable } = normalise(input);
   if (!isRecord(value)) throwAll([notASpec(value)]);
-  // Editors read this key to find the JSON Schema.
-  delete value.$schema;
   const { flags, problems: idle } = applyOverrides(value, overrides);
   const salvage = new Salvage();
   const spec = salvage.check(value, specSchema) as Spec | undefined;
@@ -73,7 +71,7 @@ function locate(place: Place, origin: Origin | undefined, flags: Overridden['fla
   return origin ? locateInFile(origin, place) : { path: formatPath(place.path) };
 }
 
-/** Index 0 is left out of the comparison, as a lone item may be addressed with or without it. */
+/** A lone item may be addressed with or without index 0. */
 function startsWith(path: SpecPath, prefix: SpecPath): boolean {
   const steps = path.filter((step) => step !== 0);
   return prefix.filter((step) => step !== 0).every((step, index) => step === steps[index]);

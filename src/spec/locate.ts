@@ -21,10 +21,10 @@ export function formatPath(path: SpecPath): string {
 export function locateInFile({ text, root }: Origin, place: Place): Location {
   const { node, key, exact } = findWritten(root, place.path);
   const path = formatPath(place.path);
-  if (!exact || place.onKey || node.kind !== 'scalar' || node.start === node.end) {
-    const span = key ?? (node === root ? { start: node.start, end: node.start } : node);
-    return text.locate(span, path);
-  }
+  const atKey = key ?? (node === root ? { start: node.start, end: node.start } : node);
+  if (!exact || place.onKey || node.start === node.end) return text.locate(atKey, path);
+  if (node.kind !== 'scalar')
+    return text.locate(text.content.slice(node.start, node.end).includes('\n') ? atKey : node, path);
   if (place.offset === undefined && node.style !== 'block') return text.locate(node, path);
   const offset = place.offset ?? 0;
   const length = place.length ?? (place.offset === undefined ? node.text.length : 1);

@@ -4,7 +4,7 @@ import { origins } from './origin.js';
 import type { Spec } from './schema.js';
 import { SpecText } from './spec-text.js';
 import { composeDocuments } from './yaml/compose.js';
-import { explainSyntaxErrors } from './yaml/syntax-errors.js';
+import { syntaxProblems } from './yaml/syntax-errors.js';
 import { toValue } from './yaml/to-value.js';
 import { readTree } from './yaml/tree-reader.js';
 
@@ -15,12 +15,8 @@ const OUTLINE =
 export function parseSpec(content: string, file: string): Spec {
   const text = new SpecText(content, file);
   const documents = composeDocuments(text);
-  // An unknown tag is only a warning to YAML, which would then drop the `!flag` from `!flag AND x`.
-  const errors = documents.flatMap(({ errors, warnings }) => [
-    ...errors,
-    ...warnings.filter(({ code }) => code === 'TAG_RESOLVE_FAILED'),
-  ]);
-  if (errors.length > 0) throwAll(explainSyntaxErrors(errors, text));
+  const problems = documents.flatMap((document) => syntaxProblems(document, text));
+  if (problems.length > 0) throwAll(problems);
 
   const [first, second] = documents.flatMap(({ contents }) =>
     contents && contents.range[0] < contents.range[1] ? [contents] : [],
@@ -34,8 +30,8 @@ export function parseSpec(content: string, file: string): Spec {
   }
   if (!isMap(first)) throwAll([text.syntaxProblem(spanOf(first), 'The file does not hold a map of keys.', OUTLINE)]);
 
-  const { root, problems } = readTree(first, text);
+  const { root, slips } = readTree(first, text);
   const spec = toValue(root, text) as Spec;
-  origins.set(spec, { text, root, problems });
+  origins.set(spec, { text, root, problems: slips });
   return spec;
 }

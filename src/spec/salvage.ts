@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Problem, SpecPath } from '../diagnostics/problem.js';
 import { isRecord, type UnknownRecord } from './records.js';
-import { formMeant, optionsOf, type Schema, shapeOf } from './schema-parts.js';
+import { descriptionOf, formMeant, optionsOf, type Schema, shapeOf } from './schema-parts.js';
 import { keyMeant, missingKey, unknownKey, wrongValue } from './shape-messages.js';
 
 /** Keys that mean something with nothing under them. */
@@ -79,7 +79,7 @@ export class Salvage {
       const value = held === null && MAY_BE_BARE.includes(key) ? {} : held;
       if (schema === undefined || value === null) continue;
       given.add(key);
-      const sound = this.check(value, schema, { ...this.enter(spot, key, written), about: schema.description });
+      const sound = this.check(value, schema, { ...this.enter(spot, key, written), about: descriptionOf(schema) });
       if (sound === undefined) this.lostKeys.add(key);
       else kept[key] = sound;
     }

@@ -10,8 +10,12 @@ export function optionsOf(schema: Schema): Schema[] {
   return schema instanceof z.ZodUnion ? (schema.options as Schema[]).flatMap(optionsOf) : [schema];
 }
 
+export function descriptionOf(schema: Schema): string | undefined {
+  return schema.description ?? (schema instanceof z.ZodOptional ? descriptionOf(schema.unwrap() as Schema) : undefined);
+}
+
 export function shapeOf(schema: Schema): Readonly<Record<string, Schema>> {
-  return schema instanceof z.ZodObject ? (schema.shape as Record<string, Schema>) : {};
+  return schema instanceof z.ZodObject ? (schema.shape) : {};
 }
 
 /** The form that a list or a map was meant to have: of several maps, the one whose keys it comes nearest to. */

@@ -73,6 +73,7 @@ export const specSchema = z.strictObject({
   source: sourceSchema,
   ...stepSchema.shape,
   steps: oneOrMore(stepSchema).optional().describe("Steps to run in turn, each on the previous one's output."),
+  $schema: text.optional().describe('Where an editor finds the JSON Schema of a spec written in JSON.'),
   limits: z
     .strictObject({
       rows_per_event: limit.describe('The most rows that one event may be repeated into.'),

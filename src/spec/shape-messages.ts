@@ -1,3 +1,4 @@
+import { distance } from 'fastest-levenshtein';
 import { z } from 'zod';
 import type { Problem, SpecPath } from '../diagnostics/problem.js';
 import { nearest, suggest } from '../diagnostics/suggest.js';
@@ -5,6 +6,7 @@ import { isRecord } from './records.js';
 import { optionsOf, type Schema } from './schema-parts.js';
 
 const LONGEST_SHOWN = 40;
+const COUNT_AS_TEXT = ['a number', '`true`', '`false`'];
 
 /** Keys that people bring from other tools, or write in the wrong place. */
 const KEY_HINTS: ReadonlyMap<string, string> = new Map([
@@ -29,7 +31,14 @@ const OTHER_WORDS: ReadonlyMap<string, string> = new Map([
 export function keyMeant(written: string, keys: readonly string[]): string | undefined {
   const synonym = OTHER_WORDS.get(written.toLowerCase());
   if (synonym !== undefined && keys.includes(synonym)) return synonym;
-  return KEY_HINTS.has(written) ? undefined : nearest(written, keys);
+  const near = KEY_HINTS.has(written) ? undefined : nearest(written, keys);
+  return near !== undefined && (written.length > 5 || isOneSlipFrom(written.toLowerCase(), near)) ? near : undefined;
+}
+
+/** Two edits turn many a short word into another key: `from` into `frame`, `type` into `time`. */
+function isOneSlipFrom(word: string, key: string): boolean {
+  const letters = (text: string): string => [...text].sort().join('');
+  return distance(word, key) <= 1 || letters(word) === letters(key);
 }
 
 export function unknownKey(path: SpecPath, keys: readonly string[], meant: string | undefined): Problem {
@@ -53,7 +62,8 @@ export function missingKey(path: SpecPath, key: string, schema: Schema): Problem
 export function wrongValue(path: SpecPath, value: unknown, schema: Schema, about: string | undefined): Problem {
   const options = optionsOf(schema);
   const words = options.flatMap(wordsOf);
-  const expected = [...new Set(options.flatMap(describeSchema))];
+  const forms = new Set(options.flatMap(describeSchema));
+  const expected = [...forms].filter((form) => !(forms.has('text') && COUNT_AS_TEXT.includes(form)));
   const isEmpty = value === null || value === '' || (Array.isArray(value) && value.length === 0);
   const message = isEmpty
     ? `${subject(path)} is empty.`

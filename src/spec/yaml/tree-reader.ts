@@ -20,7 +20,7 @@ const STYLES: Readonly<Record<Scalar.Type, WrittenScalar['style']>> = {
 };
 
 /** Turns the parser's nodes into a written tree. Mistakes after which the spec's meaning is unknown are thrown. */
-export function readTree(contents: ParsedNode, text: SpecText): { root: WrittenNode; problems: Problem[] } {
+export function readTree(contents: ParsedNode, text: SpecText): { root: WrittenNode; slips: Problem[] } {
   const anchors = new Map<string, WrittenNode>();
   const slips = new Slips(text);
   const merges = new Budget();
@@ -96,7 +96,7 @@ export function readTree(contents: ParsedNode, text: SpecText): { root: WrittenN
 
   const root = read(contents, false);
   if (fatal.length > 0) throwAll([...fatal, ...slips.problems]);
-  return { root, problems: slips.problems };
+  return { root, slips: slips.problems };
 }
 
 function nothingAt(position: number): WrittenScalar {
