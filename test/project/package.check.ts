@@ -1,0 +1,93 @@
+import { copyFileSync, cpSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { ROOT, scratchFolder, succeed } from './repository.js';
+
+const scratch = scratchFolder();
+const tarballs = path.join(scratch, 'tarballs');
+afterAll(() => rmSync(scratch, { recursive: true, force: true }));
+
+const SPEC = `source: events.csv
+entity: id
+time: ts
+as_of: 2024-06-01
+windows: [7d, 30d]
+features:
+  spend_{window}: sum(amount)
+`;
+const EVENTS = 'id;ts;amount\na;13.05.2024;1,5\na;30.05.2024;2,25\na;02.06.2024;8\n';
+const FEATURES = [{ id: 'a', spend_7d: 2.25, spend_30d: 3.75 }];
+
+function pack(): string {
+  mkdirSync(tarballs);
+  succeed(ROOT, 'npm', 'pack', '--pack-destination', tarballs);
+  return path.join(tarballs, ...readdirSync(tarballs));
+}
+
+/** A repository of the working files, so that changes not yet committed are tested too. */
+function commitCopy(): string {
+  const repository = path.join(scratch, 'repository');
+  const files = succeed(ROOT, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard').split('\0');
+  for (const file of files.filter((name) => name && existsSync(path.join(ROOT, name)))) {
+    cpSync(path.join(ROOT, file), path.join(repository, file));
+  }
+  const identity = ['-c', 'user.name=test', '-c', 'user.email=test@example.invalid'];
+  succeed(repository, 'git', 'init', '--quiet');
+  succeed(repository, 'git', 'add', '--all');
+  succeed(repository, 'git', ...identity, 'commit', '--quiet', '--no-gpg-sign', '--message', 'Test');
+  return `git+${pathToFileURL(repository).href}`;
+}
+
+describe.each([
+  { from: 'tarball', make: pack },
+  { from: 'git', make: commitCopy },
+])('the package installed from $from', ({ from, make }) => {
+  const project = path.join(scratch, from);
+  const write = (name: string, content: string): void => writeFileSync(path.join(project, name), content);
+  const windrow = (...args: string[]): string => succeed(project, 'npx', '--no', 'windrow', ...args);
+
+  beforeAll(() => {
+    mkdirSync(project);
+    write('package.json', JSON.stringify({ name: 'consumer', private: true, type: 'module' }));
+    write('spec.yaml', SPEC);
+    write('events.csv', EVENTS);
+    succeed(project, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', make());
+  });
+
+  it('holds the build and nothing of the checkout', () => {
+    const installed = path.join(project, 'node_modules/windrow');
+    expect(readdirSync(installed)).toEqual(expect.arrayContaining(['LICENSE', 'bin', 'dist']));
+    for (const left of ['src', 'test', 'dist/.tsbuildinfo', '../duckdb-async']) {
+      expect(existsSync(path.join(installed, left)), left).toBe(false);
+    }
+  });
+
+  it('passes publint', () => {
+    const installed = path.join(project, 'node_modules/windrow');
+    expect(succeed(ROOT, 'npx', '--no', 'publint', 'run', installed, '--strict', '--pack', 'false')).toMatch(
+      /All good/,
+    );
+  });
+
+  it('runs the command line', () => {
+    expect(JSON.parse(windrow('run', 'spec.yaml', '--format', 'json'))).toMatchObject(FEATURES);
+  });
+
+  it('runs the library', () => {
+    write(
+      'main.js',
+      `import { loadSpec, run } from 'windrow';
+       console.log(JSON.stringify((await run(loadSpec('spec.yaml'))).rows.map((row) => Number(row.spend_30d))));`,
+    );
+    expect(JSON.parse(succeed(project, 'node', 'main.js'))).toEqual([3.75]);
+  });
+
+  it('gives a TypeScript project its types', () => {
+    copyFileSync(path.join(ROOT, 'test/project/consumer.ts.txt'), path.join(project, 'consumer.ts'));
+    const tsc = path.join(ROOT, 'node_modules/typescript/bin/tsc');
+    const types = ['--types', 'node', '--typeRoots', path.join(ROOT, 'node_modules/@types')];
+    const options = ['--noEmit', '--strict', '--module', 'nodenext', '--target', 'es2023', ...types];
+    expect(succeed(project, 'node', tsc, ...options, 'consumer.ts')).toBe('');
+  });
+});
