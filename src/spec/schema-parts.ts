@@ -15,7 +15,7 @@ export function descriptionOf(schema: Schema): string | undefined {
 }
 
 export function shapeOf(schema: Schema): Readonly<Record<string, Schema>> {
-  return schema instanceof z.ZodObject ? (schema.shape) : {};
+  return schema instanceof z.ZodObject ? schema.shape : {};
 }
 
 /** The form that a list or a map was meant to have: of several maps, the one whose keys it comes nearest to. */

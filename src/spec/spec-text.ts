@@ -10,7 +10,7 @@ export class SpecText {
     content: string,
     readonly file: string,
   ) {
-    this.content = content.replace(/^\uFEFF+/, '').replace(/\r\r\n|\r\n?/g, '\n');
+    this.content = withoutPasteMarks(content.replace(/^\uFEFF+/, '').replace(/\r\r\n|\r\n?/g, '\n'));
   }
 
   /** The location of a span, cut at the end of its first line. */
@@ -27,6 +27,13 @@ export class SpecText {
   syntaxProblem(span: Span, message: string, hint: string): Problem {
     return { code: 'spec_syntax', message, hint, location: this.locate(span) };
   }
+}
+
+/** Text copied from a web page brings its code fence along, and no-break spaces where YAML needs plain ones. */
+function withoutPasteMarks(content: string): string {
+  return content
+    .replace(/^```\w* *$/gm, '')
+    .replace(/^[ \u00A0-]*(?:[\w{}]+:[ \u00A0]*)?/gm, (lead) => lead.replaceAll('\u00A0', ' '));
 }
 
 function countUpTo(sorted: readonly number[], most: number): number {

@@ -58,6 +58,11 @@ describe('encodings', () => {
     expect(loadSpec(save('legacy.yaml', bytes)).where).toBe("city = 'Zlín, Köln, Aš €'\n");
   });
 
+  it('keeps the UTF-8 lines of a file with a legacy one', () => {
+    const bytes = Buffer.concat([iconv.encode('# Plzeň\n', 'windows-1250'), Buffer.from(filtering('Třebíč'))]);
+    expect(loadSpec(save('mixed.yaml', bytes)).where).toBe("city = 'Třebíč'\n");
+  });
+
   it.each([
     ['Plzeň', 'windows-1250'],
     ['Вузд', 'windows-1251'],

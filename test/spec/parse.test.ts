@@ -47,6 +47,11 @@ describe('values', () => {
     expect(checkYaml(JSON.stringify(spec, null, '\t')).spec).toEqual(spec);
   });
 
+  it('reads text pasted from a web page', () => {
+    const pasted = "```yaml\nwhere:\n\u00A0 -\u00A0a\nfeatures:\n\u00A0\u00A0n:\u00A0f('\u00A0')\n```\n";
+    expect(parse(pasted)).toEqual({ where: ['a'], features: { n: "f('\u00A0')" } });
+  });
+
   it('allows document markers around one spec', () => {
     expect(parse('---\nsource: a.csv\n---\n# end\n')).toEqual({ source: 'a.csv' });
   });
