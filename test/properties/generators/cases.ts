@@ -1,0 +1,43 @@
+import type { Case } from '../../reference/spec.js';
+import { chainedCase } from './chained-cases.js';
+import type { Dice } from './dice.js';
+import { filledRowsCase, panelCase, repeatedRowsCase, slidingCase } from './grid-cases.js';
+import { asOfCase, eachRowCase, keptRowsCase, labelsCase } from './point-cases.js';
+import { Scene } from './scene.js';
+import { frameCase, regroupCase } from './unanchored-cases.js';
+
+export interface CaseKind {
+  name: string;
+  /** How many cases a default test run draws. */
+  runs: number;
+  draw: (dice: Dice) => Case;
+}
+
+function kind(name: string, runs: number, make: (scene: Scene) => Case, busy = false): CaseKind {
+  return { name, runs, draw: (dice) => make(new Scene(dice, busy)) };
+}
+
+export const POINT_KINDS = [
+  kind('as_of', 60, asOfCase),
+  kind('as_of, with a busy entity', 8, asOfCase, true),
+  kind('as_of, keeping the rows', 20, keptRowsCase),
+  kind('labels', 50, labelsCase),
+  kind('labels, with a busy entity', 25, labelsCase, true),
+  kind('each_row', 40, eachRowCase),
+  kind('each_row, with a busy entity', 8, eachRowCase, true),
+];
+
+export const GRID_KINDS = [
+  kind('sliding', 60, slidingCase),
+  kind('sliding, with a busy entity', 5, slidingCase, true),
+  kind('sliding, repeating the rows', 25, repeatedRowsCase),
+  kind('panel', 60, panelCase),
+  kind('panel, with a busy entity', 5, panelCase, true),
+  kind('panel, filling the rows', 25, filledRowsCase),
+];
+
+export const OTHER_KINDS = [
+  kind('frame', 100, frameCase),
+  kind('regroup', 30, regroupCase),
+  kind('two steps', 20, chainedCase),
+];

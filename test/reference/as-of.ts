@@ -1,0 +1,55 @@
+import { addCalendar, parseLength, scale } from './calendar.js';
+import type { AsOf, Expected } from './spec.js';
+import type { Step } from './step.js';
+import { parseTime, type Row, Time } from './values.js';
+import { held, type Window } from './windows.js';
+import type { Moment, Zone } from './zone.js';
+
+export function asOfTimes(asOf: AsOf, zone: Zone): Time[] {
+  if (typeof asOf === 'string' || Array.isArray(asOf)) return [asOf].flat().map(parseTime);
+  const [from, to, every] = [parseTime(asOf.from), parseTime(asOf.to), parseLength(asOf.every)];
+  const start = zone.momentOf(from);
+  const times: Time[] = [];
+  for (let k = 0; zone.shift(start, scale(every, k)) <= zone.momentOf(to).instant; k++) {
+    const onDates = from.type === 'DATE' && every.elapsed === 0;
+    const length = scale(every, k);
+    times.push(
+      onDates ? new Time('DATE', addCalendar(from.micros, length)) : new Time('TIMESTAMPTZ', zone.shift(start, length)),
+    );
+  }
+  return times;
+}
+
+function hasRow(step: Step, keyed: Row, anchor: Moment): boolean {
+  const { entities, closed = 'left' } = step.spec;
+  if (entities === 'all') return true;
+  return step.streams.some(({ eventsOf, columns }) => {
+    const backward = columns.map(({ window }) => window).filter(({ kind }) => kind !== 'next');
+    const windows: Window[] = entities === 'active' ? backward : [{ kind: 'all' }];
+    return windows.some((window) => held(eventsOf(keyed), window, anchor, closed, step.zone).length > 0);
+  });
+}
+
+function windowFlags(step: Step, row: Row, anchor: Moment): Row {
+  const flags = step.main.columns.map((column) => {
+    const events = step.windowOf(step.main, column, row, anchor);
+    return [column.name, events.some((event) => event.row === row)];
+  });
+  return Object.fromEntries(flags);
+}
+
+export function evaluateAsOf(step: Step, asOf: AsOf): Expected {
+  const { spec, zone, input } = step;
+  const times = asOfTimes(asOf, zone);
+  const type = times.every((time) => time.type === 'DATE') ? 'DATE' : 'TIMESTAMP';
+  const rows = times.flatMap((time) => {
+    const anchor = zone.momentOf(time);
+    const as_of = new Time(type, anchor.wall);
+    if (spec.rows) return input.rows.map((row) => ({ ...row, as_of, ...windowFlags(step, row, anchor) }));
+    return step
+      .keyRows()
+      .filter((keyed) => hasRow(step, keyed, anchor))
+      .map((keyed) => ({ ...keyed, as_of, ...step.featuresAt(keyed, anchor) }));
+  });
+  return spec.rows ? step.ungrouped([...Object.keys(input.types), 'as_of'], rows) : step.grouped('as_of', rows);
+}

@@ -1,0 +1,79 @@
+import { DateTime } from 'luxon';
+import type { PeriodUnit } from './spec.js';
+
+// Arithmetic on wall-clock readings, in microseconds since 1970. No zone is involved.
+
+export const SECOND = 1e6;
+export const MINUTE = 60 * SECOND;
+export const HOUR = 60 * MINUTE;
+export const DAY = 24 * HOUR;
+export const WEEKDAYS = ['Monday', 'Tuesday', 'Wednesday', 'Thursday', 'Friday', 'Saturday', 'Sunday'] as const;
+
+export interface Length {
+  months: number;
+  days: number;
+  elapsed: number;
+}
+
+export const NO_LENGTH: Length = { months: 0, days: 0, elapsed: 0 };
+
+export const PERIOD_LENGTHS: Record<PeriodUnit, string> = {
+  day: '1d',
+  week: '1w',
+  month: '1mo',
+  quarter: '1q',
+  year: '1y',
+};
+
+export function parseLength(text: string): Length {
+  const count = (unit: string): number => Number(new RegExp(`(\\d+)${unit}(?![a-z])`).exec(text)?.[1] ?? 0);
+  return {
+    months: 12 * count('y') + 3 * count('q') + count('mo'),
+    days: 7 * count('w') + count('d'),
+    elapsed: HOUR * count('h') + MINUTE * count('m') + SECOND * count('s'),
+  };
+}
+
+export function scale({ months, days, elapsed }: Length, factor: number): Length {
+  return { months: months * factor, days: days * factor, elapsed: elapsed * factor };
+}
+
+/** The length with days of 24 hours and months of 31 days. */
+export function nominal({ months, days, elapsed }: Length): number {
+  return (31 * months + days) * DAY + elapsed;
+}
+
+export function floorTo(micros: number, step: number): number {
+  return micros - (((micros % step) + step) % step);
+}
+
+function dateOf(wall: number): DateTime {
+  return DateTime.fromMillis(floorTo(wall, DAY) / 1000, { zone: 'utc' });
+}
+
+export function addCalendar(wall: number, { months, days }: Length): number {
+  const timeOfDay = wall - floorTo(wall, DAY);
+  return (months === 0 ? wall : dateOf(wall).plus({ months }).toMillis() * 1000 + timeOfDay) + days * DAY;
+}
+
+function weekdayNumber(name: string): number {
+  return WEEKDAYS.findIndex((weekday) => weekday === name) + 1;
+}
+
+export function periodStart(wall: number, unit: PeriodUnit, weekStart = 'Monday'): number {
+  const date = dateOf(wall);
+  if (unit !== 'week') return date.startOf(unit).toMillis() * 1000;
+  return floorTo(wall, DAY) - ((date.weekday - weekdayNumber(weekStart) + 7) % 7) * DAY;
+}
+
+export function periodCode(start: number, unit: PeriodUnit, weekStart = 'Monday'): string {
+  const week = weekStart === 'Monday' ? 'W' : `W(${weekdayNumber(weekStart)})`;
+  const formats = {
+    day: "'D'yyyyMMdd",
+    week: `'${week}'yyyyMMdd`,
+    month: "'M'yyyyMM",
+    quarter: "'Q'yyyyqq",
+    year: "'Y'yyyy",
+  };
+  return dateOf(start).toFormat(formats[unit]);
+}

@@ -1,0 +1,69 @@
+import { addCalendar, DAY, parseLength, scale } from './calendar.js';
+import { scalar } from './scalars.js';
+import type { Frame } from './spec.js';
+import { compare, type Row, Time, type Value } from './values.js';
+import type { Zone } from './zone.js';
+
+interface SortKey {
+  expression: string;
+  direction: number;
+  nullsFirst: boolean;
+}
+
+function parseSortKey(text: string): SortKey {
+  const [, expression = '', direction, nulls] = /^(.*?)(?: (asc|desc))?(?: nulls (first|last))?$/.exec(text) ?? [];
+  const descending = direction === 'desc';
+  return { expression, direction: descending ? -1 : 1, nullsFirst: nulls ? nulls === 'first' : !descending };
+}
+
+function compareBy({ direction, nullsFirst }: SortKey, a: Value, b: Value): number {
+  return compare(a, b) * (a === null || b === null ? (nullsFirst ? 1 : -1) : direction);
+}
+
+function moved(value: Value, offset: string | number, direction: number): Value {
+  if (!(value instanceof Time)) return value === null ? null : Number(value) + Number(offset) * direction;
+  if (typeof offset === 'number') return new Time(value.type, value.micros + offset * direction * DAY);
+  const length = scale(parseLength(offset), offset.startsWith('-') ? -direction : direction);
+  return new Time(value.type, addCalendar(value.micros, length) + length.elapsed);
+}
+
+/** One partition in the frame's order. Tied rows stay in input order. */
+export class Partition {
+  readonly rows: Row[];
+  private readonly keys: SortKey[];
+
+  constructor(
+    rows: Row[],
+    private readonly frame: Frame,
+    private readonly zone: Zone,
+  ) {
+    this.keys = (frame.order_by ?? []).map(parseSortKey);
+    this.rows = rows.toSorted((a, b) => this.order(a, b));
+  }
+
+  /** Zero for peers. `offset` first moves `current` along the order. */
+  order(row: Row, current: Row, offset?: string | number): number {
+    const orders = this.keys.map((key) => {
+      const value = scalar(key.expression, current, this.zone);
+      const edge = offset === undefined ? value : moved(value, offset, key.direction);
+      return compareBy(key, scalar(key.expression, row, this.zone), edge);
+    });
+    return orders.find((order) => order !== 0) ?? 0;
+  }
+
+  frameOf(current: Row): Row[] {
+    const { type = 'rows', start, end } = this.frame;
+    const byRows = type === 'rows' && (start !== undefined || end !== undefined);
+    const position = this.rows.indexOf(current);
+    const sideOf = (bound: string | number, row: Row, index: number): number => {
+      if (bound === 'unbounded_preceding') return 1;
+      if (bound === 'unbounded_following') return -1;
+      const offset = bound === 'current_row' || bound === 0 ? undefined : bound;
+      return byRows ? index - position - Number(offset ?? 0) : this.order(row, current, offset);
+    };
+    return this.rows.filter(
+      (row, index) =>
+        sideOf(start ?? 'unbounded_preceding', row, index) >= 0 && sideOf(end ?? 'current_row', row, index) <= 0,
+    );
+  }
+}

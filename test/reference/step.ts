@@ -1,0 +1,123 @@
+import { aggregate } from './aggregates.js';
+import { type Call, parseCall, satisfies } from './scalars.js';
+import { type Case, type Closed, columnName, type Expected, type FeatureSet, type Spec, tableOf } from './spec.js';
+import { compare, groupBy, pick, project, type Row, show, type Table, Time, type Value } from './values.js';
+import { type Anchor, type Event, held, parseWindow, type Window } from './windows.js';
+import { Zone } from './zone.js';
+
+export interface Column {
+  name: string;
+  call: Call;
+  window: Window;
+  closed: Closed;
+  conditions: (string | undefined)[];
+  fallback: Value;
+}
+
+/** The events of one feature set and the columns computed from them. */
+export interface Stream {
+  /** Entity columns, then `group_by`. */
+  key: string[];
+  events: Event[];
+  eventsOf: (keyed: Row) => Event[];
+  columns: Column[];
+}
+
+/** A spec with its settings passed down and its input read. */
+export class Step {
+  readonly spec: Spec;
+  readonly zone: Zone;
+  readonly input: Table;
+  readonly main: Stream;
+  readonly streams: Stream[];
+
+  constructor(readonly testCase: Case) {
+    const { spec } = testCase;
+    this.spec = spec;
+    this.zone = new Zone(spec.timezone);
+    const { types, rows } = tableOf(testCase, spec.source);
+    this.input = { types, rows: rows.filter((row) => satisfies([spec.where], row, this.zone)) };
+    this.main = this.stream({ ...spec, where: undefined }, this.input.rows);
+    const sets = (spec.feature_sets ?? []).map((set) => {
+      const { entity, time, windows, closed, tiebreak, known_at } = spec;
+      return set.source
+        ? this.stream({ entity, time, windows, closed, ...set }, tableOf(testCase, set.source).rows)
+        : this.stream({ entity, time, windows, closed, tiebreak, known_at, ...set }, this.input.rows);
+    });
+    this.streams = [this.main, ...sets];
+  }
+
+  ungrouped(leading: string[], rows: Row[]): Expected {
+    const features = this.streams.flatMap(({ columns }) => columns.map(({ name }) => name));
+    return { leading, features, sortedBy: [], rows };
+  }
+
+  grouped(anchorColumn: string, rows: Row[]): Expected {
+    const sortedBy = [...(this.spec.entity ?? []), anchorColumn];
+    return { ...this.ungrouped([...sortedBy, ...(this.spec.group_by ?? [])], rows), sortedBy };
+  }
+
+  /** One row of key columns for each entity, or entity and group, in any stream. */
+  keyRows(): Row[] {
+    const rows = this.streams.flatMap(({ events, key }) => events.map(({ row }) => project(row, key)));
+    return [...groupBy(rows, Object.values).values()].map(([first]) => first);
+  }
+
+  /** Without an anchor, every window is empty. */
+  windowOf(stream: Stream, column: Column, keyed: Row, anchor: Anchor | undefined): Event[] {
+    if (!anchor) return [];
+    const events = stream.eventsOf(keyed).filter(({ row }) => satisfies(column.conditions, row, this.zone));
+    return held(events, column.window, anchor, column.closed, this.zone);
+  }
+
+  featuresAt(keyed: Row, anchor: Anchor | undefined): Row {
+    const features: Row = {};
+    for (const stream of this.streams) {
+      for (const column of stream.columns) {
+        const events = this.windowOf(stream, column, keyed, anchor);
+        features[column.name] = aggregate(column.call, events, anchor?.instant ?? 0, this.zone) ?? column.fallback;
+      }
+    }
+    return features;
+  }
+
+  eventOf(row: Row, set: FeatureSet): Event {
+    const instantIn = (column: string): number | null => {
+      const time = row[column];
+      return time instanceof Time ? this.zone.momentOf(time).instant : null;
+    };
+    const instant = instantIn(columnName(set.time));
+    return {
+      row,
+      instant: instant ?? NaN,
+      knownAt: set.known_at ? (instantIn(set.known_at) ?? Infinity) : -Infinity,
+      order: [instant, ...pick(row, set.tiebreak ?? [])],
+    };
+  }
+
+  private stream(set: FeatureSet, rows: Row[]): Stream {
+    const entity = set.entity ?? [];
+    const key = [...entity, ...(this.spec.group_by ?? [])];
+    const events = rows
+      .filter((row) => !pick(row, [...entity, columnName(set.time)]).includes(null))
+      .map((row) => this.eventOf(row, set))
+      .sort((a, b) => compare(a.order, b.order));
+    const groups = groupBy(events, ({ row }) => pick(row, key));
+    return { key, events, eventsOf: (keyed) => groups.get(show(pick(keyed, key))) ?? [], columns: this.columns(set) };
+  }
+
+  private columns(set: FeatureSet): Column[] {
+    const { panel, sliding } = this.spec;
+    return Object.entries(set.features ?? {}).flatMap(([name, feature]) => {
+      const inherited = panel && !name.includes('{window}') ? ['period'] : (set.windows ?? ['all']);
+      return (feature.windows ?? inherited).map((window) => ({
+        name: name.replace('{window}', window.replaceAll(' ', '_')),
+        call: parseCall(feature.expr),
+        window: parseWindow(window),
+        closed: panel || sliding ? 'left' : (feature.closed ?? set.closed ?? 'left'),
+        conditions: [set.where, feature.where],
+        fallback: feature.default ?? null,
+      }));
+    });
+  }
+}

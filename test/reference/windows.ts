@@ -1,0 +1,76 @@
+import { type Length, NO_LENGTH, parseLength, periodStart, scale } from './calendar.js';
+import type { Closed, PeriodUnit } from './spec.js';
+import { compare, type Row, type Value } from './values.js';
+import type { Moment, Zone } from './zone.js';
+
+export type Window =
+  | { kind: 'back'; length: Length; offset: Length }
+  | { kind: 'next'; length: Length }
+  | { kind: 'toDate'; unit: PeriodUnit }
+  | { kind: 'last'; count: number }
+  | { kind: 'all' }
+  | { kind: 'period' };
+
+export interface Anchor extends Moment {
+  /** On a grid: the wall-clock reading of the last moment before the boundary. */
+  lastInside?: number;
+  /** In a panel: the instant at which the period starts. */
+  periodStart?: number;
+}
+
+export interface Event {
+  row: Row;
+  instant: number;
+  knownAt: number;
+  /** Time, then tiebreak. */
+  order: Value[];
+}
+
+const TO_DATE: Record<string, PeriodUnit> = { wtd: 'week', mtd: 'month', qtd: 'quarter', ytd: 'year' };
+
+export function parseWindow(text: string): Window {
+  const unit = TO_DATE[text];
+  if (unit) return { kind: 'toDate', unit };
+  if (text === 'all' || text === 'period') return { kind: text };
+  if (text.startsWith('last ')) return { kind: 'last', count: Number(text.slice(5)) };
+  if (text.startsWith('next ')) return { kind: 'next', length: parseLength(text) };
+  const [length = '', offset] = text.split(' offset ');
+  return { kind: 'back', length: parseLength(length), offset: offset ? parseLength(offset) : NO_LENGTH };
+}
+
+export function edgesOf(window: Window, anchor: Anchor, zone: Zone): [start: number, end: number] {
+  switch (window.kind) {
+    case 'back': {
+      const offset = scale(window.offset, -1);
+      return [zone.shift(anchor, scale(window.length, -1), offset), zone.shift(anchor, offset)];
+    }
+    case 'next':
+      return [anchor.instant, zone.shift(anchor, window.length)];
+    case 'toDate':
+      return [zone.instantOf(periodStart(anchor.lastInside ?? anchor.wall, window.unit)), anchor.instant];
+    case 'period':
+      return [anchor.periodStart ?? anchor.instant, anchor.instant];
+    default:
+      return [-Infinity, anchor.instant];
+  }
+}
+
+/** The events, of one entity, that the window holds. */
+export function held(events: Event[], window: Window, anchor: Anchor, closed: Closed, zone: Zone): Event[] {
+  const [start, end] = edgesOf(window, anchor, zone);
+  const withEnd = closed === 'right' || closed === 'both';
+  const beforeEnd = (instant: number, edge: number): boolean => instant < edge || (withEnd && instant === edge);
+  if (window.kind === 'next')
+    return events.filter(({ instant }) => !beforeEnd(instant, start) && beforeEnd(instant, end));
+
+  const withStart = closed === 'left' || closed === 'both' || window.kind === 'toDate';
+  const inside = events.filter(
+    ({ instant, knownAt }) =>
+      (instant > start || (withStart && instant === start)) &&
+      beforeEnd(instant, end) &&
+      beforeEnd(knownAt, anchor.instant),
+  );
+  if (window.kind !== 'last') return inside;
+  const oldestKept = inside.toSorted((a, b) => compare(b.order, a.order))[window.count - 1];
+  return oldestKept ? inside.filter((event) => compare(event.order, oldestKept.order) >= 0) : inside;
+}
