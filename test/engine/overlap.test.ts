@@ -5,7 +5,7 @@ import { refuseOverlap } from '../../src/engine/output/overlap.js';
 import { folderWith } from './folders.js';
 
 function check(output: string, pattern: string): Promise<void> {
-  const folder = folderWith({ 'data/a.parquet': '', 'data2/b.parquet': '' });
+  const folder = folderWith({ 'data/a.parquet': '', 'data2/b.parquet': '', 'old [1]/a (1).csv': '' });
   const at = (name: string): string => `${folder}${path.sep}${name}`;
   symlinkSync(at('data'), at('linked'));
   symlinkSync(at('data/a.parquet'), at('soft.parquet'));
@@ -26,6 +26,7 @@ test.each([
   ['dangling.parquet', 'data/*.parquet'],
   ['data/x/y/new.parquet', 'data/**/*.parquet'],
   ['data/new.parquet', 'da*'],
+  ['old [1]/b (1).csv', 'old [1]/* (1).csv'],
 ])('the output %s is refused beside the source %s', async (output, pattern) => {
   await expect(check(output, pattern)).rejects.toMatchObject({ code: 'invalid_argument', exitCode: 2 });
 });

@@ -24,15 +24,15 @@ export async function refuseOverlap(output: string, { files, patterns }: Inputs)
   }
 }
 
+/** Tells whether a source would read a file. A folder that the source names or matches is read whole. */
 async function readerOf(pattern: string): Promise<(file: string) => boolean> {
-  const found = statOf(pattern);
-  if (found) return (file) => found.isDirectory() && pathWithin(pattern, file) !== undefined;
+  let base = pattern;
+  while (!statOf(base) && base !== path.dirname(base)) base = path.dirname(base);
+  const glob = path.relative(base, pattern).replaceAll(path.sep, '/').replace(/[()]/g, '\\$&');
+  if (glob === '') return (file) => pathWithin(base, file) !== undefined;
   const { default: picomatch } = await import('picomatch');
-  const { base, glob } = picomatch.scan(pattern.replaceAll(path.sep, '/'));
-  if (glob === '') return () => false;
-  // A glob may match folders too, and then all that is in them is read.
   const matches = picomatch([glob, `${glob}/**/*`]);
-  return (file) => matches(pathWithin(base || '.', file) ?? '');
+  return (file) => matches(pathWithin(base, file) ?? '');
 }
 
 function pathWithin(folder: string, file: string): string | undefined {
