@@ -30,6 +30,7 @@ describe('the same table, saved another way', () => {
     ['no final line end', CLEAN.trimEnd()],
     ['spaces after separators', CLEAN.replaceAll(',', ', ')],
     ['a separator at the end of each line', CLEAN.replaceAll('\n', ',\n')],
+    ['spaces before quotes', CLEAN.replace(/,([^,\n]+)/g, ', "$1"')],
     ['separate accents', CLEAN.normalize('NFD')],
   ])('goes straight to DuckDB: %s', async (_, content) => {
     const { values, needsConversion } = await read({ 'e.csv': content });
@@ -47,6 +48,8 @@ describe('the same table, saved another way', () => {
     ['mixed line ends', `${HEADER}\r\n${FIRST}\n${SECOND}\r\n`],
     ['a line of spaces', `${HEADER}\n${FIRST}\n   \n${SECOND}\n`],
     ['a quoted title of two lines', `"Cards\nMay"\n${CLEAN}`],
+    ['aligned quotes', CLEAN.replace(/,([^,\n]+)/g, ',   "$1"')],
+    ['a note in a row of its own', `${CLEAN}Exported by the bank,,,\n`],
     ['a code fence', `\`\`\`csv\n${CLEAN}\`\`\`\n`],
     ['totals and a note', `${CLEAN}Total,,1203.5,\n\nExported by the bank\n`],
   ])('is converted: %s', async (_, content) => {
@@ -65,6 +68,7 @@ describe('what is reported', () => {
         auto_detect = false,
         header = true,
         delim = ',',
+        quote = '"',
         escape = '"',
         columns = {'id': 'VARCHAR', 'ts': 'TIMESTAMP', 'amount': 'DOUBLE', 'city': 'VARCHAR'}
       )"
@@ -136,7 +140,10 @@ describe('headers and rows', () => {
   });
 
   it('finds the header with no spec to go by', async () => {
-    const { values } = await read({ 'e.csv': `Report,May\n\n${CLEAN}` }, { keys: [], times: [], mentions: () => false });
+    const { values } = await read(
+      { 'e.csv': `Report,May\n\n${CLEAN}` },
+      { keys: [], times: [], mentions: () => false },
+    );
     expect(values).toEqual(VALUES);
   });
 
@@ -158,6 +165,11 @@ describe('headers and rows', () => {
     const options = { delimiter: '~', skip: 1, footer: 1, ragged: true, quote: '', trim: false, null_values: '?' };
     const { values } = await read({ 'e.csv': 'id~x\nid~x\n"a~ b\nc\nd~?\nend~1\n' }, { options });
     expect(values).toEqual({ id: ['"a', 'c', 'd'], x: [' b', null, null] });
+  });
+
+  it('needs no conversion for a line break in the last cell', async () => {
+    const { values, needsConversion } = await read({ 'e.csv': 'id,x\r\na,"one\ntwo"\r\n' });
+    expect([values.x, needsConversion]).toEqual([['one\ntwo'], false]);
   });
 
   it('reads quotes escaped with a backslash', async () => {

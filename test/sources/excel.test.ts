@@ -39,7 +39,13 @@ describe('a workbook', () => {
   });
 
   it('asks which sheet where two fit', async () => {
-    const files = await workbook({ May: EVENTS, June: [['id', 'ts'], ['b', '2024-06-01']] });
+    const files = await workbook({
+      May: EVENTS,
+      June: [
+        ['id', 'ts'],
+        ['b', '2024-06-01'],
+      ],
+    });
     expect(await refusal(files)).toMatch(/ambiguous_data.*sheet: May/);
     expect((await read(files, { options: { sheet: 'june' } })).values.id).toEqual(['b']);
     expect((await read(files, { options: { sheet: 2 } })).values.id).toEqual(['b']);

@@ -39,6 +39,11 @@ describe('JSON', () => {
     expect(values).toEqual({ id: ['123456789012345678901'], at: ["{'x': [1]}"], note: [''] });
   });
 
+  it('does not lose a key that two files spell in different case', async () => {
+    const files = { 'a.jsonl': '{"id": 1, "x": 1}', 'b.jsonl': '{"id": 2, "X": 2}' };
+    expect(await refusal(files)).toMatch(/ambiguous_data.*b\.jsonl, line 1: the key `X` is spelt `x`/);
+  });
+
   it('finds a key and a fraction that first appear far into the file', async () => {
     const lines = [...Array<string>(30_000).fill('{"x": 1}'), '{"x": 1.5, "late": true}'];
     const { values } = await read({ 'e.jsonl': lines.join('\n') });

@@ -18,7 +18,10 @@ describe('listFiles', () => {
     [['*.csv'], ['a.csv', 'b.csv']],
     [['**/*.csv'], ['a.csv', 'b.csv', 'sub/c.csv']],
     [['s*'], ['sub/c.csv']],
-    [['b.csv', '?.csv'], ['a.csv', 'b.csv']],
+    [
+      ['b.csv', '?.csv'],
+      ['a.csv', 'b.csv'],
+    ],
     [['_tmp'], ['_tmp/d.csv']],
     [['_t*/*.csv'], ['_tmp/d.csv']],
   ])('expands %j', async (paths, files) => {

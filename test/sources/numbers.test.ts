@@ -17,7 +17,7 @@ describe('a column of numbers', () => {
     [['$1,200.50', '-$3', '$-4'], 'DOUBLE', ['1200.5', '-3.0', '-4.0']],
     [['TRUE', 'false', 'NA'], 'BOOLEAN', ['true', 'false', null]],
     [['01', '2'], 'VARCHAR', ['01', '2']],
-    [['$1', '€2'], 'VARCHAR', ['$1', '€2']],
+    [['NA', 'NA'], 'VARCHAR', ['NA', 'NA']],
     [['536365', '536366', 'C536379'], 'VARCHAR', ['536365', '536366', 'C536379']],
     [['NA', 'EU'], 'VARCHAR', ['NA', 'EU']],
     [['1.2.10', '1.2.11'], 'VARCHAR', ['1.2.10', '1.2.11']],
@@ -48,6 +48,10 @@ describe('a column of numbers', () => {
     expect((await read(files, { options: { null_values: ['about 3'] } })).values.x?.slice(-2)).toEqual([null, '2.0']);
   });
 
+  it('does not add up two currencies', async () => {
+    expect(await refusal(columnFile('x', ['$1', '€2']))).toMatch(/invalid_data.*`€2`/);
+  });
+
   it('asks about a mark that could be either', async () => {
     const files = columnFile('x', ['5', '1,234']);
     expect(await refusal(files)).toMatch(/ambiguous_data.*line 3: `1,234`.*decimal/);
@@ -65,7 +69,9 @@ describe('a column of numbers', () => {
     const types = { a: 'integer', B: 'text', c: 'number', d: 'boolean', e: 'number' } as const;
     const { values } = await read({ 'e.csv': 'a,b,c,d,e\n007,1.50,2,yes,\n' }, { options: { types } });
     expect(values).toEqual({ a: ['7'], b: ['1.50'], c: ['2.0'], d: ['true'], e: [null] });
-    expect(await refusal(columnFile('a', ['1', '1.5']), { options: { types: { a: 'integer' } } })).toMatch(/`1.5`.*whole/);
+    expect(await refusal(columnFile('a', ['1', '1.5']), { options: { types: { a: 'integer' } } })).toMatch(
+      /`1.5`.*whole/,
+    );
     expect(await refusal(columnFile('amount', ['1']), { options: { types: { amont: 'text' } } })).toMatch(/`amount`\?/);
   });
 });

@@ -92,5 +92,5 @@ export async function refusal(files: Files, setup?: Setup): Promise<string> {
   const error: unknown = await read(files, setup).catch((thrown: unknown) => thrown);
   if (!(error instanceof WindrowError)) throw new Error(`Expected a WindrowError`, { cause: error });
   expect(error.problems[0]?.place).toEqual({ path: ['source'] });
-  return `${error.code}: ${error.message.replaceAll('\n', ' ')}`;
+  return error.problems.map(({ code, message, hint }) => `${code}: ${message} ${hint}`).join();
 }

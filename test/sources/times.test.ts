@@ -28,7 +28,9 @@ describe('a time column', () => {
     ['1717199999.000001', ZONED, '2024-05-31 23:59:59.000001'],
     ['1717199999999', ZONED, '2024-05-31 23:59:59.999'],
     ['1717199999999999999', ZONED, '2024-05-31 23:59:59.999999'],
+    ['202405131011', 'TIMESTAMP', '2024-05-13 10:11:00'],
     ['soon', 'VARCHAR', 'soon'],
+    ['1200.5', 'DOUBLE', '1200.5'],
   ])('%s is a %s', async (written, type, value) => {
     const { types, values } = await read(columnFile('ts', [written, '']), { timezone: 'Europe/Prague' });
     expect([types.ts, values.ts]).toEqual([type, [value, null]]);
@@ -49,7 +51,10 @@ describe('a time column', () => {
   });
 
   it.each([
-    [['05/06/2024', '06/05/2024'], /ambiguous_data.*line 2: `05\/06\/2024`.*format: '%d\/%m\/%Y'.*format: '%m\/%d\/%Y'/],
+    [
+      ['05/06/2024', '06/05/2024'],
+      /ambiguous_data.*line 2: `05\/06\/2024`.*format: '%d\/%m\/%Y'.*format: '%m\/%d\/%Y'/,
+    ],
     [['24-05-13'], /ambiguous_data.*year first/],
     [['13/05/2024', '14/05/2024', '05/15/2024'], /invalid_data.*line 4: `05\/15\/2024`/],
     [['2024-05-13', '2024-02-30'], /invalid_data.*line 3: `2024-02-30`/],
@@ -79,7 +84,9 @@ describe('a time column', () => {
 
   it('reads the serial numbers of a spreadsheet when told to', async () => {
     const options = { types: { ts: 'spreadsheet_date' } } as const;
-    expect((await read(columnFile('ts', ['45425.4166666667']), { options })).values.ts).toEqual(['2024-05-13 10:00:00']);
+    expect((await read(columnFile('ts', ['45425.4166666667']), { options })).values.ts).toEqual([
+      '2024-05-13 10:00:00',
+    ]);
   });
 });
 

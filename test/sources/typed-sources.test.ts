@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { WindrowError } from '../../src/diagnostics/windrow-error.js';
+import { engineError } from '../../src/engine/connections/engine-error.js';
 import { inspectSource } from '../../src/engine/sources/inspect.js';
 import type { SourceRequest } from '../../src/spec/source-request.js';
 import { type Files, read, refusal, session, ZONED } from './reading.js';
@@ -16,7 +16,10 @@ describe('Parquet', () => {
   it('names a folder by a glob, unless that would take in other files', async () => {
     const files = parts('1 AS x', '2 AS x');
     expect((await read(files, { paths: ['in'] })).relation?.sql).toMatch(/in\/\*\*\/\*\.parquet'\s*\)$/);
-    const { values } = await read({ ...files, 'in/_temporary/0.parquet': { query: 'SELECT 3 AS x' } }, { paths: ['in'] });
+    const { values } = await read(
+      { ...files, 'in/_temporary/0.parquet': { query: 'SELECT 3 AS x' } },
+      { paths: ['in'] },
+    );
     expect(values.x).toEqual(['1', '2']);
   });
 
@@ -30,7 +33,12 @@ describe('Parquet', () => {
     ['16777217', '0.5::FLOAT', 'DOUBLE', ['16777217.0', '0.5']],
     ['1.5::DECIMAL(3,1)', '1.25::DECIMAL(9,2)', 'DECIMAL(9,2)', ['1.50', '1.25']],
     ["DATE '2024-05-01'", "TIMESTAMP '2024-05-01 10:00'", 'TIMESTAMP', ['2024-05-01 00:00:00', '2024-05-01 10:00:00']],
-    ["TIMESTAMP '2024-05-01 10:00'", "TIMESTAMPTZ '2024-05-01 10:00:00Z'", ZONED, ['2024-05-01 08:00:00', '2024-05-01 10:00:00']],
+    [
+      "TIMESTAMP '2024-05-01 10:00'",
+      "TIMESTAMPTZ '2024-05-01 10:00:00Z'",
+      ZONED,
+      ['2024-05-01 08:00:00', '2024-05-01 10:00:00'],
+    ],
     ["TIMESTAMPTZ '2024-05-01 10:00:00Z'", "'x'", 'VARCHAR', ['2024-05-01 10:00:00Z', 'x']],
   ])('widens %s and %s', async (one, other, type, values) => {
     const result = await read(parts(`${one} AS x`, `${other} AS X, 1 AS y`), { timezone: 'Europe/Prague' });
@@ -90,8 +98,10 @@ describe('URLs', () => {
   });
 
   it('name the extension that they lack', async () => {
-    const message = "An error occurred while trying to automatically install the required extension 'httpfs'";
-    const mock = { ...session, describe: () => Promise.reject(new WindrowError({ code: 'engine_failed', message })) };
-    await expect(inspectSource(mock, request('s3://bucket/e.csv'), { convert: true })).rejects.toThrow(/INSTALL httpfs/);
+    const cause = new Error("Extension Autoloading Error: could not install the required extension 'httpfs'");
+    const mock = { ...session, describe: () => Promise.reject(engineError(cause)) };
+    await expect(inspectSource(mock, request('s3://bucket/e.csv'), { convert: true })).rejects.toThrow(
+      /INSTALL httpfs/,
+    );
   });
 });

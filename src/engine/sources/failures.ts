@@ -1,14 +1,19 @@
 import { WindrowError } from '../../diagnostics/windrow-error.js';
+import { engineLine } from '../connections/engine-error.js';
+
+/** A failure that a reader has already put in its own words. */
+class UnreadableSource extends WindrowError {}
 
 /** The gist of an error from DuckDB or a library, without its advice about options that a spec does not have. */
 export function causeOf(error: unknown): string {
-  const message = error instanceof Error ? error.message : String(error);
-  return (message.split('\n')[0] ?? '').replace(/^[\w ]+ Error: /, '').trim();
+  return engineLine(error).replace(/^[\w ]+ Error: /, '');
 }
 
-/** Whether an error is a reader's or DuckDB's refusal of the input, and not already explained. */
+/** Whether DuckDB or a library refused the input. A lack of memory, disk or extensions is not the input's fault. */
 export function isUnexplained(error: unknown): boolean {
-  return !(error instanceof WindrowError) || error.code === 'engine_failed';
+  if (!(error instanceof WindrowError)) return true;
+  if (error instanceof UnreadableSource || error.cause === undefined) return false;
+  return !['engine_missing', 'output_failed'].includes(error.code) && !engineLine(error).startsWith('Out of Memory');
 }
 
 /** Runs `read`, and blames `subject` if DuckDB, a library or the file system refuses it. */
@@ -17,8 +22,8 @@ export async function readingOf<T>(subject: string, read: () => Promise<T>, hint
     return await read();
   } catch (error) {
     if (!isUnexplained(error)) throw error;
-    const message = `Cannot read ${subject}: ${causeOf(error instanceof WindrowError ? (error.cause ?? error) : error)}`;
-    throw new WindrowError({ code: 'unreadable_source', message, hint }, [], { cause: error });
+    const message = `Cannot read ${subject}: ${causeOf(error)}`;
+    throw new UnreadableSource({ code: 'unreadable_source', message, hint }, [], { cause: error });
   }
 }
 

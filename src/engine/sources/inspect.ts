@@ -1,6 +1,7 @@
 import { fail, WindrowError } from '../../diagnostics/windrow-error.js';
 import type { SourceRequest } from '../../spec/source-request.js';
 import { quoteName } from '../../sql/dialects/duckdb/quoting.js';
+import { cancelled } from '../connections/engine-error.js';
 import type { Session } from '../session.js';
 import { nameFiles, readingOf } from './failures.js';
 import { detectFormat, formatByName } from './file-format.js';
@@ -12,12 +13,14 @@ import { readTyped } from './typed-relation.js';
 
 export type { InspectedSource } from './inspection.js';
 
+const NO_TABLE = 'Tables come from the DuckDB file given as `--database`, or from your own connection.';
+
 type ReadFiles = (inspection: Inspection, files: readonly string[]) => Promise<Reader>;
 
 const READERS: Readonly<Record<FileFormat, () => Promise<ReadFiles>>> = {
   parquet: () => Promise.resolve(readParquet),
   csv: async () => (await import('./csv/read-csv.js')).readCsv,
-  json: async () => (await import('./json.js')).readJson,
+  json: async () => (await import('./json/read-json.js')).readJson,
   excel: async () => (await import('./excel.js')).readExcel,
 };
 
@@ -42,7 +45,7 @@ export async function inspectSource(
       needsConversion: converted,
     };
   } catch (error) {
-    if (session.signal?.aborted) fail('cancelled', 'Cancelled.');
+    if (session.signal?.aborted) throw cancelled();
     if (!(error instanceof WindrowError)) throw error;
     const [first = error] = error.problems;
     throw new WindrowError({ ...first, place: { path: request.path } }, [], { cause: error.cause });
@@ -53,7 +56,7 @@ async function read(inspection: Inspection, files: readonly string[]): Promise<[
   const { source } = inspection.request;
   if (source.kind === 'table') {
     const name = source.name.map(quoteName).join('.');
-    return ['table', await readTyped(inspection, name, `the table ${name}`)];
+    return ['table', await readTyped(inspection, name, `the table ${name}`, NO_TABLE)];
   }
   if (source.kind === 'query') {
     return ['query', await readTyped(inspection, `(\n${source.sql.replace(/[\s;]+$/, '')}\n)`, 'the query')];

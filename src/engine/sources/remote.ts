@@ -1,4 +1,4 @@
-import { fail, WindrowError } from '../../diagnostics/windrow-error.js';
+import { fail } from '../../diagnostics/windrow-error.js';
 import { quoteText } from '../../sql/dialects/duckdb/quoting.js';
 import { nameFiles } from './failures.js';
 import { formatByName } from './file-format.js';
@@ -18,7 +18,7 @@ const CSV_SETTINGS: Readonly<Record<string, string>> = {
 };
 
 /** URLs go to DuckDB as they are written, and it detects what it can. */
-export async function readRemote(inspection: Inspection, urls: readonly string[]): Promise<Reader> {
+export function readRemote(inspection: Inspection, urls: readonly string[]): Promise<Reader> {
   const { format: stated, ...options } = inspection.options;
   const format = stated ?? formatByName(urls[0]?.replace(/[?#].*/, '') ?? '') ?? 'parquet';
   if (!urls.every(isRemote)) fail('invalid_value', 'A source cannot mix URLs and local files.');
@@ -31,15 +31,5 @@ export async function readRemote(inspection: Inspection, urls: readonly string[]
   if (urls.length > 1 || urls.some((url) => url.includes('*'))) settings.push('union_by_name = true');
   // The query string of a signed URL is a secret.
   const subject = nameFiles(urls.map((url) => url.replace(/\?.*/, '')));
-  try {
-    return await readTyped(inspection, readerCall(`read_${format}`, urls, settings), subject);
-  } catch (error) {
-    const extension = /extension ['"]?(httpfs|azure)/i.exec(error instanceof WindrowError ? error.message : '')?.[1];
-    if (!extension) throw error;
-    return fail(
-      'engine_missing',
-      `Reading ${subject} needs DuckDB's ${extension} extension, which is not installed.`,
-      `Run \`INSTALL ${extension}\` once in the same version of DuckDB, or download the files.`,
-    );
-  }
+  return readTyped(inspection, readerCall(`read_${format}`, urls, settings), subject);
 }

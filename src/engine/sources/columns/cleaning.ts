@@ -1,6 +1,6 @@
 import { listOf } from '../../../spec/lists.js';
 import { quoteName, quoteText } from '../../../sql/dialects/duckdb/quoting.js';
-import { columnOption } from '../inspection.js';
+import { columnOption, optionText } from '../inspection.js';
 import type { ColumnFacts, Reading } from './reading.js';
 
 /** What people write for a missing number or time. In a column of text these are values: `NA` is also Namibia. */
@@ -10,6 +10,7 @@ const MISSING = /^(|#?n\/?a|<na>|nat|null|\(null\)|none|nil|\\N|[-–—.?]|--|0
 export interface Cleaning {
   readonly sql: string;
   readonly values: readonly string[];
+  readonly guesses: readonly string[];
 }
 
 /** The same characters as DuckDB's `trim` drops. */
@@ -24,11 +25,14 @@ export function cleaningFor(seen: readonly string[], facts: ColumnFacts, target:
   const trimmed = trims ? seen.map(trimSpaces) : seen;
   const isMissing = (value: string): boolean =>
     target === 'values' ? MISSING.test(value) || (time !== undefined && /^nan$/i.test(value)) : trims && value === '';
-  const missing = new Set([...listOf(options.null_values), ...trimmed.filter(isMissing).sort()]);
+  const stated = listOf(options.null_values);
+  const missing = new Set([...stated, ...trimmed.filter(isMissing).sort()]);
+  const guessed = [...missing].filter((value) => value !== '' && !stated.includes(value));
   const text = trims ? `trim(${quoteName(name)})` : quoteName(name);
   return {
     sql: [...missing].reduce((sql, value) => `nullif(${sql}, ${quoteText(value)})`, text),
     values: trimmed.filter((value) => !missing.has(value)),
+    guesses: [...(trims ? ['trim: true'] : []), ...(guessed.length > 0 ? [optionText('null_values', guessed)] : [])],
   };
 }
 

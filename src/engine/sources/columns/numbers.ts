@@ -82,7 +82,7 @@ function readingOf(notation: Notation, values: readonly string[], { statedType }
   return {
     type,
     convert: (text) => `CAST(${tidy(text)} AS ${type})`,
-    accepts: (text) => `${matchesSql(text, pattern)} AND ${fits(text)}`,
+    accepts: (text) => matchesSql(text, pattern) + (type === 'DOUBLE' ? '' : ` AND ${fits(text)}`),
     plain: tidy('') === '' && (whole || type === 'DOUBLE'),
     guess: decimal === ',' || thousands ? guess.join(', ') : undefined,
   };

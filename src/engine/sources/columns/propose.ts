@@ -1,5 +1,6 @@
+import { quoteText } from '../../../sql/dialects/duckdb/quoting.js';
 import { type Cleaning, cleaningFor, textReading } from './cleaning.js';
-import { epochReading, likelyUnit, serialReading } from './epochs.js';
+import { epochReading, likelyUnit, looksLikeSerial, serialReading } from './epochs.js';
 import { keyReading, nonNumbers, numberReadings } from './numbers.js';
 import { castReading, type ColumnFacts, matcher, type Reading, type Stray } from './reading.js';
 import { nonTimes, statedTimeReading, timeReadings, withStatedType } from './times.js';
@@ -27,40 +28,41 @@ export function propose(seen: readonly string[], facts: ColumnFacts): Proposal |
   const found = isTime ? forTime(values, facts) : facts.statedType ? forStated(values, facts) : forAny(values, facts);
   if (!Array.isArray(found)) return found;
   if (found.length > 0) return { cleaning, readings: found };
-  const text = proposeText(seen, facts);
-  if (text.cleaning.values.length > 0 && (values.length > 0 || facts.isKey)) return text;
-  return {
-    cleaning: facts.isUsed ? cleaning : text.cleaning,
-    readings: facts.isUsed || seen.length === 0 ? [emptyReading(facts)] : text.readings,
-  };
+  return values.length > 0 ? proposeText(seen, facts) : proposeUndecided(seen, facts);
 }
 
-/** With no values to go by, a bare NULL serves in any expression. Any value found later starts the guess afresh. */
-function emptyReading({ name, isUsed }: ColumnFacts): Reading {
-  const accepts = (): string => 'false';
-  if (!isUsed) return { type: 'VARCHAR', convert: (text) => text, accepts, plain: true };
-  const warning = `The column \`${name}\` holds no values, so its type is unknown. State it under \`types\`.`;
-  return { type: 'INTEGER', convert: () => 'NULL', accepts, warning };
+/** For a column that has shown no more than marks such as `NA`. Any other value starts the guess afresh. */
+function proposeUndecided(seen: readonly string[], facts: ColumnFacts): Proposal {
+  const cleaning = cleaningFor(seen, facts, 'text');
+  const marks = [...new Set(cleaning.values)].map(quoteText);
+  const accepts = (text: string): string => (marks.length > 0 ? `${text} IN (${marks.join(', ')})` : 'false');
+  if (marks.length > 0 || !facts.isUsed) return { cleaning, readings: [{ ...textReading(cleaning, facts), accepts }] };
+  // A bare NULL serves in any expression, whatever type that needs.
+  const warning = `The column \`${facts.name}\` holds no values, so it is read as NULL. Its type can be stated under \`types\`.`;
+  return { cleaning, readings: [{ type: 'INTEGER', convert: () => 'NULL', accepts, warning }] };
 }
 
 function forTime(values: readonly string[], facts: ColumnFacts): Reading[] | Stray {
   const found = timeCandidates(values, facts);
-  return Array.isArray(found) ? found.map((reading) => withStatedType(reading, facts)) : found;
+  if (!Array.isArray(found)) return found;
+  // The compiler says best what is wrong with a time column that holds no times.
+  return found.length > 0 ? found.map((reading) => withStatedType(reading, facts)) : forAny(values, facts);
 }
 
 function timeCandidates(values: readonly string[], facts: ColumnFacts): Reading[] | Stray {
   if (facts.statedType === 'spreadsheet_date') return [serialReading(values)];
   if (facts.statedFormats.length > 0) return [statedTimeReading(facts)];
   if (facts.time?.unit) return [epochReading(facts.time.unit, values, facts)];
-  const [first] = values;
-  if (first === undefined) return timeReadings(['2000-01-01 00:00'], facts).map(untilFirstValue);
+  if (values.length === 0) return timeReadings(['2000-01-01 00:00'], facts).map(untilFirstValue);
   const misfits = nonTimes(values);
   const [value] = misfits;
   if (value === undefined) return timeReadings(values, facts);
-  if (misfits.length < values.length || facts.statedType) return { value, expected: 'a time like the others' };
   const unit = values.map(likelyUnit).find((likely) => likely !== undefined);
-  if (unit) return [epochReading(unit, values, facts)];
-  return /^\d.*\d/.test(first) && first.length > 4 ? { value, expected: 'a time in a known spelling' } : [];
+  const counts = values.filter((one) => likelyUnit(one) !== undefined);
+  if (unit && counts.length >= values.length - misfits.length) return [epochReading(unit, values, facts)];
+  if (misfits.length < values.length) return { value, expected: 'a time like the others' };
+  const isMeantAsTime = facts.statedType !== undefined || looksLikeSerial(value) || /\d[-/:]\d|\d.* \d{4}$/.test(value);
+  return isMeantAsTime ? { value, expected: 'a time in a known spelling' } : [];
 }
 
 function untilFirstValue(reading: Reading): Reading {
@@ -94,5 +96,6 @@ function isNumberColumn(values: readonly string[], misfits: readonly string[]): 
   if (numbers.some((value) => /\D/.test(value))) return numbers.length >= misfits.length;
   const codes = [...odd].filter((value) => /^(?=.*\d)(?=.*[a-z-])[a-z\d][\w-]+$/i.test(value));
   const areSerials = numbers.every((value) => value.length >= 4 && value.length === numbers[0]?.length);
-  return numbers.length >= 2 * misfits.length && codes.length < (areSerials ? 1 : 2);
+  const areWords = misfits.every((value) => /^[\p{L} ]+$/u.test(value));
+  return numbers.length >= (areWords ? 2 : 1) * misfits.length && codes.length < (areSerials ? 1 : 2);
 }

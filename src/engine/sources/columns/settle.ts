@@ -1,3 +1,4 @@
+import { listOf } from '../../../spec/lists.js';
 import type { Column } from '../../../spec/source-request.js';
 import { quoteName } from '../../../sql/dialects/duckdb/quoting.js';
 import type { Inspection } from '../inspection.js';
@@ -83,7 +84,7 @@ async function revise(table: TextTable, draft: Draft, rejects: readonly Rejects[
   if (isNew && known.passes < MOST_PASSES) return draftOf(table, known, next);
   const nearest = rejects.reduce((best, other) => (other.count < best.count ? other : best));
   const reading = proposal.readings[rejects.indexOf(nearest)];
-  if (!reading || reading.type === 'VARCHAR') return { ...draft, proven: true };
+  if (!reading || reading.type === 'VARCHAR') return { ...draft, proposal: proposeText(seen, facts), proven: true };
   return draftOf(table, known, { value: trimSpaces(nearest.examples[0] ?? ''), expected: expectedBy(reading, facts) });
 }
 
@@ -106,7 +107,7 @@ async function choose(
     if (facts.isUsed || facts.statedType) throw await ambiguityError(table, facts, cleaning.values, readings);
     return { name, type: 'VARCHAR', sql: quoteName(name), plain: true };
   }
-  if (reading.guess) guesses.add(reading.guess);
+  for (const guess of [...cleaning.guesses, ...listOf(reading.guess)]) guesses.add(guess);
   if (reading.warning) warnings.add(reading.warning);
   const plain = reading.plain === true && cleaning.sql === quoteName(name);
   return { name, type: reading.type, sql: reading.convert(cleaning.sql), plain, isEmpty: draft.seen.length === 0 };

@@ -4,7 +4,7 @@ const MONTHS = 'january february march april may june july august september octo
 const WEEKDAYS = 'monday tuesday wednesday thursday friday saturday sunday'.split(' ');
 const CLOCK =
   /(?<![\d+])\d{1,2}:\d\d(:\d\d)?(?:([.,])(\d{1,9}))?(?:( ?)([ap]m))?(?:( ?(?:UTC|GMT)?)([+-]\d\d(?::?\d\d)?))?/i;
-const COMPACT = /^(?:19|2[01])\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:([T _]?)\d{6}(Z?))?$/;
+const COMPACT = /^(?:19|2[01])\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:([T ]?)((?:[0-5]\d){1,3})(Z?))?$/;
 const FIELDS: Readonly<Record<DateOrder, readonly string[]>> = {
   'day first': ['%d', '%m', '%Y'],
   'month first': ['%m', '%d', '%Y'],
@@ -13,8 +13,8 @@ const FIELDS: Readonly<Record<DateOrder, readonly string[]>> = {
 
 /** The strptime format in which `value` is written, taking `order` where its shape leaves that open. */
 export function formatOf(value: string, order: DateOrder): string | undefined {
-  const compact = COMPACT.exec(value);
-  if (compact) return compact[1] === undefined ? '%Y%m%d' : `%Y%m%d${compact[1]}%H%M%S${compact[2]}`;
+  const [compact, separator = '', clock = '', zone = ''] = COMPACT.exec(value) ?? [];
+  if (compact) return `%Y%m%d${separator}${'%H%M%S'.slice(0, clock.length)}${zone}`;
   if (value.length > 60 || value.includes('%')) return undefined;
   const worded = value.replace(/(?<![a-z])[a-z]{3,}/gi, nameFormat).replace(CLOCK, clockFormat);
   const fields = dateFields(worded, order);

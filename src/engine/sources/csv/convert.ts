@@ -14,6 +14,7 @@ const TOTAL = /^((grand |sub)?totals?|sum|summe|gesamt|celkem|totale|totaal):?$/
 export function looksLikeFooter(row: Row, width: number): boolean {
   const [first = '', ...others] = filledCells(row);
   if (row.cells.length === 1 && width > 1) return !/^[\d.-]+$/.test(first);
+  if (others.length === 0 && width > 2 && /\p{L}:? \S+ /u.test(first)) return true;
   return TOTAL.test(first) && others.every((cell) => /^[^\p{L}:/]*$/u.test(cell) && !/\d[-.]\d+[-.]\d/.test(cell));
 }
 
@@ -26,7 +27,7 @@ export async function convertRows(
 ): Promise<Pick<Part, 'path' | 'header' | 'dialect' | 'settings'>> {
   const path = scratchCopyPath(inspection, file, 'rows.csv');
   await pipeline(csvText(inspection, file, header, rows), createWriteStream(path));
-  const dialect = { delimiter: ',', quote: '"', escape: '"' };
+  const dialect = { delimiter: ',', quote: '"', escape: '"', trims: false };
   return { path, header: { ...header, skip: 0, isPresent: false }, dialect, settings: ["new_line = '\\n'"] };
 }
 
@@ -69,7 +70,7 @@ function checkWidth(file: string, { cells, line }: Row, width: number, ragged = 
   if (isShort ? ragged : cells.length === width || cells.slice(width).every((cell) => cell.trim() === '')) return;
   fail(
     'invalid_data',
-    `${file}, line ${line}: the row has ${cells.length} of ${width} fields: \`${cells.join(' | ').slice(0, 120)}\`.`,
+    `${file}, line ${line}: the row has ${cells.length} fields and the header ${width}: \`${cells.join(' | ').slice(0, 120)}\`.`,
     isShort
       ? 'The file may be cut short. If rows leave out their empty last fields, state `ragged: true` under the source.'
       : 'Put quotes around a value that holds the separator, or state `delimiter` or `skip` under the source.',

@@ -10,10 +10,12 @@ export interface Dialect {
   readonly delimiter: string;
   readonly quote: string;
   readonly escape: string;
+  /** Spaces may stand before an opening quote. */
+  readonly trims: boolean;
 }
 
 /** Takes rows of any width and any line end, so that their faults can be judged with the whole table in view. */
-export function parserOptions({ delimiter, quote, escape }: Dialect): Options {
+export function parserOptions({ delimiter, quote, escape, trims }: Dialect): Options {
   return {
     delimiter,
     quote: quote || false,
@@ -21,6 +23,7 @@ export function parserOptions({ delimiter, quote, escape }: Dialect): Options {
     record_delimiter: ['\r\n', '\n', '\r'],
     relax_column_count: true,
     relax_quotes: true,
+    ltrim: trims,
   };
 }
 
@@ -42,30 +45,29 @@ export function parseRows(text: string, dialect: Dialect, most = SAMPLED_ROWS): 
 
 /** The dialect under which the first lines form the best table, with those lines as rows. */
 export function findDialect(inspection: Inspection, head: string): { dialect: Dialect; rows: Row[] } {
-  const { delimiter: stated, quote = '"', skip = 0 } = inspection.options;
-  const escape =
-    inspection.options.escape ??
-    (quote === '"' && /[^\\]\\"[^,;\t|\r\n"]/.test(head) && !/[^,;\t|\n\\]""/.test(head) ? '\\' : quote);
+  const { options, guesses } = inspection;
+  const { quote = '"', skip = 0 } = options;
+  const escape = options.escape ?? (quote === '"' && escapesWithBackslash(head) ? '\\' : quote);
   const declared = /^"?sep=(.)"?[,;]*[\r\n]/i.exec(head)?.[1];
-  const tables = (stated === '\\t' ? ['\t'] : (stated ?? declared) ? [stated ?? declared ?? ''] : DELIMITERS).map(
-    (delimiter) => {
-      const dialect = { delimiter, quote, escape };
-      const rows = parseRows(head, dialect, skip + SAMPLED_ROWS).slice(declared ? 1 : 0);
-      return {
-        dialect,
-        rows,
-        merit: meritOf(
-          inspection,
-          rows.filter((row) => row.line > skip),
-        ),
-      };
-    },
-  );
+  const known = options.delimiter?.replace('\\t', '\t') ?? declared;
+  const present = DELIMITERS.filter((delimiter) => delimiter === ',' || head.includes(delimiter));
+  const tables = (known ? [known] : present).map((delimiter) => {
+    const trims =
+      options.trim !== false && delimiter !== ' ' && head.includes(`${delimiter} `) && head.includes(` ${quote}`);
+    const dialect = { delimiter, quote, escape, trims };
+    const rows = parseRows(head, dialect, skip + SAMPLED_ROWS).slice(declared ? 1 : 0);
+    return { dialect, rows, merit: meritOf(inspection, rows.slice(skip)) };
+  });
   const best = tables.reduce((one, other) => (other.merit > one.merit ? other : one));
-  if (!stated && best.dialect.delimiter !== ',')
-    inspection.guesses.add(optionText('delimiter', best.dialect.delimiter));
-  if (escape !== (inspection.options.escape ?? quote)) inspection.guesses.add(optionText('escape', escape));
+  if (!options.delimiter && best.dialect.delimiter !== ',')
+    guesses.add(optionText('delimiter', best.dialect.delimiter));
+  if (!options.escape && escape !== quote) guesses.add(optionText('escape', escape));
   return best;
+}
+
+/** Some quote inside a field follows a backslash, and none is doubled. */
+function escapesWithBackslash(head: string): boolean {
+  return /[^\\]\\"[^,;\t|\r\n"]/.test(head) && !/[^,;\t|\n\\]""/.test(head);
 }
 
 /** Naming the spec's columns counts most, then the share of rows that are equally wide, then their width. */

@@ -7,7 +7,7 @@ import type { Inspection, Reader } from '../inspection.js';
 import { findLine, openText, type TextFile } from '../text/text-file.js';
 import { convertRows, looksLikeFooter } from './convert.js';
 import { type Dialect, findDialect, lineCounter, parserOptions, parseRows } from './dialect.js';
-import { filledCells, findHeader, type Header, type Row } from './header.js';
+import { findHeader, type Header, type Row } from './header.js';
 import { type Part, readParts } from './read-parts.js';
 
 const TAIL_BYTES = 4096;
@@ -45,18 +45,31 @@ export async function readCsv(inspection: Inspection, files: readonly string[]):
   return readParts(inspection, parts);
 }
 
-async function isRegular({ options }: Inspection, { source, dialect, header }: CsvFile): Promise<boolean> {
+async function isRegular({ options }: Inspection, table: CsvFile): Promise<boolean> {
+  const { source, dialect, header } = table;
   const titles = source.head.split(/\r\n?|\n/, header.skip).join('');
-  const lineEnds = new Set(source.head.match(/\r\n?|\n/g));
+  const unquoted = source.head.replace(/"[^"]*("|$)/g, '"');
+  const lineEnds = new Set(unquoted.match(/\r\n?|\n/g));
   if (!source.isUtf8 || lineEnds.size > 1 || lineEnds.has('\r') || titles.includes('"')) return false;
-  if (options.footer !== undefined) return options.footer === 0;
+  // DuckDB passes over one space before a quote, and takes the quote for text after more.
+  if (dialect.trims && unquoted.includes('  "')) return false;
+  return options.footer === undefined ? !(await endsWithFooter(table)) : options.footer === 0;
+}
+
+/** The end of a gzipped file is out of reach, so there only a short one is checked. */
+async function endsWithFooter({ source, dialect, header }: CsvFile): Promise<boolean> {
   const tail = source.gzipped ? source.head : (await readBytes(source.file, -TAIL_BYTES, TAIL_BYTES)).toString();
-  const rows = tail
-    .split('\n')
-    .slice(1)
-    .flatMap((line) => parseRows(line, dialect, 1));
-  const last = rows.findLast((row) => filledCells(row).length > 0);
-  return !last || !looksLikeFooter(last, header.names.length);
+  const line =
+    tail
+      .split('\n')
+      .slice(1)
+      .findLast((one) => /[\p{L}\d`]/u.test(one)) ?? '';
+  const [row] = hasOpenQuote(line, dialect) ? [] : parseRows(line, dialect, 1);
+  return row !== undefined && looksLikeFooter(row, header.names.length);
+}
+
+function hasOpenQuote(line: string, { quote }: Dialect): boolean {
+  return quote !== '' && line.split(quote).length % 2 === 0;
 }
 
 function directPart({ source, dialect, header }: CsvFile): Part {
@@ -89,7 +102,7 @@ async function* rowsOf({ source, dialect }: CsvFile): AsyncGenerator<Row> {
     for await (const cells of records as AsyncIterable<string[]>) yield toRow(cells);
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
-    const line = await findLine(source, (text) => text.split(dialect.quote).length % 2 === 0);
+    const line = await findLine(source, (text) => hasOpenQuote(text, dialect));
     fail(
       'invalid_data',
       `${source.file}${line ? `, line ${line}` : ''}: a quote is never closed, or a row is longer than 2 MB.`,

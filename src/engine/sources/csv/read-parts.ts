@@ -72,7 +72,7 @@ function csvCall(run: readonly [Part, ...Part[]], typed: readonly SettledColumn[
     `header = ${header.isPresent}`,
     ...(header.skip > 0 ? [`skip = ${header.skip}`] : []),
     `delim = ${quoteText(dialect.delimiter.replace('\t', '\\t'))}`,
-    ...(dialect.quote === '"' ? [] : [`quote = ${quoteText(dialect.quote)}`]),
+    `quote = ${quoteText(dialect.quote)}`,
     `escape = ${quoteText(dialect.escape)}`,
     ...settings,
     ...more,

@@ -16,13 +16,20 @@ export function wideEncoding(head: Buffer): string | undefined {
   return /^(00(?!00)..){4}/.test(hex) ? 'utf-16be' : undefined;
 }
 
-export async function* decodeAs(encoding: string, bytes: AsyncIterable<Buffer>): AsyncGenerator<string> {
+export async function* decodeAs(encoding: string, file: string, bytes: AsyncIterable<Buffer>): AsyncGenerator<string> {
   const { default: iconv } = await import('iconv-lite');
-  const unknown = `There is no encoding called \`${encoding}\`.`;
-  if (!iconv.encodingExists(encoding))
-    fail('invalid_value', unknown, 'Write a name such as `utf-8` or `windows-1250`.');
+  const hint = 'State the `encoding` in which the file was saved, such as `utf-8` or `windows-1250`.';
+  if (!iconv.encodingExists(encoding)) fail('invalid_value', `There is no encoding called \`${encoding}\`.`, hint);
   const decoder = iconv.getDecoder(encoding);
-  for await (const chunk of bytes) yield decoder.write(chunk);
+  const isWide = /^(utf-?(16|32)|ucs)/i.test(encoding);
+  let line = 1;
+  for await (const chunk of isWide ? bytes : wholeLines(bytes)) {
+    const text = decoder.write(chunk);
+    const lost = isWide || isUtf8(chunk) ? -1 : text.indexOf('\ufffd');
+    line += (lost < 0 ? text : text.slice(0, lost)).split('\n').length - 1;
+    if (lost >= 0) fail('invalid_data', `${file}, line ${line}: the text is not in ${encoding}.`, hint);
+    yield text;
+  }
   yield decoder.end() ?? '';
 }
 

@@ -25,7 +25,7 @@ export async function openText(inspection: Inspection, file: string): Promise<Te
   const encoding = options.encoding ?? wide;
   async function* decode(bytes: AsyncIterable<Buffer>): AsyncGenerator<string> {
     let isFirst = true;
-    for await (const chunk of encoding ? decodeAs(encoding, bytes) : decodeUnmarked(inspection, file, bytes)) {
+    for await (const chunk of encoding ? decodeAs(encoding, file, bytes) : decodeUnmarked(inspection, file, bytes)) {
       yield isFirst ? chunk.replace(/^\ufeff+/, '') : chunk;
       isFirst &&= chunk === '';
     }
