@@ -1,0 +1,92 @@
+import { fail } from '../../diagnostics/windrow-error.js';
+import { divide, expr, field, notNull, struct, typed, when } from '../../expression/build.js';
+import { DOUBLE, isNumeric } from '../../expression/data-type.js';
+import type { Expr } from '../../expression/tree.js';
+import type { AggregateCall, AggregateTable } from '../aggregate.js';
+import { itemAt, mapItems, reversed, sortable, sorted, valuesOf } from './sortable.js';
+
+/** A list of {n, value}, the most frequent first and ties to the greater value. */
+function byFrequency(call: AggregateCall, x: Expr): Expr {
+  const counts = mapItems(call.reduce('frequencies', [x]), (item) =>
+    struct([
+      ['n', field(item, 'value')],
+      ['value', field(item, 'key')],
+    ]),
+  );
+  return reversed(sorted(counts));
+}
+
+function greatestStruct(call: AggregateCall, weight: Expr, others: readonly Expr[]): Expr {
+  const values = [weight, ...others];
+  const names = structNames(call.names, values);
+  const row = sortable(values.map((value, index) => ({ name: `v${index + 1}`, value, nullable: index > 0 })));
+  const greatest = call.reduce('max', [row], { condition: notNull(weight) });
+  const weighs = !weight.type || isNumeric(weight.type) ? expr`${weight} <> 0` : notNull(weight);
+  const result = struct(names.map((name, index) => [name, field(greatest, `v${index + 1}`)]));
+  return when(expr`${call.reduce('count', [], { condition: weighs })} > 0`, result);
+}
+
+/** The names of a struct's fields: each argument's `AS` name, or else the name of its column. */
+export function structNames(written: readonly (string | undefined)[], values: readonly Expr[]): string[] {
+  const names = values.map(
+    (value, index) =>
+      written[index] ??
+      (value.kind === 'column' || value.kind === 'field' ? value.name : undefined) ??
+      fail('invalid_expression', `Field ${index + 1} of the struct has no name.`, 'Write `… AS name` after it.'),
+  );
+  const repeated = names.find((name, index) => names.findIndex((other) => other.toLowerCase() === name.toLowerCase()) < index);
+  if (repeated) fail('duplicate_name', `The struct has two fields named \`${repeated}\`.`, 'Rename one with `AS`.');
+  return names;
+}
+
+function whereAny(call: AggregateCall, x: Expr, value: Expr): Expr {
+  return when(expr`${call.reduce('count', [x])} > 0`, value);
+}
+
+export const FREQUENCIES: AggregateTable = {
+  most_common: {
+    usage: 'most_common(x), most_common(a AS n1, b AS n2, …)',
+    summary:
+      'The most frequent value, with ties to the greater. With named fields, the greatest such struct, field by field, and NULL if `a` is always 0 or NULL.',
+    parameters: ['value'],
+    repeats: true,
+    takes: ['AS'],
+    empty: 'NULL',
+    lower: (call, x, ...others) =>
+      others.length > 0 || call.names[0] ? greatestStruct(call, x, others) : field(itemAt(byFrequency(call, x), 1), 'value'),
+  },
+  top_k: {
+    usage: 'top_k(x, k)',
+    summary: 'The k most frequent values, the most frequent first, with ties to the greater.',
+    parameters: ['value', 'count'],
+    empty: '[]',
+    lower: (call, x, k) => {
+      const ranking = byFrequency(call, x);
+      return valuesOf(typed(expr`@listTake(${ranking}, ${k})`, ranking.type));
+    },
+  },
+  entropy: {
+    usage: 'entropy(x)',
+    summary: 'How evenly the values are spread, in bits.',
+    parameters: ['value'],
+    empty: 'NULL',
+    lower: (call, x) => {
+      const total = call.reduce('count', [x]);
+      const bits = mapItems(call.reduce('frequencies', [x]), (item) => {
+        const count = field(item, 'value');
+        return expr`${count} * log2(@divide(${total}, ${count}))`;
+      });
+      return typed(divide(expr`@listSum(${bits})`, total), DOUBLE);
+    },
+  },
+  histogram: {
+    usage: 'histogram(x)',
+    summary: 'A map from each value to its count.',
+    parameters: ['value'],
+    empty: 'NULL',
+    lower: (call, x) => {
+      const type = { family: 'other', name: x.type?.name && `MAP(${x.type.name}, BIGINT)` } as const;
+      return whereAny(call, x, typed(expr`@mapFromEntries(${sorted(call.reduce('frequencies', [x]))})`, type));
+    },
+  },
+};

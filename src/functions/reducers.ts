@@ -1,0 +1,87 @@
+import { BIGINT, type DataType, DOUBLE, INTEGER, listOfType, parseType, structOfType } from '../expression/data-type.js';
+import type { Expr } from '../expression/tree.js';
+
+/**
+ * The few aggregations that an engine must supply; every aggregate is an expression over them. They skip NULL
+ * arguments. Over no rows a count is 0, a list is empty or NULL, and the rest are NULL.
+ */
+export type Reducer =
+  | 'count' // () or (x)
+  | 'sum'
+  | 'avg'
+  | 'min'
+  | 'max'
+  | 'covariance' // (x, y): of the population, without sums of squares, and NaN rather than an error
+  | 'quantile' // (x, p): exact and interpolated
+  | 'approxDistinct'
+  | 'collect' // a list in no order
+  | 'smallest' // (x, n): a list, ascending
+  | 'largest' // (x, n): a list, descending
+  | 'frequencies' // a list of {key, value: count} in no order
+  | 'concat'; // (list): the lists' items in one list
+
+/** The window functions of SQL, which exist only in a frame. */
+export type Analytic =
+  | 'row_number'
+  | 'rank'
+  | 'dense_rank'
+  | 'percent_rank'
+  | 'cume_dist'
+  | 'ntile'
+  | 'lag'
+  | 'lead'
+  | 'first_value'
+  | 'last_value'
+  | 'nth_value';
+
+export interface Reduction<Name extends string = Reducer> {
+  readonly reducer: Name;
+  readonly args: readonly Expr[];
+  readonly distinct?: boolean;
+  readonly ignoreNulls?: boolean;
+  /** Only rows that meet it count. */
+  readonly condition?: Expr;
+}
+
+export function resultType({ reducer, args }: Reduction<Reducer | Analytic>): DataType | undefined {
+  const type = args[0]?.type;
+  switch (reducer) {
+    case 'count':
+    case 'approxDistinct':
+    case 'row_number':
+    case 'rank':
+    case 'dense_rank':
+    case 'ntile':
+      return BIGINT;
+    case 'covariance':
+    case 'percent_rank':
+    case 'cume_dist':
+      return DOUBLE;
+    case 'avg':
+      return !type || ['integer', 'decimal', 'float'].includes(type.family) ? DOUBLE : undefined;
+    case 'sum':
+      return sumType(type);
+    case 'collect':
+    case 'smallest':
+    case 'largest':
+      return listOfType(type);
+    case 'frequencies':
+      return listOfType(
+        structOfType([
+          { name: 'key', type },
+          { name: 'value', type: BIGINT },
+        ]),
+      );
+    case 'quantile':
+      return type?.family === 'date' ? undefined : type;
+    default:
+      return type;
+  }
+}
+
+function sumType(type: DataType | undefined): DataType | undefined {
+  // An engine may widen a sum of integers past BIGINT.
+  if (type?.family === 'integer') return { family: INTEGER.family };
+  if (type?.family === 'decimal') return type.name ? parseType(type.name.replace(/\(\d+/, '(38')) : type;
+  return type?.family === 'float' ? DOUBLE : undefined;
+}

@@ -1,0 +1,71 @@
+import { type Edge, totalShift } from './span.js';
+import { DAY, HOUR, modulo, NO_SHIFT, scaled, SECOND, type Shift } from './units.js';
+import { dateOfEpochDay, epochDayOf } from './written-time.js';
+import { UTC, zoneOffset } from './zone.js';
+
+/** Evenly numbered cells of time. Cell `n` starts `n * step + phase` units after 1970-01-01. */
+export interface Grid {
+  readonly unit: 'month' | 'day' | 'second' | 'microsecond';
+  readonly step: number;
+  readonly phase: number;
+  /** Whether the units count on the wall clock or in elapsed time. The two agree in UTC. */
+  readonly axis: 'wall' | 'instant';
+}
+
+export const DAY_GRID: Grid = { unit: 'day', step: 1, phase: 0, axis: 'wall' };
+
+const UNIT_SHIFTS: Record<Grid['unit'], Shift> = {
+  month: { ...NO_SHIFT, months: 1 },
+  day: { ...NO_SHIFT, days: 1 },
+  second: { ...NO_SHIFT, micros: SECOND },
+  microsecond: { ...NO_SHIFT, micros: 1 },
+};
+
+/** 2020-01-01: a few zones have moved by part of an hour since 1970, and today's clock is the one that users see. */
+const RECENT_INSTANT = 1_577_836_800_000_000n;
+
+/** The multiples of a fixed length, counted from 1970-01-01 in a zone. */
+export function gridOfLength(length: number, zone: string): Grid {
+  if (length % DAY === 0) return { ...DAY_GRID, step: length / DAY };
+  const [unit, size] = length % SECOND === 0 ? (['second', SECOND] as const) : (['microsecond', 1] as const);
+  // Steps that divide an hour land on the same clock times either way, and elapsed ones keep the repeated hour.
+  if (zone === UTC || HOUR % length !== 0) return { unit, step: length / size, phase: 0, axis: 'wall' };
+  return { unit, step: length / size, phase: modulo(-zoneOffset(zone, RECENT_INSTANT), length) / size, axis: 'instant' };
+}
+
+export function cellLength({ unit, step }: Grid): Shift {
+  return scaled(UNIT_SHIFTS[unit], step);
+}
+
+/** The cell that holds a time, given in microseconds on the grid's axis. */
+export function cellAt(grid: Grid, micros: bigint): number {
+  const days = epochDayOf(micros);
+  const { year, month } = dateOfEpochDay(days);
+  const withinDay = Number(micros - BigInt(days) * BigInt(DAY));
+  const units = {
+    month: (year - 1970) * 12 + month - 1,
+    day: days,
+    second: days * (DAY / SECOND) + Math.floor(withinDay / SECOND),
+    microsecond: Number(micros),
+  };
+  return Math.floor((units[grid.unit] - grid.phase) / grid.step);
+}
+
+/** How many cells an edge lies from an anchor on the grid, where that is the same whole number for every anchor. */
+export function cellsTo(edge: Edge, grid: Grid, zone: string): number | undefined {
+  const { months, days, micros } = totalShift(edge);
+  if (edge.floor || (grid.unit === 'month' ? days || micros : months)) return undefined;
+  if (zone !== UTC && (grid.axis === 'wall' ? micros : days)) return undefined;
+  const cell = cellLength(grid);
+  const cells = grid.unit === 'month' ? months / cell.months : (days * DAY + micros) / (cell.days * DAY + cell.micros);
+  return Number.isInteger(cells) ? cells : undefined;
+}
+
+/** Whether an edge always falls on a boundary of the grid when its anchor does. */
+export function landsOn(edge: Edge, grid: Grid, zone: string): boolean {
+  if (cellsTo(edge, grid, zone) !== undefined) return true;
+  const { days, micros } = cellLength(grid);
+  const length = days * DAY + micros;
+  if (grid.unit === 'month' || DAY % length !== 0 || (zone !== UTC && grid.unit !== 'day')) return false;
+  return zone === UTC ? totalShift(edge).micros % length === 0 : totalShift(edge).micros === 0;
+}

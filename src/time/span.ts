@@ -1,0 +1,107 @@
+import type { PeriodUnit } from './period-kind.js';
+import { added, DAY, fixedLength, lengthRange, NO_SHIFT, scaled, type Shift } from './units.js';
+import type { Window } from './window.js';
+
+export type Closed = 'left' | 'right' | 'both' | 'none';
+
+/** One end of a window, placed relative to the anchor. */
+export interface Edge {
+  /** For the column that holds it: `start_14d`. */
+  readonly name: string;
+  /** First go back to the start of the period that holds the anchor, or the moment just before it. */
+  readonly floor?: { readonly unit: PeriodUnit; readonly ofMomentBefore: boolean };
+  /** Then move by these in turn. Their elapsed parts come last. */
+  readonly shifts: readonly Shift[];
+  /** Whether an event exactly on the edge falls on its earlier side: outside a start, inside an end. */
+  readonly afterInstant: boolean;
+}
+
+/** The stretch of time that a window covers once `closed` is settled. A missing edge is unbounded. */
+export interface Span {
+  readonly name: string;
+  readonly start?: Edge;
+  readonly end?: Edge;
+  /** An event must be known by this edge. Only backward windows have one. */
+  readonly knownBy?: Edge;
+  /** Keeps only this many of the latest events. */
+  readonly latest?: number;
+}
+
+export const EVERY_EVENT: Span = { name: 'ever' };
+
+const LONGEST_PERIOD = { day: DAY, week: 7 * DAY, month: 31 * DAY, quarter: 92 * DAY, year: 366 * DAY };
+
+/** `boundary` is for sliding windows and panels, whose anchor is the first moment outside. */
+export function spanOf(window: Window, closed: Closed | 'boundary'): Span {
+  const { name } = window;
+  const anchor: Edge = { name: 'anchor', shifts: [], afterInstant: closed === 'right' || closed === 'both' };
+  if (window.kind === 'next') {
+    return { name, start: anchor, end: { ...anchor, name: `end_${name}`, shifts: [window.length] } };
+  }
+  const back = window.offset ? [scaled(window.offset, -1)] : [];
+  const end = window.offset ? { ...anchor, name: `end_${name}`, shifts: back } : anchor;
+  const backward = { name, end, knownBy: anchor };
+  const start = { name: `start_${name}`, shifts: back, afterInstant: false };
+  switch (window.kind) {
+    case 'all':
+      return backward;
+    case 'last':
+      return { ...backward, latest: window.count };
+    case 'toDate':
+      return { ...backward, start: { ...start, floor: { unit: window.unit, ofMomentBefore: closed === 'boundary' } } };
+    case 'length': {
+      const afterInstant = closed === 'right' || closed === 'none';
+      return { ...backward, start: { ...start, shifts: [scaled(window.length, -1), ...back], afterInstant } };
+    }
+  }
+}
+
+export function totalShift(edge: Edge): Shift {
+  return edge.shifts.reduce(added, NO_SHIFT);
+}
+
+/** Equal for edges that always fall on the same instant. */
+export function positionKey(edge: Edge): string {
+  const { months, days, micros } = totalShift(edge);
+  const calendar = months === 0 ? days : edge.shifts.map((shift) => `${shift.months}mo${shift.days}`).join('+');
+  return `${edge.floor ? `${edge.floor.unit}${edge.floor.ofMomentBefore}` : ''}|${calendar}|${micros}`;
+}
+
+export function edgeKey(edge: Edge | undefined): string {
+  return edge ? `${positionKey(edge)}|${edge.afterInstant}` : '';
+}
+
+export function spanKey(span: Span): string {
+  return [edgeKey(span.start), edgeKey(span.end), edgeKey(span.knownBy), span.latest].join(';');
+}
+
+export function edgesOf(spans: readonly Span[]): Edge[] {
+  const edges = spans.flatMap(({ start, end }) => [start, end]).filter((edge) => edge !== undefined);
+  return [...new Map(edges.map((edge) => [edgeKey(edge), edge])).values()];
+}
+
+/** The least and the most microseconds from the anchor to the edge. A clock change may add up to a day. */
+export function distanceRange(edge: Edge, clockChanges: boolean): readonly [number, number] {
+  const slack = clockChanges && (edge.floor || edge.shifts.some(({ months, days }) => months || days)) ? DAY : 0;
+  const ranges = edge.shifts.map(lengthRange);
+  const least = ranges.reduce((sum, [low]) => sum + low, edge.floor ? -LONGEST_PERIOD[edge.floor.unit] : 0);
+  return [least - slack, ranges.reduce((sum, [, high]) => sum + high, 0) + slack];
+}
+
+/** Microseconds from the anchor to the edge, where that is the same for every anchor. */
+export function fixedDistance(edge: Edge, clockChanges: boolean): number | undefined {
+  const [least, most] = distanceRange(edge, clockChanges);
+  return least === most ? least : undefined;
+}
+
+/** Whether `a` is at or before `b` for every anchor. False where that depends on the anchor. */
+export function neverAfter(a: Edge, b: Edge, clockChanges: boolean): boolean {
+  if (positionKey(a) === positionKey(b)) return b.afterInstant || !a.afterInstant;
+  const [x, y] = [totalShift(a), totalShift(b)];
+  // Whole days keep their order on any clock, short of a zone that skips a whole day.
+  const onlyDays = !a.floor && !b.floor && [x, y].every(({ months, micros }) => months === 0 && micros === 0);
+  const gap = onlyDays
+    ? fixedLength(y) - fixedLength(x)
+    : distanceRange(b, clockChanges)[0] - distanceRange(a, clockChanges)[1];
+  return gap > 0 || (gap === 0 && (b.afterInstant || !a.afterInstant));
+}
