@@ -156,9 +156,16 @@ describe('headers and rows', () => {
     [`${CLEAN}8,2024-05-22,1,a,b\n`, /line 4: the row has 5 fields.*4/],
     [`${CLEAN}8,2024-05-2`, /line 4: the row has 2 fields.*ragged/],
     [`${HEADER}\n8,2024-05-22,1,"Brno\n${FIRST}\n`, /line 2: a quote is never closed/],
+    [`${CLEAN}${CLEAN}`, /line 4: `ts`.*header seems to be repeated/],
+    ['<html><table></table></html>', /holds HTML/],
     ['\n', /e\.csv is empty/],
   ])('refuses %j', async (content, message) => {
     expect(await refusal({ 'e.csv': content })).toMatch(message);
+  });
+
+  it('notices a gzipped file that is cut short', async () => {
+    const whole = gzipSync(`id,x\n${Array.from({ length: 200_000 }, (_, at) => `${at},a\n`).join('')}`);
+    expect(await refusal({ 'e.csv.gz': whole.subarray(0, -5000) })).toMatch(/unreadable_source.*e\.csv\.gz/);
   });
 
   it('follows stated options', async () => {

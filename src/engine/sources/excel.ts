@@ -2,7 +2,7 @@ import readWorkbook, { type Sheet } from 'read-excel-file/node';
 import { suggest } from '../../diagnostics/suggest.js';
 import { fail } from '../../diagnostics/windrow-error.js';
 import { convertRows } from './csv/convert.js';
-import { filledCells, findHeader, namesFound, type Row } from './csv/header.js';
+import { filledCells, findHeader, isInBody, namesFound, type Row } from './csv/header.js';
 import { type Part, readParts } from './csv/read-parts.js';
 import { readingOf } from './failures.js';
 import { type Inspection, optionText, type Reader, sameName } from './inspection.js';
@@ -24,7 +24,7 @@ export async function readExcel(inspection: Inspection, files: readonly string[]
     const header = findHeader(inspection, rows.slice(0, (inspection.options.skip ?? 0) + SAMPLED_ROWS));
     if (!header) fail('invalid_data', `The sheet \`${name}\` of ${file} is empty.`);
     const findLine: Part['findLine'] = (field, value) =>
-      Promise.resolve(rows.find(({ cells, line }) => line > header.skip && cells[field]?.trim() === value)?.line);
+      Promise.resolve(rows.find(({ cells, line }) => isInBody(header, line) && cells[field]?.trim() === value)?.line);
     parts.push({ file, findLine, ...(await convertRows(inspection, file, header, rows)) });
   }
   return readParts(inspection, parts);

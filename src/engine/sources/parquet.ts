@@ -1,10 +1,10 @@
-import { statSync } from 'node:fs';
 import path from 'node:path';
 import type { Column } from '../../spec/source-request.js';
-import { quoteName, quoteText } from '../../sql/dialects/duckdb/quoting.js';
+import { quoteName } from '../../sql/dialects/duckdb/quoting.js';
 import { nameFiles, readingOf } from './failures.js';
 import type { Inspection, Reader } from './inspection.js';
 import { findPartitions } from './partitions.js';
+import { patternsFor } from './patterns.js';
 import { literalPath, readerCall, runsOf, selectFrom, subquery, textList, unionByName } from './reader-sql.js';
 import { readTyped } from './typed-relation.js';
 import { wideningOf } from './widening.js';
@@ -55,15 +55,4 @@ async function describeFiles({ session }: Inspection, files: readonly string[]):
     described.push({ file, columns });
   }
   return described;
-}
-
-/** A glob reads better than a list and takes in later files, but serves only if DuckDB finds just these with it. */
-async function patternsFor({ session, request: { source } }: Inspection, files: readonly string[]): Promise<string[]> {
-  const [written, ...others] = source.kind === 'files' ? source.paths : [];
-  if (written === undefined || others.length > 0 || files.includes(written)) return files.map(literalPath);
-  const isFolder = statSync(written, { throwIfNoEntry: false })?.isDirectory();
-  const glob = isFolder ? path.join(literalPath(written), '**', `*${path.extname(files[0] ?? '')}`) : written;
-  const found = await session.query(`SELECT file FROM glob(${quoteText(glob)})`).catch(() => []);
-  const same = found.map(({ file }) => path.normalize(String(file))).join('\0') === files.join('\0');
-  return same ? [glob] : files.map(literalPath);
 }

@@ -1,5 +1,3 @@
-import { mkdirSync, mkdtempSync } from 'node:fs';
-import path from 'node:path';
 import type { Column } from '../../spec/source-request.js';
 import { type Inspection, sameName } from './inspection.js';
 import { typeMap } from './reader-sql.js';
@@ -12,7 +10,7 @@ export interface Partitions {
   readonly settings: readonly string[];
 }
 
-function partitionFolders(file: string): string[] {
+export function partitionFolders(file: string): string[] {
   return file
     .split(/[\\/]/)
     .slice(0, -1)
@@ -43,11 +41,4 @@ function typeOf(values: readonly string[]): string {
   const present = values.filter((value) => !MISSING.test(value));
   if (present.every((value) => /^(0|-?[1-9]\d{0,17})$/.test(value))) return 'BIGINT';
   return present.every((value) => /^\d{4}-\d\d-\d\d$/.test(value) && Date.parse(value)) ? 'DATE' : 'VARCHAR';
-}
-
-/** Where to write a converted copy of `file`: in folders that carry the same partition values. */
-export function scratchCopyPath({ session }: Inspection, file: string, name: string): string {
-  const folder = path.join(mkdtempSync(path.join(session.scratchFolder(), 'source-')), ...partitionFolders(file));
-  mkdirSync(folder, { recursive: true });
-  return path.join(folder, name);
 }

@@ -1,5 +1,5 @@
 import { WindrowError } from '../../../diagnostics/windrow-error.js';
-import { columnOption, optionText } from '../inspection.js';
+import { columnOption, optionText, sameName } from '../inspection.js';
 import { looksLikeSerial } from './epochs.js';
 import type { ColumnFacts, Reading, Stray, TextTable } from './reading.js';
 
@@ -25,6 +25,7 @@ export async function strayError(table: TextTable, facts: ColumnFacts, stray: St
 
 function strayHint({ name, time }: ColumnFacts, { value, expected }: Stray): string {
   const asMissing = `Correct it, or state \`${optionText('null_values', [value])}\` under the source if it means NULL.`;
+  if (sameName(value, name)) return 'The header seems to be repeated. If files were joined, list them separately.';
   if (!expected.includes('time')) {
     return `${asMissing} If the column holds text, state \`${columnOption('types', name, 'text')}\`.`;
   }

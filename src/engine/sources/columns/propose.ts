@@ -7,6 +7,7 @@ import { nonTimes, statedTimeReading, timeReadings, withStatedType } from './tim
 
 const BOOLEAN = 'true|false|True|False|TRUE|FALSE';
 const STATED_BOOLEAN = `${BOOLEAN}|[01tfTFyYnN]|[Yy]es|YES|[Nn]o|NO`;
+const PHONE_NUMBER = '[+]\\d{9,15}';
 const TIME_TYPES: readonly unknown[] = ['date', 'timestamp', 'timestamptz', 'spreadsheet_date'];
 
 /** Rival readings for a column, all of which fit the values seen so far. */
@@ -79,6 +80,7 @@ function forAny(values: readonly string[], facts: ColumnFacts): Reading[] | Stra
   if (values.length === 0) return [];
   if (values.every(matcher(BOOLEAN))) return [castReading('BOOLEAN', BOOLEAN)];
   if (facts.isKey) return [keyReading(values)].filter((reading) => reading !== undefined);
+  if (values.some(matcher(PHONE_NUMBER))) return [];
   const misfits = nonNumbers(values, facts);
   const [value] = misfits;
   if (value === undefined) return numberReadings(values, facts);

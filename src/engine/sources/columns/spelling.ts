@@ -19,11 +19,12 @@ export function formatOf(value: string, order: DateOrder): string | undefined {
   const worded = value.replace(/(?<![a-z])[a-z]{3,}/gi, nameFormat).replace(CLOCK, clockFormat);
   const fields = dateFields(worded, order);
   const format = fields && worded.replace(/\d+/g, () => fields.shift() ?? '');
-  return format && /^(%[a-z]|[ ,./:T-]|at|Z|UTC|GMT)+$/i.test(format) ? format : undefined;
+  return format && /^(%[a-z]|[ ,./:T-]|at|st|nd|rd|th|Z|UTC|GMT)+$/i.test(format) ? format : undefined;
 }
 
 function nameFormat(word: string): string {
   const lower = word.toLowerCase();
+  if (lower === 'sept') return `%b${word.slice(3)}`;
   const among = (names: readonly string[], short: string): string | undefined => {
     if (names.some((name) => name.slice(0, 3) === lower)) return short;
     return names.includes(lower) ? short.toUpperCase() : undefined;

@@ -1,9 +1,7 @@
-import { createWriteStream } from 'node:fs';
-import { pipeline } from 'node:stream/promises';
 import { fail } from '../../../diagnostics/windrow-error.js';
 import { type Inspection, optionText } from '../inspection.js';
-import { scratchCopyPath } from '../partitions.js';
-import { filledCells, type Header, type Row } from './header.js';
+import { writeCopy } from '../text/scratch-copy.js';
+import { filledCells, type Header, isInBody, type Row } from './header.js';
 import type { Part } from './read-parts.js';
 
 const BATCH_LENGTH = 64 * 1024;
@@ -25,8 +23,7 @@ export async function convertRows(
   header: Header,
   rows: AsyncIterable<Row> | Iterable<Row>,
 ): Promise<Pick<Part, 'path' | 'header' | 'dialect' | 'settings'>> {
-  const path = scratchCopyPath(inspection, file, 'rows.csv');
-  await pipeline(csvText(inspection, file, header, rows), createWriteStream(path));
+  const path = await writeCopy(inspection, file, csvText(inspection, file, header, rows));
   const dialect = { delimiter: ',', quote: '"', escape: '"', trims: false };
   return { path, header: { ...header, skip: 0, isPresent: false }, dialect, settings: ["new_line = '\\n'"] };
 }
@@ -34,14 +31,15 @@ export async function convertRows(
 async function* csvText(
   inspection: Inspection,
   file: string,
-  { skip, isPresent, names }: Header,
+  header: Header,
   rows: AsyncIterable<Row> | Iterable<Row>,
 ): AsyncGenerator<string> {
   const { footer, ragged } = inspection.options;
+  const { names } = header;
   const held: Row[] = [];
   let text = '';
   for await (const row of rows) {
-    if (row.line <= skip + Number(isPresent) || row.cells.every((cell) => cell.trim() === '')) continue;
+    if (!isInBody(header, row.line) || row.cells.every((cell) => cell.trim() === '')) continue;
     held.push(row);
     const kept = footer ?? (looksLikeFooter(row, names.length) ? MOST_FOOTER_ROWS : 0);
     for (const ready of held.splice(0, held.length - kept)) {
@@ -70,7 +68,7 @@ function checkWidth(file: string, { cells, line }: Row, width: number, ragged = 
   if (isShort ? ragged : cells.length === width || cells.slice(width).every((cell) => cell.trim() === '')) return;
   fail(
     'invalid_data',
-    `${file}, line ${line}: the row has ${cells.length} fields and the header ${width}: \`${cells.join(' | ').slice(0, 120)}\`.`,
+    `${file}, line ${line}: the row has ${cells.length} field${cells.length > 1 ? 's' : ''} and the header ${width}: \`${cells.join(' | ').slice(0, 120)}\`.`,
     isShort
       ? 'The file may be cut short. If rows leave out their empty last fields, state `ragged: true` under the source.'
       : 'Put quotes around a value that holds the separator, or state `delimiter` or `skip` under the source.',

@@ -16,6 +16,10 @@ export interface Header {
   readonly unnamed: readonly string[];
 }
 
+export function isInBody({ skip, isPresent }: Header, line: number): boolean {
+  return line > skip + Number(isPresent);
+}
+
 export function filledCells({ cells }: Row): string[] {
   return cells.map((cell) => cell.trim()).filter((cell) => cell !== '');
 }
@@ -32,7 +36,7 @@ export function usualWidth(rows: readonly Row[]): number {
   return [...counts].sort(([width, count], [other, otherCount]) => otherCount - count || other - width)[0]?.[0] ?? 0;
 }
 
-/** Finds the header among the first rows, of which there is at least one that is not empty. */
+/** Finds the header among the first rows, unless all are empty. */
 export function findHeader(inspection: Inspection, rows: readonly Row[]): Header | undefined {
   const { options, guesses } = inspection;
   const filled = rows.filter((row) => row.line > (options.skip ?? 0) && filledCells(row).length > 0);

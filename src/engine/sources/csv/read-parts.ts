@@ -3,6 +3,7 @@ import { type SettledColumn, settleColumns } from '../columns/settle.js';
 import { nameFiles } from '../failures.js';
 import { type Inspection, type Reader, sameName } from '../inspection.js';
 import { findPartitions } from '../partitions.js';
+import { patternsFor } from '../patterns.js';
 import { literalPath, readerCall, runsOf, subquery, typeMap, unionByName } from '../reader-sql.js';
 import { asRead, checkStatedColumns, readerOf } from '../text/typed-table.js';
 import type { Dialect } from './dialect.js';
@@ -29,8 +30,11 @@ export async function readParts(inspection: Inspection, parts: readonly Part[]):
   checkStatedColumns(inspection, names);
   const partitions = findPartitions(inspection, files, names);
   const runs = runsOf(parts, ({ header, dialect, settings }) => [header, dialect, settings]);
+  const paths = runs.map((run) => run.map(({ path }) => path));
+  const patterns =
+    runs.length === 1 ? [await patternsFor(inspection, paths.flat())] : paths.map((run) => run.map(literalPath));
   const from = (typed: readonly SettledColumn[]): string => {
-    const calls = runs.map((run) => csvCall(run, typed, partitions.settings));
+    const calls = runs.map(([first], at) => csvCall(first, patterns[at] ?? [], typed, partitions.settings));
     return calls.length === 1 ? calls.join('') : subquery(unionByName(calls.map((call) => `SELECT * FROM ${call}`)));
   };
   const locate = async (column: string, value: string): Promise<string> => {
@@ -60,14 +64,17 @@ export async function readParts(inspection: Inspection, parts: readonly Part[]):
   };
 }
 
-function csvCall(run: readonly [Part, ...Part[]], typed: readonly SettledColumn[], more: readonly string[]): string {
-  const [{ header, dialect, settings }] = run;
+function csvCall(
+  { header, dialect, settings }: Part,
+  patterns: readonly string[],
+  typed: readonly SettledColumn[],
+  more: readonly string[],
+): string {
   const columns = header.names.map((name) => ({
     name,
     type: typed.find((column) => sameName(column.name, name))?.type ?? 'VARCHAR',
   }));
-  const paths = run.map(({ path }) => literalPath(path));
-  return readerCall('read_csv', paths, [
+  return readerCall('read_csv', patterns, [
     'auto_detect = false',
     `header = ${header.isPresent}`,
     ...(header.skip > 0 ? [`skip = ${header.skip}`] : []),

@@ -1,9 +1,7 @@
-import { createWriteStream } from 'node:fs';
-import { pipeline } from 'node:stream/promises';
 import { fail } from '../../../diagnostics/windrow-error.js';
 import { causeOf, isUnexplained, readingOf } from '../failures.js';
 import type { Inspection, Reader } from '../inspection.js';
-import { scratchCopyPath } from '../partitions.js';
+import { writeCopy } from '../text/scratch-copy.js';
 import { linesOf } from '../text/stream.js';
 import { findLine, openText, type TextFile } from '../text/text-file.js';
 import { type JsonFile, readRecords } from './records.js';
@@ -25,7 +23,7 @@ export async function readJson(inspection: Inspection, files: readonly string[])
     if (!isUnexplained(error)) throw error;
   }
   const copies: JsonFile[] = [];
-  for (const source of sources) copies.push(await readingOf(source.file, () => convert(inspection, source)));
+  for (const source of sources) copies.push(await convert(inspection, source));
   try {
     return { ...(await readRecords(inspection, copies)), converted: true };
   } catch (error) {
@@ -44,10 +42,8 @@ async function convert(inspection: Inspection, source: TextFile): Promise<JsonFi
       yield batch.map((line) => `${NOT_JSON.test(line) ? '' : line.replace(/^\ufeff/, '')}\n`).join('');
     }
   }
-  const path = scratchCopyPath(inspection, source.file, 'rows.json');
   // An array may be one endless line, so it is only decoded.
-  await pipeline(isArray(source.head) ? source.text() : lines(), createWriteStream(path));
-  return { source, path };
+  return { source, path: await writeCopy(inspection, source.file, isArray(source.head) ? source.text() : lines()) };
 }
 
 /** DuckDB counts lines within its own buffers, so a broken line is looked for here. */

@@ -19,7 +19,8 @@ export function wideEncoding(head: Buffer): string | undefined {
 export async function* decodeAs(encoding: string, file: string, bytes: AsyncIterable<Buffer>): AsyncGenerator<string> {
   const { default: iconv } = await import('iconv-lite');
   const hint = 'State the `encoding` in which the file was saved, such as `utf-8` or `windows-1250`.';
-  if (!iconv.encodingExists(encoding)) fail('invalid_value', `There is no encoding called \`${encoding}\`.`, hint);
+  const unknown = `There is no encoding called \`${encoding}\`.`;
+  if (!iconv.encodingExists(encoding)) fail('invalid_value', unknown, hint);
   const decoder = iconv.getDecoder(encoding);
   const isWide = /^(utf-?(16|32)|ucs)/i.test(encoding);
   let line = 1;
@@ -78,8 +79,11 @@ async function legacyDecoder(
   warnings.add(
     `${file} is not UTF-8, and is read as ${encoding}, which gives ${examples.join(', ')}. If that is wrong, state \`encoding\`.`,
   );
-  return (more) =>
-    encoding === WESTERN ? more.toString('latin1').replace(word, decodeWord) : iconv.decode(more, encoding);
+  return (more) => {
+    const raw = more.toString('latin1');
+    const mayHoldUtf8 = encoding === WESTERN && /[\xc2-\xf4][\x80-\xbf]/.test(raw);
+    return mayHoldUtf8 ? raw.replace(word, decodeWord) : iconv.decode(more, encoding);
+  };
 }
 
 /** Latin words have an accent here and there. In other scripts most bytes of a word are beyond ASCII. */
