@@ -4,6 +4,11 @@ import { inspectSource } from '../../src/engine/sources/inspect.js';
 import type { SourceRequest } from '../../src/spec/source-request.js';
 import { type Files, read, refusal, session, ZONED } from './reading.js';
 
+/** One row, whose `ts` is 2024-05-13 22:30:00.123456. DuckDB cannot write this type. */
+const INT96_FILE =
+  'UEFSMRUAFSQVJCwVAhUAFQYVBhwAAAACAAAAAgEA2pVPq0kAAByLJQAVBBksNQAYBnNjaGVtYRUCABUGJQIYAnRzABYCGRwZHCYAHBUGGSUGABkYAnRz' +
+  'FQAWAhZKFkomCEkcFQAVABUCADwpBhkmAAIAAAAWShYCJggWSgAoIHBhcnF1ZXQtY3BwLWFycm93IHZlcnNpb24gMjYuMC4xGRwcAAAAfAAAAFBBUjE=';
+
 const parts = (...selects: string[]): Files =>
   Object.fromEntries(selects.map((select, at) => [`in/${at}.parquet`, { query: `SELECT ${select}` }]));
 
@@ -30,6 +35,13 @@ describe('Parquet', () => {
 
   it.each([
     ['1', '2.6::DOUBLE', 'DOUBLE', ['1.0', '2.6']],
+    ['1.5::DECIMAL(38,10)', '7::DECIMAL(38,0)', 'DOUBLE', ['1.5', '7.0']],
+    [
+      "TIMESTAMP_NS '2024-05-01'",
+      "TIMESTAMP '9999-01-01'",
+      'TIMESTAMP',
+      ['2024-05-01 00:00:00', '9999-01-01 00:00:00'],
+    ],
     ['16777217', '0.5::FLOAT', 'DOUBLE', ['16777217.0', '0.5']],
     ['1.5::DECIMAL(3,1)', '1.25::DECIMAL(9,2)', 'DECIMAL(9,2)', ['1.50', '1.25']],
     ["DATE '2024-05-01'", "TIMESTAMP '2024-05-01 10:00'", 'TIMESTAMP', ['2024-05-01 00:00:00', '2024-05-01 10:00:00']],
@@ -48,6 +60,14 @@ describe('Parquet', () => {
   it('keeps a long key exact beside a file that holds keys as doubles', async () => {
     const { values } = await read(parts('9007199254740993 AS id', '7::DOUBLE AS id'));
     expect(values.id).toEqual(['9007199254740993', '7']);
+  });
+
+  it('takes INT96 times to be in UTC, as Spark writes them', async () => {
+    const files = { 'e.parquet': Buffer.from(INT96_FILE, 'base64') };
+    const { types, values } = await read(files, { timezone: 'Europe/Prague' });
+    expect([types.ts, values.ts]).toEqual([ZONED, ['2024-05-13 22:30:00.123456']]);
+    const stated = await read(files, { timezone: 'Europe/Prague', times: [{ column: 'ts', type: 'TIMESTAMP' }] });
+    expect(stated.types.ts).toBe('TIMESTAMP');
   });
 
   it('adds partition columns, with leading zeros kept', async () => {

@@ -2,6 +2,8 @@ import type { ReaderOptions } from '../../spec/source-schema.js';
 import type { BoundSource, SourceRequest } from '../../spec/source-request.js';
 import type { Session } from '../session.js';
 
+export const ZONED = 'TIMESTAMP WITH TIME ZONE';
+
 export type FileFormat = NonNullable<ReaderOptions['format']>;
 
 export interface InspectedSource extends BoundSource {

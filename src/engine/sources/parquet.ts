@@ -2,12 +2,12 @@ import path from 'node:path';
 import type { Column } from '../../spec/source-request.js';
 import { quoteName } from '../../sql/dialects/duckdb/quoting.js';
 import { nameFiles, readingOf } from './failures.js';
-import type { Inspection, Reader } from './inspection.js';
+import { type Inspection, type Reader, sameName } from './inspection.js';
 import { findPartitions } from './partitions.js';
 import { patternsFor } from './patterns.js';
 import { literalPath, readerCall, runsOf, selectFrom, subquery, textList, unionByName } from './reader-sql.js';
 import { readTyped } from './typed-relation.js';
-import { wideningOf } from './widening.js';
+import { INT96, wideningOf } from './widening.js';
 
 const DAMAGED = 'The file may be cut short or still being written. If it is not Parquet, state its `format`.';
 
@@ -40,19 +40,38 @@ export async function readParquet(inspection: Inspection, files: readonly string
 }
 
 /** Files with equal schemas share one list of columns, so that thousands of files take few queries. */
-async function describeFiles({ session }: Inspection, files: readonly string[]): Promise<ParquetFile[]> {
-  const sql = `SELECT file_name AS file, bit_xor(hash(name, type, converted_type, logical_type, scale, precision, column_id)) AS shape
-    FROM parquet_schema(${textList(files.map(literalPath))}) GROUP BY file_name`;
-  const rows = files.length > 1 ? await session.query(sql) : [];
-  const shapes = new Map(rows.map((row) => [path.resolve(String(row.file)), row.shape]));
+async function describeFiles(inspection: Inspection, files: readonly string[]): Promise<ParquetFile[]> {
+  const rows = await inspection.session.query(`
+    SELECT
+      file_name AS file,
+      hash(list_sort(list(hash(name, type, converted_type, logical_type, scale, precision, num_children)))) AS shape,
+      coalesce(list(name) FILTER (WHERE type = '${INT96}'), []) AS old_times
+    FROM parquet_schema(${textList(files.map(literalPath))})
+    GROUP BY file_name`);
+  const byFile = new Map(rows.map((row) => [path.resolve(String(row.file)), row]));
   const schemas = new Map<unknown, readonly Column[]>();
   const described: ParquetFile[] = [];
   for (const file of files) {
-    const shape = shapes.get(path.resolve(file)) ?? file;
-    const call = readerCall('read_parquet', [literalPath(file)], ['hive_partitioning = false']);
-    const columns = schemas.get(shape) ?? (await session.describe(`SELECT * FROM ${call}`));
+    const { shape = file, old_times: oldTimes = [] } = byFile.get(path.resolve(file)) ?? {};
+    const columns = schemas.get(shape) ?? (await describeFile(inspection, file, oldTimes as string[]));
     schemas.set(shape, columns);
     described.push({ file, columns });
   }
   return described;
+}
+
+/** Taking an INT96 time for wall-clock time would be a mistake only in a zone other than UTC. */
+async function describeFile(
+  { session, request, guesses }: Inspection,
+  file: string,
+  oldTimes: readonly string[],
+): Promise<Column[]> {
+  const call = readerCall('read_parquet', [literalPath(file)], ['hive_partitioning = false']);
+  return (await session.describe(`SELECT * FROM ${call}`)).map(({ name, type }) => {
+    const stated = request.times.find(({ column }) => sameName(column, name));
+    const isInUtc =
+      type === 'TIMESTAMP' && oldTimes.includes(name) && request.timezone !== 'UTC' && stated?.type !== 'TIMESTAMP';
+    if (isInUtc && stated && !stated.type) guesses.add(`time: {column: ${name}, type: TIMESTAMPTZ}`);
+    return { name, type: isInUtc ? INT96 : type };
+  });
 }

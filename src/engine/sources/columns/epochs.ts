@@ -1,6 +1,6 @@
 import type { TimeColumn } from '../../../spec/source-request.js';
+import { ZONED } from '../inspection.js';
 import { type ColumnFacts, matcher, matchesSql, type Reading } from './reading.js';
-import { ZONED } from './times.js';
 
 type Unit = NonNullable<TimeColumn['unit']>;
 

@@ -1,9 +1,8 @@
 import { quoteText } from '../../../sql/dialects/duckdb/quoting.js';
-import { columnOption } from '../inspection.js';
+import { columnOption, ZONED } from '../inspection.js';
 import { type ColumnFacts, matcher, matchesSql, type Reading } from './reading.js';
 import { type DateOrder, formatOf } from './spelling.js';
 
-export const ZONED = 'TIMESTAMP WITH TIME ZONE';
 const ORDERS: readonly DateOrder[] = ['day first', 'month first', 'year first'];
 const DAY = '\\d{4}-\\d\\d-\\d\\d';
 const SECONDS = ':\\d\\d(?:[.]\\d+)?';
