@@ -69,7 +69,9 @@ export function anyOf(...conditions: readonly (Expr | undefined)[]): Expr | unde
 }
 
 function joined(name: string, conditions: readonly (Expr | undefined)[]): Expr | undefined {
-  const args = conditions.flatMap((one) => (!one ? [] : one.kind === 'operator' && one.name === name ? one.args : [one]));
+  const args = conditions.flatMap((one) =>
+    !one ? [] : one.kind === 'operator' && one.name === name ? one.args : [one],
+  );
   return args.length > 1 ? { kind: 'operator', name, args, type: BOOLEAN } : args[0];
 }
 
@@ -81,7 +83,10 @@ export function notNull(value: Expr): Expr {
 export function when(condition: Expr | undefined, value: Expr): Expr {
   if (!condition) return value;
   const [inner, result] = value.args;
-  const args = value.kind === 'case' && value.args.length === 2 && inner && result ? [allOf(condition, inner) ?? inner, result] : [condition, value];
+  const args =
+    value.kind === 'case' && value.args.length === 2 && inner && result
+      ? [allOf(condition, inner) ?? inner, result]
+      : [condition, value];
   return { kind: 'case', args, type: value.type };
 }
 

@@ -63,7 +63,8 @@ export function intervalParts({ months, days, micros }: Shift): (readonly [amoun
 /** Moves a TIMESTAMP by a shift, or by `factor` of them, with no regard to any zone. */
 export function shifted(time: Expr, shift: Shift, factor: Expr = number(1)): Expr {
   return intervalParts(shift).reduce(
-    (moved, [amount, unit]) => typed(operator(amount < 0 ? '-' : '+', moved, interval(times(factor, Math.abs(amount)), unit)), TIMESTAMP),
+    (moved, [amount, unit]) =>
+      typed(operator(amount < 0 ? '-' : '+', moved, interval(times(factor, Math.abs(amount)), unit)), TIMESTAMP),
     time,
   );
 }
@@ -84,5 +85,8 @@ export function cellOf(grid: Grid, time: Expr): Expr {
 
 /** The TIMESTAMP, on the grid's axis, at which a cell starts. */
 export function cellStart(grid: Grid, cell: Expr): Expr {
-  return typed(operator('+', EPOCH, interval(plus(times(cell, grid.step), grid.phase), grid.unit.toUpperCase())), TIMESTAMP);
+  return typed(
+    operator('+', EPOCH, interval(plus(times(cell, grid.step), grid.phase), grid.unit.toUpperCase())),
+    TIMESTAMP,
+  );
 }

@@ -23,7 +23,12 @@ export function checkExtent(tree: Expr, path: SpecPath): Expr {
   return tree;
 }
 
-function parseAs<Result>(source: string, path: SpecPath, startRule: 'Whole' | 'SortKey', treeOf: (result: Result) => Expr): Result {
+function parseAs<Result>(
+  source: string,
+  path: SpecPath,
+  startRule: 'Whole' | 'SortKey',
+  treeOf: (result: Result) => Expr,
+): Result {
   try {
     const result = parse(source, { startRule, path }) as Result;
     checkExtent(treeOf(result), path);

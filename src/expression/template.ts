@@ -33,7 +33,8 @@ export function fillTree(node: Expr, bindings: Bindings, unbound: (variable: str
   const filled = mapChildren(node, (arg) => fillTree(arg, bindings, unbound));
   if (filled.kind === 'literal' && filled.form === 'text') return { ...filled, value: fill(filled.value, bindings) };
   if (filled.kind === 'cast') return { ...filled, target: fill(filled.target, bindings) };
-  if (filled.kind !== 'name' && filled.kind !== 'call' && filled.kind !== 'field' && filled.kind !== 'alias') return filled;
+  if (filled.kind !== 'name' && filled.kind !== 'call' && filled.kind !== 'field' && filled.kind !== 'alias')
+    return filled;
   const variables = variablesIn(filled.name);
   if (variables.length === 0) return filled;
   const quoted = filled.kind === 'name' && filled.quoted;

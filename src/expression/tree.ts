@@ -16,9 +16,11 @@ export type Intrinsic =
   | 'parseTime' // (text, strptime format): a TIMESTAMPTZ if the format has an offset
   | 'series' // (first, last): one row per integer, and none if first > last
   | 'explode' // (list): one row per item
+  | 'raise' // (message): stops the query
   | 'inputPosition' // (): grows with the order of the input's rows
   | 'listSort' // (list)
   | 'listReverse' // (list)
+  | 'listDistinct' // (list)
   | 'listMap' // (list, lambda)
   | 'listFilter' // (list, lambda)
   | 'listSum' // (list of doubles)

@@ -46,7 +46,10 @@ export function extentOf(node: Expr): Extent {
   if (!extent) {
     extent = node.args
       .map(extentOf)
-      .reduce((sum, arg) => ({ depth: Math.max(sum.depth, arg.depth + 1), nodes: sum.nodes + arg.nodes }), { depth: 1, nodes: 1 });
+      .reduce((sum, arg) => ({ depth: Math.max(sum.depth, arg.depth + 1), nodes: sum.nodes + arg.nodes }), {
+        depth: 1,
+        nodes: 1,
+      });
     extents.set(node, extent);
   }
   return extent;

@@ -17,25 +17,41 @@ const PARAMETERS = {
   /** Something that has a middle: a number, a time or an interval. */
   scale: (arg, callee) => (isTemporal(arg.type) || arg.type?.family === 'interval' ? arg : asNumber(arg, callee)),
   condition: (arg, callee) => {
-    if (arg.type?.family === 'text') mismatch(arg, callee, 'a condition', "Compare it with something, as in `x = 'yes'`.");
+    if (arg.type?.family === 'text')
+      mismatch(arg, callee, 'a condition', "Compare it with something, as in `x = 'yes'`.");
     return isNumeric(arg.type) ? cast(arg, 'BOOLEAN') : arg;
   },
   count: (arg, callee) =>
-    constant(arg, callee, `a whole number from 1 to ${MOST_ITEMS}`, (n) => Number.isInteger(n) && n >= 1 && n <= MOST_ITEMS),
+    constant(
+      arg,
+      callee,
+      `a whole number from 1 to ${MOST_ITEMS}`,
+      (n) => Number.isInteger(n) && n >= 1 && n <= MOST_ITEMS,
+    ),
   offset: (arg, callee) => constant(arg, callee, 'a whole number', (n) => Number.isInteger(n) && Math.abs(n) < 2 ** 31),
   fraction: (arg, callee) => constant(arg, callee, 'a number from 0 to 1', (n) => n >= 0 && n <= 1),
-  flag: (arg, callee) => (arg.kind === 'literal' && arg.form === 'boolean' ? arg : expected(callee, '`true` or `false`')),
-  word: (arg, callee) => (arg.kind === 'literal' && arg.form === 'text' ? arg : expected(callee, 'a word in single quotes')),
+  flag: (arg, callee) =>
+    arg.kind === 'literal' && arg.form === 'boolean' ? arg : expected(callee, '`true` or `false`'),
+  word: (arg, callee) =>
+    arg.kind === 'literal' && arg.form === 'text' ? arg : expected(callee, 'a word in single quotes'),
   /** Gives the unit's microseconds. */
   unit: (arg, callee) => {
     const unit = textOf(arg) ?? expected(callee, "a unit in single quotes, such as 'day',");
     const micros = TIME_UNITS.get(unit.toLowerCase().replace(/s$/, ''));
-    return number(micros ?? fail('invalid_expression', `\`${callee}\` has no unit '${unit}'.`, suggest(unit, [...TIME_UNITS.keys()], 'units')));
+    return number(
+      micros ??
+        fail(
+          'invalid_expression',
+          `\`${callee}\` has no unit '${unit}'.`,
+          suggest(unit, [...TIME_UNITS.keys()], 'units'),
+        ),
+    );
   },
   /** Gives the length's microseconds. */
   length: (arg, callee) => {
     const length = parseDuration(textOf(arg) ?? expected(callee, "a length in single quotes, such as '7d',"));
-    if (length.months > 0) fail('invalid_expression', `\`${callee}\` needs a fixed length, and months vary.`, "Write days, such as '30d'.");
+    if (length.months > 0)
+      fail('invalid_expression', `\`${callee}\` needs a fixed length, and months vary.`, "Write days, such as '30d'.");
     return number(fixedLength(length));
   },
 } satisfies Record<string, (arg: Expr, callee: string) => Expr>;
@@ -76,13 +92,18 @@ export function isTrue(arg: Expr | undefined): boolean {
 
 function asNumber(arg: Expr, callee: string): Expr {
   if (arg.type?.family === 'boolean') return cast(arg, 'INTEGER');
-  if (arg.type && !isNumeric(arg.type)) mismatch(arg, callee, 'a number', 'Use a number column, or `CAST(… AS DOUBLE)`.');
+  if (arg.type && !isNumeric(arg.type))
+    mismatch(arg, callee, 'a number', 'Use a number column, or `CAST(… AS DOUBLE)`.');
   return arg;
 }
 
 function mismatch(arg: Expr, callee: string, wanted: string, hint: string): never {
   const subject = arg.kind === 'column' ? `\`${arg.name}\`` : 'this argument';
-  fail('type_mismatch', `\`${callee}\` needs ${wanted}, and ${subject} is ${arg.type ? describeType(arg.type) : 'not one'}.`, hint);
+  fail(
+    'type_mismatch',
+    `\`${callee}\` needs ${wanted}, and ${subject} is ${arg.type ? describeType(arg.type) : 'not one'}.`,
+    hint,
+  );
 }
 
 function constant(arg: Expr, callee: string, wanted: string, fits: (value: number) => boolean): Expr {
@@ -91,5 +112,9 @@ function constant(arg: Expr, callee: string, wanted: string, fits: (value: numbe
 }
 
 function expected(callee: string, wanted: string): never {
-  fail('invalid_expression', `\`${callee}\` needs ${wanted} here.`, 'Write the value itself: it cannot come from a column.');
+  fail(
+    'invalid_expression',
+    `\`${callee}\` needs ${wanted} here.`,
+    'Write the value itself: it cannot come from a column.',
+  );
 }

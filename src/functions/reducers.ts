@@ -1,4 +1,12 @@
-import { BIGINT, type DataType, DOUBLE, INTEGER, listOfType, parseType, structOfType } from '../expression/data-type.js';
+import {
+  BIGINT,
+  type DataType,
+  DOUBLE,
+  INTEGER,
+  listOfType,
+  parseType,
+  structOfType,
+} from '../expression/data-type.js';
 import type { Expr } from '../expression/tree.js';
 
 /**

@@ -1,4 +1,15 @@
-import { BIGINT, BOOLEAN, DATE, type DataType, DOUBLE, INTERVAL, isNumeric, isTemporal, TIMESTAMP, VARCHAR } from '../expression/data-type.js';
+import {
+  BIGINT,
+  BOOLEAN,
+  DATE,
+  type DataType,
+  DOUBLE,
+  INTERVAL,
+  isNumeric,
+  isTemporal,
+  TIMESTAMP,
+  VARCHAR,
+} from '../expression/data-type.js';
 import type { Expr } from '../expression/tree.js';
 
 const WIDTHS = ['TINYINT', 'SMALLINT', 'INTEGER', 'BIGINT', 'HUGEINT'];
@@ -7,7 +18,9 @@ const WIDTHS = ['TINYINT', 'SMALLINT', 'INTEGER', 'BIGINT', 'HUGEINT'];
 export function commonType(values: readonly Expr[]): DataType | undefined {
   const typed = values.filter((value) => value.kind !== 'literal' || value.form !== 'null');
   // A literal takes the type of the values beside it where it can.
-  const deciding = typed.filter((value) => value.kind !== 'literal' || value.type?.family === 'decimal' || value.type?.family === 'float');
+  const deciding = typed.filter(
+    (value) => value.kind !== 'literal' || value.type?.family === 'decimal' || value.type?.family === 'float',
+  );
   const [first, ...rest] = (deciding.length > 0 ? deciding : typed).map((value) => value.type);
   return rest.reduce(widen, first);
 }
@@ -17,7 +30,8 @@ function widen(a: DataType | undefined, b: DataType | undefined): DataType | und
   if (a.name !== undefined && a.name === b.name) return a;
   if (isTemporal(a) && isTemporal(b)) return TIMESTAMP;
   if (!isNumeric(a) || !isNumeric(b)) return a.family === b.family ? { ...a, name: undefined } : undefined;
-  if (a.family === 'float' || b.family === 'float') return a.name === 'DOUBLE' || b.name === 'DOUBLE' ? DOUBLE : { family: 'float' };
+  if (a.family === 'float' || b.family === 'float')
+    return a.name === 'DOUBLE' || b.name === 'DOUBLE' ? DOUBLE : { family: 'float' };
   if (a.family === 'decimal' || b.family === 'decimal') return { family: 'decimal' };
   const [widthA, widthB] = [WIDTHS.indexOf(a.name ?? ''), WIDTHS.indexOf(b.name ?? '')];
   return widthA < 0 || widthB < 0 ? { family: 'integer' } : widthA > widthB ? a : b;
@@ -28,7 +42,8 @@ export function operatorType(name: string, args: readonly Expr[]): DataType | un
   if (name === '||') return left?.family === 'list' ? left : left && right && VARCHAR;
   if (name === 'NEGATE') return left;
   if (!['+', '-', '*', '%', '//', '&', '|'].includes(name)) return BOOLEAN;
-  if (isTemporal(left) && isTemporal(right)) return left?.family === 'date' && right?.family === 'date' ? BIGINT : INTERVAL;
+  if (isTemporal(left) && isTemporal(right))
+    return left?.family === 'date' && right?.family === 'date' ? BIGINT : INTERVAL;
   if (isTemporal(left) || isTemporal(right)) {
     return left && right && (left.family === 'integer' || right.family === 'integer' ? DATE : TIMESTAMP);
   }

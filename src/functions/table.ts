@@ -27,9 +27,13 @@ export const SCALAR_GROUPS: Readonly<Record<string, ScalarTable>> = {
   Periods: PERIODS,
 };
 
-function spellings<Entry extends Signature>(groups: Record<string, Readonly<Record<string, Entry>>>): [string, Entry][] {
+function spellings<Entry extends Signature>(
+  groups: Record<string, Readonly<Record<string, Entry>>>,
+): [string, Entry][] {
   const entries = Object.values(groups).flatMap((table) => Object.entries(table));
-  return entries.flatMap(([name, entry]) => [name, ...(entry.aliases ?? [])].map((spelling): [string, Entry] => [spelling, entry]));
+  return entries.flatMap(([name, entry]) =>
+    [name, ...(entry.aliases ?? [])].map((spelling): [string, Entry] => [spelling, entry]),
+  );
 }
 
 function byLowerCaseName<Entry>(entries: readonly [string, Entry][]): Map<string, Entry> {

@@ -37,6 +37,8 @@ export interface Column {
 /** What an engine found out about a source. */
 export interface BoundSource {
   readonly columns: readonly Column[];
+  /** Whether the types were inferred from text, not stored with the data. */
+  readonly typesGuessed?: boolean;
   /** A reader call, a table name or a SELECT without brackets. Left out, the dialect reads the source its own way. */
   readonly relation?: { readonly kind: 'from' | 'select'; readonly sql: string };
 }

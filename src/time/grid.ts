@@ -30,7 +30,12 @@ export function gridOfLength(length: number, zone: string): Grid {
   const [unit, size] = length % SECOND === 0 ? (['second', SECOND] as const) : (['microsecond', 1] as const);
   // Steps that divide an hour land on the same clock times either way, and elapsed ones keep the repeated hour.
   if (zone === UTC || HOUR % length !== 0) return { unit, step: length / size, phase: 0, axis: 'wall' };
-  return { unit, step: length / size, phase: modulo(-zoneOffset(zone, RECENT_INSTANT), length) / size, axis: 'instant' };
+  return {
+    unit,
+    step: length / size,
+    phase: modulo(-zoneOffset(zone, RECENT_INSTANT), length) / size,
+    axis: 'instant',
+  };
 }
 
 export function cellLength({ unit, step }: Grid): Shift {
@@ -68,4 +73,8 @@ export function landsOn(edge: Edge, grid: Grid, zone: string): boolean {
   const length = days * DAY + micros;
   if (grid.unit === 'month' || DAY % length !== 0 || (zone !== UTC && grid.unit !== 'day')) return false;
   return zone === UTC ? totalShift(edge).micros % length === 0 : totalShift(edge).micros === 0;
+}
+
+export function sameGrid(a: Grid, b: Grid): boolean {
+  return a.unit === b.unit && a.step === b.step && a.phase === b.phase && a.axis === b.axis;
 }

@@ -1,6 +1,15 @@
 import { fail } from '../diagnostics/windrow-error.js';
 import { cellAt } from './grid.js';
-import { codePrefix, gridOfPeriods, parseWeekday, type PeriodKind, periodKind, typeName, type Weekday, WEEKDAYS } from './period-kind.js';
+import {
+  codePrefix,
+  gridOfPeriods,
+  parseWeekday,
+  type PeriodKind,
+  periodKind,
+  typeName,
+  type Weekday,
+  WEEKDAYS,
+} from './period-kind.js';
 import { DAY } from './units.js';
 import { epochDay, formatDate } from './written-time.js';
 
@@ -63,7 +72,8 @@ export class Month extends Period {
 
 export class Quarter extends Period {
   constructor(year: number, quarter: number) {
-    if (![1, 2, 3, 4].includes(quarter)) fail('invalid_time', `There is no quarter ${quarter}.`, 'They run from 1 to 4.');
+    if (![1, 2, 3, 4].includes(quarter))
+      fail('invalid_time', `There is no quarter ${quarter}.`, 'They run from 1 to 4.');
     super(periodKind('quarter'), year, quarter * 3 - 2, 1);
   }
 }
@@ -88,7 +98,11 @@ export function kindOfCode(code: string): PeriodKind | undefined {
 export function parsePeriod(code: string): Period {
   const { unit, weekStart } =
     kindOfCode(code) ??
-    fail('invalid_time', `\`${code}\` is not a period code.`, 'Codes look like D20120102, W20120102, M201201, Q201201 and Y2012.');
+    fail(
+      'invalid_time',
+      `\`${code}\` is not a period code.`,
+      'Codes look like D20120102, W20120102, M201201, Q201201 and Y2012.',
+    );
   const [year = 0, part = 0, day = 0] = (code.replace(/^\D(\(.\))?/, '').match(/^\d{4}|\d\d/g) ?? []).map(Number);
   if (unit === 'day') return new Day(year, part, day);
   if (unit === 'week') return new Week(year, part, day, weekStart);
@@ -103,7 +117,11 @@ export class TimePanel {
     readonly to: Period,
   ) {
     if (from.timeType !== to.timeType) {
-      fail('invalid_time', `${from.smvTime} and ${to.smvTime} are periods of different units.`, 'Give both ends the same unit.');
+      fail(
+        'invalid_time',
+        `${from.smvTime} and ${to.smvTime} are periods of different units.`,
+        'Give both ends the same unit.',
+      );
     }
     if (from.timeIndex > to.timeIndex) {
       fail('invalid_time', `${from.smvTime} is after ${to.smvTime}.`, 'Put the earlier period first.');

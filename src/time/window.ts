@@ -28,7 +28,8 @@ export function parseWindow(text: string): Window {
   const hint = /^\s*\d+\s*$/.test(text)
     ? `Add a unit, as in \`${text.trim()}d\`. ${UNIT_HINT}`
     : `Write one such as \`14d\`, \`30d offset 7d\`, \`mtd\`, \`last 5\`, \`next 30d\` or \`all\`. ${UNIT_HINT}`;
-  const written = parseAs<WrittenWindow>(text, 'Window') ?? fail('invalid_window', `\`${text}\` is not a window.`, hint);
+  const written =
+    parseAs<WrittenWindow>(text, 'Window') ?? fail('invalid_window', `\`${text}\` is not a window.`, hint);
   const window = withoutOffset(written, text);
   if (!written.offset) return window;
   const offset = readDuration(written.offset);
@@ -62,7 +63,11 @@ function withoutOffset(written: WrittenWindow, text: string): Window {
     case 'last': {
       const { count } = written;
       if (count < 1 || count > MOST_EVENTS) {
-        fail('invalid_window', `\`${text}\` must count from 1 to ${MOST_EVENTS} events.`, 'For all of them, write `all`.');
+        fail(
+          'invalid_window',
+          `\`${text}\` must count from 1 to ${MOST_EVENTS} events.`,
+          'For all of them, write `all`.',
+        );
       }
       return { kind: 'last', count, name: `last_${count}`, description: counted(count, 'event') };
     }

@@ -40,6 +40,7 @@ export async function inspectSource(
       relation: converted && !convert ? undefined : relation,
       files,
       format,
+      typesGuessed: format === 'csv' || format === 'json' || format === 'excel',
       guesses: [...inspection.guesses],
       warnings: [...inspection.warnings],
       needsConversion: converted,

@@ -27,7 +27,7 @@ export interface Inspection {
 }
 
 /** What a reader makes of a source. */
-export interface Reader extends Required<BoundSource> {
+export interface Reader extends Required<Omit<BoundSource, 'typesGuessed'>> {
   readonly converted?: boolean;
 }
 

@@ -34,7 +34,9 @@ export function structNames(written: readonly (string | undefined)[], values: re
       (value.kind === 'column' || value.kind === 'field' ? value.name : undefined) ??
       fail('invalid_expression', `Field ${index + 1} of the struct has no name.`, 'Write `… AS name` after it.'),
   );
-  const repeated = names.find((name, index) => names.findIndex((other) => other.toLowerCase() === name.toLowerCase()) < index);
+  const repeated = names.find(
+    (name, index) => names.findIndex((other) => other.toLowerCase() === name.toLowerCase()) < index,
+  );
   if (repeated) fail('duplicate_name', `The struct has two fields named \`${repeated}\`.`, 'Rename one with `AS`.');
   return names;
 }
@@ -53,7 +55,9 @@ export const FREQUENCIES: AggregateTable = {
     takes: ['AS'],
     empty: 'NULL',
     lower: (call, x, ...others) =>
-      others.length > 0 || call.names[0] ? greatestStruct(call, x, others) : field(itemAt(byFrequency(call, x), 1), 'value'),
+      others.length > 0 || call.names[0]
+        ? greatestStruct(call, x, others)
+        : field(itemAt(byFrequency(call, x), 1), 'value'),
   },
   top_k: {
     usage: 'top_k(x, k)',

@@ -6,7 +6,10 @@ import type { OrderKey } from '../aggregate.js';
 /** A struct that sorts by its keys with NULL smallest on every engine, whichever way its own NULLs sort. */
 export function sortable(keys: readonly OrderKey[]): Expr {
   return struct(
-    keys.flatMap(({ name, value, nullable }) => [...(nullable ? [[`has_${name}`, notNull(value)] as const] : []), [name, value] as const]),
+    keys.flatMap(({ name, value, nullable }) => [
+      ...(nullable ? [[`has_${name}`, notNull(value)] as const] : []),
+      [name, value] as const,
+    ]),
   );
 }
 

@@ -38,7 +38,10 @@ function shape(call: AggregateCall, x: Expr, power: 3 | 4, finish: (moment: Expr
   const count = call.reduce('count', [x]);
   const mean = call.reduce('avg', [x]);
   const central = (exponent: number): Expr =>
-    divide(expr`@listSum(${mapItems(call.reduce('collect', [x]), (item) => expr`pow(${item} - ${mean}, ${exponent})`)})`, count);
+    divide(
+      expr`@listSum(${mapItems(call.reduce('collect', [x]), (item) => expr`pow(${item} - ${mean}, ${exponent})`)})`,
+      count,
+    );
   const moment = divide(central(power), expr`pow(${central(2)}, ${power / 2})`);
   return when(allOf(expr`${count} >= ${power}`, varies(call, x)), finish(moment, cast(count, 'DOUBLE')));
 }
@@ -50,20 +53,32 @@ function quantile(call: AggregateCall, x: Expr, fraction: Expr): Expr {
 
 export const STATISTICS: AggregateTable = {
   stddev: {
-    ...statistic('stddev(x)', 'The sample standard deviation, of two or more values.', (call, x) => expr`sqrt(${variance(call, x, 'sample')})`),
+    ...statistic(
+      'stddev(x)',
+      'The sample standard deviation, of two or more values.',
+      (call, x) => expr`sqrt(${variance(call, x, 'sample')})`,
+    ),
     aliases: ['stddev_samp'],
   },
   variance: {
-    ...statistic('variance(x)', 'The sample variance, of two or more values.', (call, x) => variance(call, x, 'sample')),
+    ...statistic('variance(x)', 'The sample variance, of two or more values.', (call, x) =>
+      variance(call, x, 'sample'),
+    ),
     aliases: ['var_samp', 'variance_samp'],
   },
-  stddev_pop: statistic('stddev_pop(x)', 'The population standard deviation.', (call, x) => expr`sqrt(${variance(call, x, 'population')})`),
+  stddev_pop: statistic(
+    'stddev_pop(x)',
+    'The population standard deviation.',
+    (call, x) => expr`sqrt(${variance(call, x, 'population')})`,
+  ),
   var_pop: statistic('var_pop(x)', 'The population variance.', (call, x) => variance(call, x, 'population')),
   skewness: statistic('skewness(x)', 'The sample skewness, of three or more values that vary.', (call, x) =>
     shape(call, x, 3, (moment, n) => divide(expr`${moment} * sqrt(${n} * (${n} - 1))`, expr`${n} - 2`)),
   ),
   kurtosis: statistic('kurtosis(x)', 'The sample excess kurtosis, of four or more values that vary.', (call, x) =>
-    shape(call, x, 4, (moment, n) => divide(expr`(${n} - 1) * ((${n} + 1) * (${moment} - 3) + 6)`, expr`(${n} - 2) * (${n} - 3)`)),
+    shape(call, x, 4, (moment, n) =>
+      divide(expr`(${n} - 1) * ((${n} + 1) * (${moment} - 3) + 6)`, expr`(${n} - 2) * (${n} - 3)`),
+    ),
   ),
   corr: {
     usage: 'corr(x, y)',

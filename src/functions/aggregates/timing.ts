@@ -11,7 +11,8 @@ function timeSince(end: 'first' | 'last'): AggregateFunction {
     summary: `The time from the ${end} event to the anchor.`,
     parameters: ['unit'],
     empty: 'NULL',
-    lower: (call, unit) => divide(microsBetween(call.reduce(end === 'first' ? 'min' : 'max', [call.time()]), call.anchor()), unit),
+    lower: (call, unit) =>
+      divide(microsBetween(call.reduce(end === 'first' ? 'min' : 'max', [call.time()]), call.anchor()), unit),
   };
 }
 
@@ -55,15 +56,20 @@ export const TIMING: AggregateTable = {
     lower: (call, x, unit) => {
       const time = cast(expr`@epochMicros(${call.time()})`, 'DOUBLE');
       const pairs = pairsOf(call, x, time);
-      return when(pairs.varies(time), divide(expr`${pairs.covariance(x, time)} * ${unit}`, pairs.covariance(time, time)));
+      return when(
+        pairs.varies(time),
+        divide(expr`${pairs.covariance(x, time)} * ${unit}`, pairs.covariance(time, time)),
+      );
     },
   },
   decayed_sum: {
     usage: 'decayed_sum(x, half_life)',
-    summary: "The sum with each value's weight halved for every half-life, such as `'7d'`, that it lies before the anchor.",
+    summary:
+      "The sum with each value's weight halved for every half-life, such as `'7d'`, that it lies before the anchor.",
     parameters: ['double', 'length'],
     empty: 'NULL',
-    lower: (call, x, halfLife) => call.reduce('sum', [typed(expr`${x} * ${weight(call.time(), call.anchor(), halfLife)}`, x.type)]),
+    lower: (call, x, halfLife) =>
+      call.reduce('sum', [typed(expr`${x} * ${weight(call.time(), call.anchor(), halfLife)}`, x.type)]),
   },
   decayed_avg: {
     usage: 'decayed_avg(x, half_life)',

@@ -17,7 +17,10 @@ export function hasOffset(format: string): boolean {
 export function wallFromText(value: Expr, zone: string, lenient?: boolean): Expr {
   const as = (target: string): Expr => ({ kind: 'cast', target, lenient, args: [value] });
   const zoned = expr`regexp_matches(${cast(value, 'VARCHAR')}, ':[0-9.]+ ?([+-][0-9]|[A-Za-z])')`;
-  return typed(expr`CASE WHEN ${zoned} THEN ${wallFromZoned(as('TIMESTAMP WITH TIME ZONE'), zone)} ELSE ${as('TIMESTAMP')} END`, TIMESTAMP);
+  return typed(
+    expr`CASE WHEN ${zoned} THEN ${wallFromZoned(as('TIMESTAMP WITH TIME ZONE'), zone)} ELSE ${as('TIMESTAMP')} END`,
+    TIMESTAMP,
+  );
 }
 
 export const CALENDAR: ScalarTable = {
@@ -31,8 +34,10 @@ export const CALENDAR: ScalarTable = {
   hour: part('hour', 'The hour, from 0 to 23.'),
   minute: part('minute', 'The minute.'),
   second: part('second', 'The whole seconds.'),
-  date_part: builtIn('date_part(part, time)', 'One of the parts above by name. Also written `EXTRACT(part FROM time)`.', ([name]) =>
-    /^(epoch|julian)$/i.test(textOf(name) ?? 'epoch') ? DOUBLE : BIGINT,
+  date_part: builtIn(
+    'date_part(part, time)',
+    'One of the parts above by name. Also written `EXTRACT(part FROM time)`.',
+    ([name]) => (/^(epoch|julian)$/i.test(textOf(name) ?? 'epoch') ? DOUBLE : BIGINT),
   ),
   date_trunc: {
     usage: 'date_trunc(unit, time)',
@@ -41,7 +46,11 @@ export const CALENDAR: ScalarTable = {
     // DuckDB 1.4 gives a DATE for the longer units.
     lower: (_, unit, time) => cast(call('date_trunc', unit, time), 'TIMESTAMP'),
   },
-  date_diff: builtIn('date_diff(unit, from, to)', "How many boundaries of a unit such as `'day'` lie between two times.", BIGINT),
+  date_diff: builtIn(
+    'date_diff(unit, from, to)',
+    "How many boundaries of a unit such as `'day'` lie between two times.",
+    BIGINT,
+  ),
   make_date: builtIn('make_date(year, month, day)', 'A DATE.', DATE),
   strftime: builtIn('strftime(time, format)', "A time as text, in a format such as `'%d.%m.%Y'`.", VARCHAR),
   strptime: {
@@ -57,7 +66,8 @@ export const CALENDAR: ScalarTable = {
     usage: 'to_timestamp(seconds)',
     summary: 'The wall-clock time at a number of seconds since 1970.',
     parameters: ['double'],
-    lower: ({ zone }, seconds) => typed(atUtc(intrinsic('fromEpochMicros', cast(expr`${seconds} * 1000000`, 'BIGINT')), zone).wall, TIMESTAMP),
+    lower: ({ zone }, seconds) =>
+      typed(atUtc(intrinsic('fromEpochMicros', cast(expr`${seconds} * 1000000`, 'BIGINT')), zone).wall, TIMESTAMP),
   },
   now: {
     usage: 'now()',

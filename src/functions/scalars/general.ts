@@ -6,8 +6,10 @@ import { commonType } from '../result-types.js';
 import { builtIn, type ScalarFunction, type ScalarTable } from '../scalar.js';
 
 const likeFirst = ([x]: readonly Expr[]): DataType | undefined => x?.type;
-const rounded = ([x]: readonly Expr[]): DataType | undefined => (x?.type?.family === 'decimal' ? { family: 'decimal' } : x?.type);
-const whole = (args: readonly Expr[]): DataType | undefined => (args[0]?.type?.family === 'integer' ? DOUBLE : rounded(args));
+const rounded = ([x]: readonly Expr[]): DataType | undefined =>
+  x?.type?.family === 'decimal' ? { family: 'decimal' } : x?.type;
+const whole = (args: readonly Expr[]): DataType | undefined =>
+  args[0]?.type?.family === 'integer' ? DOUBLE : rounded(args);
 
 /** Outside its domain DuckDB raises an error, which would let one odd row stop a whole run. */
 function guarded(name: string, summary: string, inDomain: (x: Expr) => Expr): ScalarFunction {
@@ -22,7 +24,10 @@ function guarded(name: string, summary: string, inDomain: (x: Expr) => Expr): Sc
 const positive = (x: Expr): Expr => expr`${x} > 0`;
 
 export const GENERAL: ScalarTable = {
-  coalesce: { ...builtIn('coalesce(a, …)', 'The first value that is not NULL.', commonType), aliases: ['ifnull', 'nvl'] },
+  coalesce: {
+    ...builtIn('coalesce(a, …)', 'The first value that is not NULL.', commonType),
+    aliases: ['ifnull', 'nvl'],
+  },
   nullif: builtIn('nullif(a, b)', 'NULL if the two are equal, else a.', likeFirst),
   if: {
     usage: 'if(condition, a, b)',
@@ -59,12 +64,23 @@ export const GENERAL: ScalarTable = {
   upper: builtIn('upper(text)', 'In upper case.', VARCHAR),
   trim: builtIn('trim(text[, characters])', 'Without spaces, or these characters, at either end.', VARCHAR),
   length: builtIn('length(x)', 'The number of characters in a text, or of items in a list.', BIGINT),
-  substring: { ...builtIn('substring(text, start[, length])', 'Part of a text, counted from 1.', VARCHAR), aliases: ['substr'] },
+  substring: {
+    ...builtIn('substring(text, start[, length])', 'Part of a text, counted from 1.', VARCHAR),
+    aliases: ['substr'],
+  },
   replace: builtIn('replace(text, old, new)', 'With each `old` replaced.', VARCHAR),
   concat: builtIn('concat(a, …)', 'The values joined as text. It skips NULLs, while `a || b` gives NULL.', ([first]) =>
     first?.type?.family === 'list' ? first.type : first?.type && VARCHAR,
   ),
   starts_with: builtIn('starts_with(text, prefix)', 'Whether the text starts with the prefix.', BOOLEAN),
-  regexp_matches: builtIn('regexp_matches(text, pattern[, options])', 'Whether a regular expression matches any part of the text.', BOOLEAN),
-  list_extract: builtIn('list_extract(list, n)', 'The nth item, counted from 1, or NULL. Also written `list[n]`.', ([list]) => list?.type?.element),
+  regexp_matches: builtIn(
+    'regexp_matches(text, pattern[, options])',
+    'Whether a regular expression matches any part of the text.',
+    BOOLEAN,
+  ),
+  list_extract: builtIn(
+    'list_extract(list, n)',
+    'The nth item, counted from 1, or NULL. Also written `list[n]`.',
+    ([list]) => list?.type?.element,
+  ),
 };

@@ -3,7 +3,18 @@ import { cellOf, cellStart, floorDivide, momentOf } from '../../expression/clock
 import { BIGINT, type DataType, TIMESTAMP, VARCHAR } from '../../expression/data-type.js';
 import type { Expr } from '../../expression/tree.js';
 import { DAY_GRID } from '../../time/grid.js';
-import { codePrefix, gridOfPeriods, parsePeriodUnit, parseWeekday, type PeriodKind, periodKind, type PeriodUnit, PERIOD_UNITS, typeName, WEEKDAYS } from '../../time/period-kind.js';
+import {
+  codePrefix,
+  gridOfPeriods,
+  parsePeriodUnit,
+  parseWeekday,
+  type PeriodKind,
+  periodKind,
+  type PeriodUnit,
+  PERIOD_UNITS,
+  typeName,
+  WEEKDAYS,
+} from '../../time/period-kind.js';
 import { UTC } from '../../time/zone.js';
 import { textOf } from '../parameters.js';
 import type { ScalarFunction, ScalarTable } from '../scalar.js';
@@ -16,7 +27,13 @@ export function codeOfStart(kind: PeriodKind, start: Expr): Expr {
 }
 
 /** What each unit's codes look like to LIKE. */
-const PATTERNS: Record<PeriodUnit, string> = { day: 'D________', week: 'W%________', month: 'M______', quarter: 'Q____0_', year: 'Y____' };
+const PATTERNS: Record<PeriodUnit, string> = {
+  day: 'D________',
+  week: 'W%________',
+  month: 'M______',
+  quarter: 'Q____0_',
+  year: 'Y____',
+};
 
 function startOf(code: Expr, unit: PeriodUnit): Expr {
   if (unit === 'day' || unit === 'week') return expr`@parseTime(substring(${code}, length(${code}) - 7), '%Y%m%d')`;
@@ -29,7 +46,9 @@ function startOf(code: Expr, unit: PeriodUnit): Expr {
 function indexOf(code: Expr, unit: PeriodUnit): Expr {
   const start = startOf(code, unit);
   // Whichever day a week starts on, week 0 starts within the seven days up to 1970-01-01.
-  return unit === 'week' ? floorDivide(expr`${cellOf(DAY_GRID, start)} + 6`, 7) : cellOf(gridOfPeriods(periodKind(unit)), start);
+  return unit === 'week'
+    ? floorDivide(expr`${cellOf(DAY_GRID, start)} + 6`, 7)
+    : cellOf(gridOfPeriods(periodKind(unit)), start);
 }
 
 function labelOf(code: Expr, unit: PeriodUnit): Expr {
@@ -45,12 +64,21 @@ function typeOf(code: Expr, unit: PeriodUnit): Expr {
   return { kind: 'case', args: [...branches, text(unit)] };
 }
 
-function ofCode(name: string, summary: string, type: DataType, read: (code: Expr, unit: PeriodUnit) => Expr): ScalarFunction {
+function ofCode(
+  name: string,
+  summary: string,
+  type: DataType,
+  read: (code: Expr, unit: PeriodUnit) => Expr,
+): ScalarFunction {
   return {
     usage: `${name}(code)`,
     summary,
     parameters: ['value'],
-    lower: (_, code) => ({ kind: 'case', args: PERIOD_UNITS.flatMap((unit) => [expr`${code} LIKE ${text(PATTERNS[unit])}`, read(code, unit)]), type }),
+    lower: (_, code) => ({
+      kind: 'case',
+      args: PERIOD_UNITS.flatMap((unit) => [expr`${code} LIKE ${text(PATTERNS[unit])}`, read(code, unit)]),
+      type,
+    }),
   };
 }
 

@@ -1,0 +1,99 @@
+import { contains, exprKey } from '../expression/walk.js';
+import { isMergeable } from '../functions/merging.js';
+import type { Anchor } from '../resolve/model.js';
+import { DAY_GRID, landsOn } from '../time/grid.js';
+import { edgeKey, edgesOf, fixedDistance } from '../time/span.js';
+import { UTC } from '../time/zone.js';
+import { anchorGrid, commonGrid, isOneTime, isRegular } from './grids.js';
+import type { PlacedMeasure, StrategyName } from './plan.js';
+
+/** Where measures are to be computed. */
+export interface Site {
+  readonly anchor: Anchor;
+  readonly zone: string;
+}
+
+interface Rules {
+  /** Whether it merges partial results, and so needs its measures split into them. */
+  readonly merges: boolean;
+  applies(measure: PlacedMeasure, site: Site): boolean;
+  /** Measures can share a job only if this is the same for them. */
+  shares?(measure: PlacedMeasure): string;
+}
+
+/** Its value for an event is the same at every anchor that sees the event. */
+function isPlain({ args, placement }: PlacedMeasure): boolean {
+  return (
+    !placement.ranking && !args.some((arg) => contains(arg, (node) => node.kind === 'slot' && node.name === 'anchor'))
+  );
+}
+
+/** Which events it sees depends on their times alone. */
+function goesByTime(measure: PlacedMeasure): boolean {
+  const { events, span } = measure.placement;
+  return isPlain(measure) && !(events.knownAt && span.knownBy);
+}
+
+function summarises(measure: PlacedMeasure, site: Site): boolean {
+  return (
+    isMergeable(measure) &&
+    goesByTime(measure) &&
+    measure.placement.events.zone === site.zone &&
+    !isOneTime(site.anchor)
+  );
+}
+
+function rankingKey({ placement: { ranking, span } }: PlacedMeasure): string {
+  if (!ranking) return '';
+  return [ranking.among && exprKey(ranking.among), ranking.tiebreak.map(exprKey), edgeKey(span.end)].join(';');
+}
+
+export const RULES: Readonly<Record<StrategyName, Rules>> = {
+  join: { merges: false, applies: () => true, shares: rankingKey },
+  bands: { merges: true, applies: (measure) => isMergeable(measure) && isPlain(measure) },
+  tiles: {
+    merges: true,
+    applies: (measure, { anchor }) => isMergeable(measure) && goesByTime(measure) && !isOneTime(anchor),
+  },
+  segments: {
+    merges: true,
+    applies: (measure, site) =>
+      summarises(measure, site) &&
+      site.anchor.kind === 'asOf' &&
+      site.anchor.dates &&
+      edgesOf([measure.placement.span]).every((edge) => landsOn(edge, DAY_GRID, site.zone)),
+  },
+  grid: {
+    merges: true,
+    applies: (measure, site) => {
+      const grid = anchorGrid(site.anchor, site.zone);
+      if (!grid || !summarises(measure, site)) return false;
+      const spans = [measure.placement.span];
+      return site.anchor.kind === 'asOf'
+        ? isRegular(spans, grid, site.zone)
+        : commonGrid(spans, grid, site.zone) !== undefined;
+    },
+  },
+  frames: {
+    merges: false,
+    applies: (measure, { anchor }) => {
+      const { span, events } = measure.placement;
+      return (
+        goesByTime(measure) &&
+        !isOneTime(anchor) &&
+        edgesOf([span]).every((edge) => fixedDistance(edge, events.zone !== UTC) !== undefined)
+      );
+    },
+  },
+  distinct: {
+    merges: false,
+    applies: (measure) => measure.reducer === 'count' && Boolean(measure.distinct) && isPlain(measure),
+    shares: ({ args, placement: { span } }) => [args.map(exprKey), edgeKey(span.end), edgeKey(span.knownBy)].join(';'),
+  },
+  latest: {
+    merges: false,
+    applies: ({ placement }, { anchor }) =>
+      placement.ranking !== undefined && !placement.events.knownAt && !isOneTime(anchor),
+    shares: rankingKey,
+  },
+};

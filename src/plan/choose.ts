@@ -1,0 +1,109 @@
+import { isMergeable } from '../functions/merging.js';
+import { spanKey } from '../time/span.js';
+import { RULES, type Site } from './applicability.js';
+import { isOneTime } from './grids.js';
+import type { PlacedMeasure, PlanOptions, Statistics, StrategyName } from './plan.js';
+
+export interface Choice {
+  readonly strategy: StrategyName;
+  readonly reason: string;
+}
+
+/** A strategy, and why it would be the one. Its reason is undefined where it would not pay. */
+type Candidate = readonly [StrategyName, () => string | undefined];
+
+/** Below this, any plan is over in a moment, and the simplest SQL reads best. */
+const MANY_EVENTS = 500_000;
+/** A second grouping pays once each band of an entity holds several events. */
+const EVENTS_PER_BAND = 8;
+/** A frame over one event costs about as much as this many (event, anchor) pairs. */
+const PAIRS_PER_FRAME = 20;
+
+/** `peers` are all the measures over the same events. */
+export function choose(
+  measure: PlacedMeasure,
+  peers: readonly PlacedMeasure[],
+  site: Site,
+  options: PlanOptions,
+): Choice {
+  const { plan } = options;
+  if (plan === 'plain') return { strategy: 'join', reason: 'the plain plan was asked for' };
+  if (plan !== 'auto' && RULES[plan].applies(measure, site)) return { strategy: plan, reason: 'it was asked for' };
+  const statistics = (): Statistics | undefined => options.statisticsOf(measure.placement.events);
+  const candidates = isOneTime(site.anchor)
+    ? atOneTime(peers, statistics)
+    : atManyTimes(measure, site, options, statistics);
+  for (const [strategy, why] of candidates) {
+    const reason = RULES[strategy].applies(measure, site) ? why() : undefined;
+    if (reason) return { strategy, reason };
+  }
+  const reason = isOneTime(site.anchor)
+    ? 'there is one anchor, so each event is met once'
+    : 'these values cannot be merged from parts of a window';
+  return { strategy: 'join', reason };
+}
+
+const windowCounts = new WeakMap<readonly PlacedMeasure[], { merged: number; distinct: number }>();
+
+function countWindows(peers: readonly PlacedMeasure[]): { merged: number; distinct: number } {
+  const spansOf = (measures: readonly PlacedMeasure[]): number =>
+    new Set(measures.map(({ placement }) => spanKey(placement.span))).size;
+  const counts = windowCounts.get(peers) ?? {
+    merged: spansOf(peers.filter(isMergeable)),
+    distinct: spansOf(peers.filter(({ distinct }) => distinct)),
+  };
+  windowCounts.set(peers, counts);
+  return counts;
+}
+
+function atOneTime(peers: readonly PlacedMeasure[], statistics: () => Statistics | undefined): Candidate[] {
+  const { merged, distinct } = countWindows(peers);
+  const banded = (): string | undefined => {
+    const found = merged >= 3 ? statistics() : undefined;
+    const dense = found && found.events >= MANY_EVENTS && found.events / found.entities >= EVENTS_PER_BAND * merged;
+    return dense
+      ? `an entity has about ${rounded(found.events / found.entities)} events for its ${merged} windows`
+      : undefined;
+  };
+  return [
+    ['distinct', () => (distinct > 1 ? `${distinct} windows can share one list of distinct values` : undefined)],
+    ['bands', banded],
+  ];
+}
+
+function atManyTimes(
+  measure: PlacedMeasure,
+  { anchor }: Site,
+  options: PlanOptions,
+  statistics: () => Statistics | undefined,
+): Candidate[] {
+  const everyEvent = anchor.kind === 'rows' && anchor.input === measure.placement.events.input;
+  const framed = (): string | undefined => {
+    if (!options.slidesFrames) return undefined;
+    if (everyEvent) return 'every event is an anchor, and the windows have fixed lengths';
+    // A list as long as the window would be built for every event, not just for every anchor.
+    if (
+      isMergeable(measure) ||
+      anchor.kind !== 'rows' ||
+      !(measure.reducer === 'quantile' || (measure.reducer === 'count' && measure.distinct))
+    )
+      return undefined;
+    const found = statistics();
+    if (!found?.anchors) return 'with no statistics, this has the best worst case';
+    const crowded = found.anchors * found.crowding > PAIRS_PER_FRAME * found.events;
+    return crowded ? `a label may see about ${rounded(found.crowding)} events, too many to pair with it` : undefined;
+  };
+  return [
+    ['latest', () => 'the windows count events'],
+    ['grid', () => 'the anchors and the edges of their windows all lie on one grid'],
+    ['segments', () => 'all entities share the anchors, and every edge is a midnight'],
+    ['frames', framed],
+    ['tiles', () => 'the anchors fall anywhere, and its cost per anchor stays small however busy an entity is'],
+    ['bands', () => '`known_at` gives each anchor its own view of the past'],
+    ['distinct', () => 'a distinct count needs the values themselves'],
+  ];
+}
+
+function rounded(count: number): string {
+  return Number(count.toPrecision(2)).toLocaleString('en-US', { maximumFractionDigits: 0 });
+}

@@ -1,0 +1,57 @@
+import type { Expr } from '../expression/tree.js';
+import { exprKey } from '../expression/walk.js';
+import { fromPartials, isMergeable } from '../functions/merging.js';
+import { Measures } from '../resolve/measures.js';
+import type { EventSet } from '../resolve/model.js';
+import { spanKey } from '../time/span.js';
+import { RULES } from './applicability.js';
+import type { Choice } from './choose.js';
+import type { Job, PlacedMeasure } from './plan.js';
+
+/** Groups measures into jobs, splitting them into partial results where that serves. */
+export class JobList {
+  private readonly computed = new Measures();
+  private readonly jobs = new Map<string, Job & { measures: PlacedMeasure[] }>();
+  private readonly sums: Set<string>;
+
+  /** An average among `sharing` is made from a sum that is there anyway. */
+  constructor(
+    private readonly sets: readonly EventSet[],
+    sharing: readonly PlacedMeasure[],
+  ) {
+    this.sums = new Set(sharing.filter(({ reducer }) => reducer === 'sum').map(inputKey));
+  }
+
+  add(measure: PlacedMeasure, choice: Choice): Expr {
+    const sharesSum = measure.reducer === 'avg' && isMergeable(measure) && this.sums.has(inputKey(measure));
+    if (!RULES[choice.strategy].merges && !sharesSum) return this.place(measure, choice);
+    return fromPartials(measure, (reducer, ...args) => {
+      const label = reducer === measure.reducer ? measure.label : `${measure.label}_${reducer}`;
+      return this.place({ ...measure, reducer, args, label }, choice);
+    });
+  }
+
+  list(): Job[] {
+    return [...this.jobs.values()];
+  }
+
+  jobOf(value: Expr): Job | undefined {
+    return this.list().find(({ measures }) => measures.some(({ id }) => value.kind === 'measure' && id === value.id));
+  }
+
+  private place(measure: PlacedMeasure, { strategy, reason }: Choice): Expr {
+    const before = this.computed.all.length;
+    const value = this.computed.add(measure);
+    if (this.computed.all.length === before) return value;
+    const { events } = measure.placement;
+    const key = `${this.sets.indexOf(events)} ${strategy} ${RULES[strategy].shares?.(measure) ?? ''}`;
+    const job = this.jobs.get(key) ?? { strategy, reason, events, measures: [] };
+    job.measures.push(this.computed.get(before) as PlacedMeasure);
+    this.jobs.set(key, job);
+    return value;
+  }
+}
+
+function inputKey({ args, condition, placement }: PlacedMeasure): string {
+  return [args.map(exprKey), condition && exprKey(condition), spanKey(placement.span)].join(';');
+}

@@ -1,0 +1,53 @@
+import type { Expr } from '../expression/tree.js';
+import type { Reduction } from '../functions/reducers.js';
+import type { EventSet, Measure, Placement } from '../resolve/model.js';
+
+/** The ways that aggregates can reach their anchors. All give the same values. */
+export const STRATEGY_NAMES = ['join', 'bands', 'tiles', 'segments', 'grid', 'frames', 'distinct', 'latest'] as const;
+
+export type StrategyName = (typeof STRATEGY_NAMES)[number];
+
+/** A strategy's name forces it wherever it applies. */
+export const PLAN_NAMES = ['auto', 'plain', ...STRATEGY_NAMES] as const;
+
+export type PlanName = (typeof PLAN_NAMES)[number];
+
+export type PlacedMeasure = Measure & Reduction & { readonly placement: Placement };
+
+/** A group of measures over one set of events, and how to compute it. */
+export interface Job {
+  readonly strategy: StrategyName;
+  readonly events: EventSet;
+  readonly measures: readonly PlacedMeasure[];
+  readonly reason: string;
+}
+
+export interface StepPlan {
+  readonly jobs: readonly Job[];
+  /** For each of the step's measures by id, its value in terms of the jobs' measures. */
+  readonly values: readonly Expr[];
+  /** Where the anchor lists more rows than should exist, those that stay. */
+  readonly presence?: Expr;
+  /** A job whose groups serve as the step's rows, which saves a pass to list the entities. */
+  readonly rowsJob?: Job;
+  /** Whether to write the SQL as a textbook would. */
+  readonly textbook: boolean;
+}
+
+/** What a look at the data found. All are estimates. */
+export interface Statistics {
+  readonly events: number;
+  readonly entities: number;
+  /** How many events the entity of a typical event has. Skew makes it far more than events / entities. */
+  readonly crowding: number;
+  /** The number of label rows. */
+  readonly anchors?: number;
+}
+
+export interface PlanOptions {
+  readonly plan: PlanName;
+  /** Asked only where a choice hangs on it. */
+  readonly statisticsOf: (events: EventSet) => Statistics | undefined;
+  /** Whether the engine slides a window frame along, rather than adding each one up anew. */
+  readonly slidesFrames: boolean;
+}

@@ -1,0 +1,33 @@
+import { anyOf, expr } from '../expression/build.js';
+import type { StepOf } from '../resolve/model.js';
+import { choose } from './choose.js';
+import { JobList } from './job-list.js';
+import type { PlacedMeasure, PlanOptions, StepPlan } from './plan.js';
+import { rowRule } from './row-rule.js';
+
+/** Sorts a step's measures into jobs, each with the strategy that suits it. */
+export function planStep(step: StepOf<'aggregate'>, options: PlanOptions): StepPlan {
+  const { anchor, sets } = step.body;
+  const textbook = options.plan === 'plain';
+  const measures = step.measures as readonly PlacedMeasure[];
+  const peers = new Map(
+    sets.map((events) => [events, measures.filter(({ placement }) => placement.events === events)]),
+  );
+  const jobs = new JobList(sets, textbook ? [] : measures);
+  const add = (measure: PlacedMeasure): ReturnType<JobList['add']> =>
+    jobs.add(measure, choose(measure, peers.get(measure.placement.events) ?? [], { anchor, zone: step.zone }, options));
+
+  const values = measures.map(add);
+  const { deciding, onePass } = rowRule(step, textbook);
+  const counts = deciding.map((placement) =>
+    add({ id: -1, reducer: 'count', args: [], placement, label: `events_${placement.span.name}` }),
+  );
+  const presence = anyOf(...counts.map((count) => expr`${count} > 0`));
+  return {
+    jobs: jobs.list(),
+    values,
+    presence,
+    rowsJob: onePass && counts[0] ? jobs.jobOf(counts[0]) : undefined,
+    textbook,
+  };
+}

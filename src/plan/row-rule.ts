@@ -1,0 +1,43 @@
+import type { AsOfAnchor, EventSet, Placement, StepOf } from '../resolve/model.js';
+import { EVERY_EVENT, type Span, spanKey } from '../time/span.js';
+import { isOneTime, slidingReach } from './grids.js';
+
+/** How a step finds which rows exist, beyond what its anchor lists. */
+export interface RowRule {
+  /** A row stays if one of these holds an event. With none, every listed row stays. */
+  readonly deciding: readonly Placement[];
+  /** Whether grouping the deciding events lists the rows too. */
+  readonly onePass: boolean;
+}
+
+export function rowRule(step: StepOf<'aggregate'>, textbook: boolean): RowRule {
+  const { anchor, sets } = step.body;
+  const [events] = sets;
+  if (anchor.kind === 'sliding' && events && !slidingReach(anchor, events).exact) {
+    return { deciding: anchor.longest.map(({ span }) => ({ events, span: unranked(span) })), onePass: false };
+  }
+  if (anchor.kind !== 'asOf') return { deciding: [], onePass: false };
+  const deciding = sets.flatMap((set) => entitySpans(step, anchor, set).map((span) => ({ events: set, span })));
+  // Otherwise it is quicker to read the whole history for the keys alone.
+  const readAnyway =
+    anchor.entities === 'active' ||
+    step.measures.some(({ placement }) => !placement?.span.start && anchor.entities === 'seen');
+  const onePass = isOneTime(anchor) && sets.length === 1 && (textbook || readAnyway);
+  return { deciding: onePass || anchor.entities === 'active' ? deciding : [], onePass };
+}
+
+/** An entity gets a row if one of these holds an event of the set. */
+export function entitySpans(step: StepOf<'aggregate'>, { entities, past, windows }: AsOfAnchor, set: EventSet): Span[] {
+  if (entities !== 'active') return [entities === 'all' ? EVERY_EVENT : past];
+  const backward = step.measures.flatMap(({ placement }) => (placement?.span.knownBy ? [placement] : []));
+  const spans =
+    backward.length > 0
+      ? backward.filter(({ events }) => events === set).map(({ span }) => unranked(span))
+      : windows.map(unranked);
+  return [...new Map(spans.map((span) => [spanKey(span), span])).values()];
+}
+
+/** The latest few events are some events exactly when all of them are. */
+function unranked(span: Span): Span {
+  return { ...span, latest: undefined };
+}

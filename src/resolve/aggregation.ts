@@ -1,0 +1,235 @@
+import { fail, WindrowError } from '../diagnostics/windrow-error.js';
+import { allOf, slot, TRUE, typed } from '../expression/build.js';
+import { BOOLEAN, TIMESTAMP } from '../expression/data-type.js';
+import type { Expr } from '../expression/tree.js';
+import type { AggregateCall, AggregateFunction, OrderKey } from '../functions/aggregate.js';
+import type { FrameSpec } from '../spec/schema.js';
+import { type Closed, type Span, spanOf } from '../time/span.js';
+import { ALL_TIME } from '../time/window.js';
+import { bindArguments, bindCondition, type CallNode, namesOf, type Scope } from './bind.js';
+import type { Context } from './context.js';
+import { resolveColumns } from './events.js';
+import type { Draft, FeatureGroup } from './expand.js';
+import { resolveFrame } from './frame.js';
+import { resolveTime } from './input.js';
+import type { Measures } from './measures.js';
+import type { EventSet, Frame, Input, Measure, Placement } from './model.js';
+import { failInWindow, rowScope } from './scopes.js';
+import { namesIn, type Settings, type Written } from './settings.js';
+import type { Shape } from './shape.js';
+import { fillReporting } from './variables.js';
+
+/** Features together with the rows that their aggregates see. */
+export interface SourcedGroup extends FeatureGroup {
+  readonly input: Input;
+  readonly events?: EventSet;
+}
+
+/** What an aggregate call means in a step. */
+export type Mode =
+  | { readonly kind: 'window' | 'membership'; readonly boundary: boolean }
+  | { readonly kind: 'frame'; readonly frame?: Written<FrameSpec> }
+  | { readonly kind: 'group'; readonly rows: Shape };
+
+const NESTED = [
+  'it cannot stand inside another one',
+  'Compute it in an earlier step, or combine the two outside: `sum(a) / count(*)`.',
+] as const;
+const EVENT_TIME = typed(slot('time'), TIMESTAMP);
+
+export function placeSpan(span: Span, events: EventSet, settings: Settings, context: Context, among?: Expr): Placement {
+  if (span.latest === undefined) return { events, span };
+  return { events, span, ranking: { among, tiebreak: tiebreakOf(settings, events.input, context) } };
+}
+
+function tiebreakOf(settings: Settings, input: Input, context: Context): Expr[] {
+  return resolveColumns(namesIn(settings.tiebreak), input.shape, context).map(({ value }) => value);
+}
+
+/** Lowers the aggregate calls of one feature to the step's measures. */
+export class Aggregation {
+  /** Whether any call heeded the feature's `where`. */
+  usedWhere = false;
+  private readonly context: Context;
+  private readonly rows: Scope;
+  private frame: Frame | undefined;
+
+  /** `outer` gives the scope of the feature's whole expression. */
+  constructor(
+    private readonly draft: Draft<SourcedGroup>,
+    private readonly mode: Mode,
+    private readonly measures: Measures,
+    outer: Scope,
+  ) {
+    this.context = outer.context;
+    const events = {
+      ...rowScope(draft.group.input.shape, draft.settings.zone, this.context, NESTED),
+      inWindow: () => TRUE,
+    };
+    this.rows = mode.kind === 'frame' ? outer : events;
+  }
+
+  lower(node: CallNode, entry: AggregateFunction, filter: Expr | undefined): Expr {
+    const frame = this.checkAllowed(node, entry);
+    const ignoresRows = entry.analytic === 'ranking' || entry.analytic === 'offset';
+    if (filter && ignoresRows)
+      fail(
+        'invalid_expression',
+        `\`${node.name}\` does not take FILTER.`,
+        "Drop the rows first, with the step's `where`.",
+      );
+    const args = bindArguments(node, entry, this.rows);
+    const where = ignoresRows ? undefined : this.where();
+    const narrowed = allOf(where, filter && bindCondition(filter, this.rows));
+    const placement = this.mode.kind === 'window' ? this.placement(where) : undefined;
+    const call: AggregateCall = {
+      distinct: Boolean(node.distinct),
+      ignoreNulls: Boolean(node.ignoreNulls),
+      names: namesOf(node),
+      rowsInOrder: frame?.bounds?.type === 'rows' && !narrowed,
+      reduce: (reducer, reduced, options) => {
+        const condition = allOf(narrowed, options?.condition);
+        const measure = { reducer, args: reduced, ...options, condition, placement, label: this.draft.name };
+        return this.measures.add({ ...measure, frame: frame && frameFor(frame, reducer) });
+      },
+      time: () =>
+        placement
+          ? EVENT_TIME
+          : (this.groupTime() ??
+            fail(
+              'missing_key',
+              `\`${node.name}\` needs a \`time\` column in this step's input.`,
+              'Add `time: <column>`.',
+            )),
+      anchor: () =>
+        placement
+          ? typed(slot('anchor'), TIMESTAMP)
+          : fail(
+              'no_anchor',
+              `\`${node.name}\` measures from an anchor, and this step has none.`,
+              'Use `as_of`, `labels`, `sliding` or `panel`.',
+            ),
+      order: () => (frame ? [this.positionIn(frame)] : this.timeOrder(node, placement)),
+    };
+    return entry.lower(call, ...args);
+  }
+
+  inWindow(): Expr {
+    if (this.mode.kind !== 'membership') failInWindow();
+    const condition = this.where();
+    return typed(
+      this.measures.add({
+        reducer: 'count',
+        args: [],
+        condition,
+        placement: this.placement(condition),
+        label: this.draft.name,
+      }),
+      BOOLEAN,
+    );
+  }
+
+  private checkAllowed({ name }: CallNode, entry: AggregateFunction): Frame | undefined {
+    const { mode, draft } = this;
+    const written = draft.spec.frame
+      ? { value: draft.spec.frame, path: [...draft.path, 'frame'] }
+      : mode.kind === 'frame'
+        ? mode.frame
+        : undefined;
+    if (mode.kind === 'frame' && written) {
+      this.frame ??= resolveFrame(written, this.rows, (tree) => fillReporting(tree, draft.bindings, this.context));
+      if (entry.analytic === 'ranking' && this.frame.orderBy.length === 0) {
+        fail(
+          'invalid_frame',
+          `\`${name}\` ranks rows, so its frame needs an \`order_by\`.`,
+          'Add `order_by: <column>` to the frame.',
+        );
+      }
+      return this.frame;
+    }
+    if (entry.analytic)
+      fail(
+        'invalid_frame',
+        `\`${name}\` works only in a frame.`,
+        'Use it in a step with `frame: {partition_by: …, order_by: …}`.',
+      );
+    if (mode.kind === 'membership') {
+      fail(
+        'invalid_expression',
+        `\`${name}\` is an aggregate, and with \`rows: true\` features see one row.`,
+        'Remove `rows: true`, or add a `regroup` step.',
+      );
+    }
+    if (mode.kind !== 'window' && mode.kind !== 'group') {
+      fail(
+        'no_anchor',
+        `\`${name}\` is an aggregate, and this step does not say when or over which rows.`,
+        'Add `as_of: 2024-06-01`, or `labels`, `sliding`, `panel`, `frame` or `regroup`.',
+      );
+    }
+    return undefined;
+  }
+
+  private where(): Expr | undefined {
+    this.usedWhere = true;
+    return allOf(
+      ...this.draft.where.map(({ tree, path }) => this.context.attempt({ path }, () => bindCondition(tree, this.rows))),
+    );
+  }
+
+  private placement(among: Expr | undefined): Placement {
+    const { draft, mode } = this;
+    const { events } = draft.group;
+    if (!events) throw new WindrowError({ code: 'no_anchor', message: 'This step has no events to aggregate.' });
+    const closed: Closed | 'boundary' =
+      'boundary' in mode && mode.boundary ? 'boundary' : (draft.settings.closed?.value ?? 'left');
+    return placeSpan(spanOf(draft.window?.value ?? ALL_TIME, closed), events, draft.settings, this.context, among);
+  }
+
+  /** In a step with no anchor, the `time` setting counts only if its column has come through. */
+  private groupTime(): Expr | undefined {
+    const { settings, group } = this.draft;
+    const name = typeof settings.time?.value === 'object' ? settings.time.value.column : settings.time?.value;
+    const present = name !== undefined && group.input.shape.find(name);
+    return present ? resolveTime(settings.time, group.input.shape, settings.zone, this.context).moment.utc : undefined;
+  }
+
+  private timeOrder({ name }: CallNode, placement: Placement | undefined): OrderKey[] {
+    const { settings, group } = this.draft;
+    const time = placement ? EVENT_TIME : this.groupTime();
+    const present = namesIn(settings.tiebreak).every(({ value }) => group.input.shape.find(value));
+    const tiebreak = placement || present || group.input.source ? tiebreakOf(settings, group.input, this.context) : [];
+    if (!time && tiebreak.length === 0) {
+      this.context.warnings.add(
+        `\`${name}\` in \`${this.draft.template}\` has no \`time\` or \`tiebreak\` column to go by, so it orders by value.`,
+      );
+    }
+    const ties = tiebreak.map((value, index) => ({ name: `tie_${index + 1}`, value, nullable: true }));
+    return time ? [{ name: 'event_time', value: time, nullable: !placement }, ...ties] : ties;
+  }
+
+  private positionIn(frame: Frame): OrderKey {
+    const numbered = {
+      reducer: 'row_number',
+      args: [],
+      frame: frameFor(frame, 'row_number'),
+      label: 'row_in_frame',
+    } as const;
+    return {
+      name: 'row_in_frame',
+      value: frame.orderBy.length > 0 ? this.measures.add(numbered) : slot('position'),
+      nullable: false,
+    };
+  }
+}
+
+/** Input order settles ties wherever a result depends on it. Peers stay peers for ranks and ranges. */
+function frameFor(frame: Frame, reducer: Measure['reducer']): Frame {
+  const { partitionBy, orderBy } = frame;
+  const untied = [...orderBy, { value: slot('position'), descending: false, nullsFirst: false }];
+  if (['rank', 'dense_rank', 'percent_rank', 'cume_dist'].includes(reducer)) return { partitionBy, orderBy };
+  if (['row_number', 'ntile', 'lag', 'lead'].includes(reducer)) return { partitionBy, orderBy: untied };
+  if (frame.bounds?.type === 'rows') return { ...frame, orderBy: untied };
+  // With no order every row is a peer of every other.
+  return orderBy.length === 0 ? { partitionBy, orderBy } : frame;
+}

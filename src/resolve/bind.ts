@@ -1,0 +1,182 @@
+import { nearest } from '../diagnostics/suggest.js';
+import { fail } from '../diagnostics/windrow-error.js';
+import { divide, nonZero, NULL, number, operator, typed } from '../expression/build.js';
+import { type DataType, describeType, listOfType } from '../expression/data-type.js';
+import { child, type Expr, type ExprOf } from '../expression/tree.js';
+import type { AggregateFunction } from '../functions/aggregate.js';
+import { checkArgument, checkArgumentCount, type Signature } from '../functions/parameters.js';
+import { commonType, literalType, operatorType } from '../functions/result-types.js';
+import { AGGREGATE_NAMES, findAggregate, findScalar, FUNCTION_NAMES } from '../functions/table.js';
+import { bindCast, bindField, bindInterval } from './bind-values.js';
+import type { Context } from './context.js';
+
+export type CallNode = ExprOf<'call'>;
+
+/** What names and aggregate calls mean in one part of a spec. */
+export interface Scope {
+  readonly context: Context;
+  readonly zone: string;
+  find(name: string): Expr | undefined;
+  /** Raises the error for a name that `find` does not know. */
+  unknown(name: string): never;
+  aggregate(call: CallNode, entry: AggregateFunction, filter: Expr | undefined): Expr;
+  inWindow(): Expr;
+  /** Whether an input column may stand only inside an aggregate. */
+  readonly grouped?: boolean;
+}
+
+const NILADIC = ['current_date', 'current_timestamp'];
+
+/** Binds names, infers types and lowers documented functions. A part that is wrong is reported, and becomes NULL. */
+export function bind(node: Expr, scope: Scope): Expr {
+  const place = node.kind === 'filter' ? child(node).place : node.place;
+  return place ? (scope.context.attempt(place, () => bindNode(node, scope)) ?? NULL) : bindNode(node, scope);
+}
+
+export function bindCondition(node: Expr, scope: Scope): Expr {
+  const condition = bind(node, scope);
+  const { type } = condition;
+  if (type && !['boolean', 'integer'].includes(type.family)) {
+    fail(
+      'type_mismatch',
+      `A condition must be true or false, and this is ${describeType(type)}.`,
+      'Compare it with something, as in `amount > 0`.',
+    );
+  }
+  return type?.family === 'integer' ? operator('<>', condition, number(0)) : condition;
+}
+
+function bindNode(node: Expr, scope: Scope): Expr {
+  switch (node.kind) {
+    case 'literal':
+      return typed(node, literalType(node.form, node.value));
+    case 'name':
+      if (!node.quoted && NILADIC.includes(node.name.toLowerCase())) return bindCall({ ...node, kind: 'call' }, scope);
+      return scope.find(node.name) ?? scope.unknown(node.name);
+    case 'call':
+      return bindCall(node, scope);
+    case 'filter':
+      return bindCall(child(node) as CallNode, scope, child(node, 1));
+    case 'lambda':
+      return { ...node, args: [bind(child(node), withParameter(scope, node.parameter))] };
+    case 'alias':
+      return fail(
+        'invalid_expression',
+        '`AS` names a field, and only `struct` and `most_common` have fields.',
+        `Remove \`AS ${node.name}\`.`,
+      );
+    case 'field':
+      return bindField(node, scope, bind);
+    default:
+      return withArgs(
+        node,
+        node.args.map((arg) => bind(arg, scope)),
+        scope.zone,
+      );
+  }
+}
+
+function withArgs(node: Expr, args: readonly Expr[], zone: string): Expr {
+  const as = (type: DataType | undefined): Expr => ({ ...node, args, type });
+  switch (node.kind) {
+    case 'operator':
+      return bindOperator(node.name, args);
+    case 'case':
+      return as(commonType(args.filter((_, index) => index % 2 === 1 || index === args.length - 1)));
+    case 'cast':
+      return bindCast(node, child({ args }), zone);
+    case 'interval':
+      return bindInterval(node, child({ args }));
+    default:
+      return as(node.kind === 'list' ? listOfType(commonType(args)) : undefined);
+  }
+}
+
+function bindOperator(name: string, args: readonly Expr[]): Expr {
+  const [left = NULL, right = NULL] = args;
+  if (name === '/')
+    return left.type?.family === 'interval' ? typed(divide(left, right), left.type) : divide(left, right);
+  const operands = name === '%' || name === '//' ? [left, nonZero(right)] : args;
+  return { kind: 'operator', name, args: operands, type: operatorType(name, args) };
+}
+
+function withParameter(scope: Scope, parameter: string): Scope {
+  const reference: Expr = { kind: 'name', name: parameter, args: [] };
+  return { ...scope, find: (name) => (name.toLowerCase() === parameter.toLowerCase() ? reference : scope.find(name)) };
+}
+
+function bindCall(call: CallNode, scope: Scope, filter?: Expr): Expr {
+  const aggregate = findAggregate(call.name);
+  const scalar = findScalar(call.name);
+  checkModifiers(call, (aggregate ?? scalar)?.takes ?? []);
+  if (aggregate) return scope.aggregate(call, aggregate, filter);
+  if (scalar ?? call.name.toLowerCase() === 'in_window') {
+    if (filter) failFilter(call);
+    if (scalar) return scalar.lower({ zone: scope.zone, names: namesOf(call) }, ...bindArguments(call, scalar, scope));
+    if (call.args.length > 0)
+      fail('invalid_expression', '`in_window` takes no arguments.', "Choose the window with the feature's `windows`.");
+    return scope.inWindow();
+  }
+  checkEngineFunction(call, scope);
+  if (filter) failFilter(call);
+  return { kind: 'call', name: call.name, args: call.args.map((arg) => bind(arg, scope)) };
+}
+
+export function namesOf(call: CallNode): (string | undefined)[] {
+  // A lone column takes no name from itself: `most_common(city)` is not the struct form.
+  const named = call.args.length > 1 ? ['alias', 'name'] : ['alias'];
+  return call.args.map((arg) => (named.includes(arg.kind) && 'name' in arg ? arg.name : undefined));
+}
+
+export function bindArguments(
+  call: CallNode,
+  entry: Signature & { readonly takes?: readonly string[] },
+  scope: Scope,
+): Expr[] {
+  checkArgumentCount(call.name, entry, call.args.length);
+  return call.args.map((arg, index) => {
+    const value = arg.kind === 'alias' && entry.takes?.includes('AS') ? child(arg) : arg;
+    return checkArgument(call.name, entry, bind(value, scope), index);
+  });
+}
+
+function checkModifiers(call: CallNode, takes: readonly string[]): void {
+  const used = [call.star && '*', call.distinct && 'DISTINCT', call.ignoreNulls && 'IGNORE NULLS'];
+  const refused = used.find((modifier) => modifier && !takes.includes(modifier));
+  if (!refused) return;
+  const hint =
+    refused === 'DISTINCT'
+      ? 'It goes with count, sum and avg; for a list, use `collect_set`.'
+      : `Remove \`${refused}\`.`;
+  fail('invalid_expression', `\`${call.name}\` does not take \`${refused}\`.`, hint);
+}
+
+function failFilter(call: CallNode): never {
+  fail(
+    'invalid_expression',
+    `FILTER goes with an aggregate, and \`${call.name}\` is not one.`,
+    'Put it right after the aggregate.',
+  );
+}
+
+function checkEngineFunction({ name, args }: CallNode, scope: Scope): void {
+  const { functions } = scope.context.environment;
+  const kind = functions?.get(name.toLowerCase());
+  const reference = 'The function reference lists what there is.';
+  if (kind === 'aggregate') {
+    const near = nearest(name, AGGREGATE_NAMES);
+    fail(
+      'unknown_function',
+      `\`${name}\` is not one of Windrow's aggregates.`,
+      near ? `Did you mean \`${near}\`?` : reference,
+    );
+  }
+  // With no engine to ask, a near miss of an aggregate around an input column is still plainly a slip.
+  const slip =
+    scope.grouped && args.some((arg) => arg.kind === 'name' && !scope.find(arg.name)) && nearest(name, AGGREGATE_NAMES);
+  if (!/^[A-Za-z_]\w*$/.test(name) || (functions ? !kind : slip)) {
+    const near = nearest(name, FUNCTION_NAMES) ?? nearest(name, functions?.keys() ?? []);
+    fail('unknown_function', `There is no function \`${name}\`.`, near ? `Did you mean \`${near}\`?` : reference);
+  }
+  scope.context.passedThrough.add(name.toLowerCase());
+}

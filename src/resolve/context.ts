@@ -1,0 +1,66 @@
+import type { Place, Problem } from '../diagnostics/problem.js';
+import { WindrowError } from '../diagnostics/windrow-error.js';
+import type { CheckedSpec } from '../spec/check.js';
+import type { BoundSource, SourceRequest } from '../spec/source-request.js';
+import type { Limits } from './model.js';
+
+/** What is known of the world outside the spec. */
+export interface Environment {
+  readonly sourceOf: (request: SourceRequest) => BoundSource | undefined;
+  /** The engine's functions by lower-case name. Without it, any unknown function passes through. */
+  readonly functions?: ReadonlyMap<string, 'scalar' | 'aggregate'>;
+}
+
+const DEFAULT_LIMITS: Limits = { rows_per_event: 100_000, periods: 100_000, columns: 20_000 };
+
+/** Gathers problems, so that resolving goes on past a mistake and all are reported together. */
+export class Context {
+  readonly warnings = new Set<string>();
+  readonly passedThrough = new Set<string>();
+  readonly limits: Limits;
+  private readonly found = new Map<string, Problem>();
+
+  constructor(
+    readonly checked: CheckedSpec,
+    readonly requests: readonly SourceRequest[],
+    readonly environment: Environment,
+  ) {
+    this.limits = { ...DEFAULT_LIMITS, ...checked.spec.limits };
+  }
+
+  get problems(): Problem[] {
+    return [...this.found.values()];
+  }
+
+  /** Keeps one problem of a kind per place, as a template repeats its mistake in every expansion. */
+  report(problem: Problem): void {
+    const key = JSON.stringify([problem.code, problem.place, problem.code === 'missing_key' && problem.message]);
+    if (!this.found.has(key)) this.found.set(key, problem);
+  }
+
+  /** Runs `work`, and on a mistake reports it at `place` unless it names its own. */
+  attempt<Result>(place: Place | undefined, work: () => Result): Result | undefined {
+    try {
+      return work();
+    } catch (error) {
+      if (!(error instanceof WindrowError)) throw error;
+      for (const problem of error.problems) this.report({ ...problem, place: problem.place ?? place });
+      return undefined;
+    }
+  }
+}
+
+export function overLimit(
+  limit: keyof Limits,
+  limits: Limits,
+  count: number,
+  subject: string,
+  instead: string,
+): Omit<Problem, 'place'> {
+  const [wanted, most] = [Math.ceil(count), limits[limit]].map((n) => n.toLocaleString('en-US'));
+  return {
+    code: 'limit_exceeded',
+    message: `${subject.replace('#', wanted ?? '')}, and the limit is ${most}.`,
+    hint: `${instead}, or raise the limit with \`limits: {${limit}: ${Math.ceil(count)}}\`.`,
+  };
+}

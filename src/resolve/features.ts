@@ -1,0 +1,234 @@
+import { nearest, suggest } from '../diagnostics/suggest.js';
+import { fail } from '../diagnostics/windrow-error.js';
+import { boolean, call, column, NULL, number, struct, text, typed } from '../expression/build.js';
+import { describeType, isNumeric } from '../expression/data-type.js';
+import { checkExtent } from '../expression/parse.js';
+import { type Bindings, fill } from '../expression/template.js';
+import type { Expr } from '../expression/tree.js';
+import { contains } from '../expression/walk.js';
+import { commonType, literalType } from '../functions/result-types.js';
+import { Aggregation, type Mode, type SourcedGroup } from './aggregation.js';
+import { bind, type Scope } from './bind.js';
+import type { Context } from './context.js';
+import type { Draft } from './expand.js';
+import { inputsOf, Measures } from './measures.js';
+import type { Feature } from './model.js';
+import { namesIn } from './settings.js';
+import { asRead, type Shape } from './shape.js';
+
+type StepDraft = Draft<SourcedGroup>;
+
+/** Each link of a chain costs a SELECT. */
+const LONGEST_CHAIN = 100;
+
+/** Binds a step's features, each on first use, so that they may refer to each other in any order. */
+export class FeatureBinder {
+  readonly measures = new Measures();
+  private readonly drafts = new Map<string, StepDraft>();
+  private readonly bound = new Map<string, Feature & { readonly depth: number }>();
+  private readonly underWay: StepDraft[] = [];
+
+  constructor(
+    drafts: readonly StepDraft[],
+    private readonly leading: Shape,
+    private readonly mode: Mode,
+    private readonly context: Context,
+  ) {
+    for (const draft of drafts) context.attempt({ path: draft.path, onKey: true }, () => this.declare(draft));
+  }
+
+  bindAll(): Feature[] {
+    return [...this.drafts.values()].map((draft) => this.feature(draft));
+  }
+
+  /** The scope outside aggregates, where names mean features and leading columns. */
+  scope(
+    zone: string,
+    events: Shape,
+    used: (feature: string) => void = () => undefined,
+  ): Omit<Scope, 'aggregate' | 'inWindow'> {
+    const grouped = this.mode.kind === 'window' || this.mode.kind === 'group';
+    return {
+      context: this.context,
+      zone,
+      grouped,
+      find: (name) => {
+        const draft = this.drafts.get(name.toLowerCase());
+        if (!draft) {
+          const found = this.leading.find(name);
+          return found && asRead(found, zone);
+        }
+        const { value } = this.feature(draft);
+        used(name.toLowerCase());
+        return column(draft.name, undefined, value.type);
+      },
+      unknown: (name) => {
+        const names = [...[...this.drafts.values()].map((draft) => draft.name), ...this.leading.names];
+        if (grouped && (events.known(name) ?? (events.open && !nearest(name, names)))) {
+          const hint = `Put it in an aggregate, as in \`sum(${name})\` or \`last(${name})\`, or group by it.`;
+          fail('unknown_column', `Outside an aggregate, \`${name}\` must be a feature or a key of this step.`, hint);
+        }
+        return fail('unknown_column', `There is no column or feature \`${name}\`.`, suggest(name, names, 'names'));
+      },
+    };
+  }
+
+  private declare(draft: StepDraft): void {
+    const { name } = draft;
+    const twin = this.drafts.get(name.toLowerCase());
+    if (name === '' || name.includes('\0'))
+      fail('invalid_value', 'A feature needs a name that a column can have.', 'Name it with letters, digits and `_`.');
+    if (twin) {
+      const spelling = twin.name === name ? '' : ` Names ignore case, and \`${twin.name}\` came first.`;
+      fail('duplicate_name', `Two features are named \`${name}\`.${spelling}`, 'Rename one.');
+    }
+    if (this.leading.known(name)) {
+      fail(
+        'duplicate_name',
+        `This step's output already has a column \`${name}\`.`,
+        `Give the feature another name, such as \`${name}_2\`.`,
+      );
+    }
+    if (draft.spec.frame && this.mode.kind !== 'frame') {
+      fail(
+        'invalid_frame',
+        `\`${name}\` has a \`frame\`, but its step is of another kind.`,
+        'Move the feature to a later step of its own.',
+      );
+    }
+    this.drafts.set(name.toLowerCase(), draft);
+  }
+
+  private feature(draft: StepDraft): Feature {
+    const done = this.bound.get(draft.name.toLowerCase());
+    if (done) return done;
+    if (this.underWay.includes(draft)) {
+      const cycle = [...this.underWay.slice(this.underWay.indexOf(draft)), draft].map(({ name }) => name);
+      fail(
+        'feature_cycle',
+        `Features depend on each other in a circle: ${cycle.join(' → ')}.`,
+        'Compute one of them from the input alone.',
+      );
+    }
+    if (this.underWay.length > LONGEST_CHAIN) failChain();
+    this.underWay.push(draft);
+    const uses: string[] = [];
+    const { path } = draft.expression;
+    const value = this.context.attempt({ path }, () => checkExtent(this.bindValue(draft, uses), path)) ?? NULL;
+    this.underWay.pop();
+    const depth = uses.reduce((most, name) => Math.max(most, (this.bound.get(name)?.depth ?? 0) + 1), 0);
+    if (depth === LONGEST_CHAIN + 1) this.context.attempt({ path }, failChain);
+    const feature = {
+      ...describe(draft),
+      name: draft.name,
+      value,
+      target: this.looksAhead(value, this.leading),
+      depth,
+    };
+    this.bound.set(draft.name.toLowerCase(), feature);
+    return feature;
+  }
+
+  private bindValue(draft: StepDraft, uses: string[]): Expr {
+    const scope: Scope = {
+      ...this.scope(draft.settings.zone, draft.group.input.shape, (name) => uses.push(name)),
+      aggregate: (node, entry, filter) => aggregation.lower(node, entry, filter),
+      inWindow: () => aggregation.inWindow(),
+    };
+    const aggregation: Aggregation = new Aggregation(draft, this.mode, this.measures, scope);
+    const value = bind(draft.expression.tree, scope);
+    if (draft.spec.where !== undefined && !aggregation.usedWhere) {
+      this.context.warnings.add(
+        `The \`where\` of \`${draft.template}\` does nothing: it narrows aggregates, and the feature has none.`,
+      );
+    }
+    const fallback = draft.spec.default;
+    if (fallback === undefined || fallback === null) return value;
+    return (
+      this.context.attempt({ path: [...draft.path, 'default'] }, () =>
+        withDefault(value, literalOf(fallback, draft.bindings)),
+      ) ?? value
+    );
+  }
+
+  /** `shape` is what the tree's columns belong to, unless they are features. */
+  private looksAhead(tree: Expr, shape: Shape): boolean {
+    return contains(tree, (node) => {
+      if (node.kind === 'column') {
+        const feature = shape === this.leading ? this.bound.get(node.name.toLowerCase()) : undefined;
+        return Boolean((feature ?? shape.known(node.name))?.target);
+      }
+      if (node.kind !== 'measure') return false;
+      const measure = this.measures.get(node.id);
+      const { placement } = measure;
+      const rows = placement?.events.input.shape ?? (this.mode.kind === 'group' ? this.mode.rows : this.leading);
+      return (
+        (placement !== undefined && !placement.span.knownBy) ||
+        inputsOf(measure).some((input) => this.looksAhead(input, rows))
+      );
+    });
+  }
+}
+
+function failChain(): never {
+  fail(
+    'limit_exceeded',
+    `A chain of features that use each other may be ${LONGEST_CHAIN} long.`,
+    'Compute them from the input instead.',
+  );
+}
+
+function describe({
+  spec,
+  template,
+  settings,
+  bindings,
+  window,
+  expression,
+  where,
+  path,
+}: StepDraft): Pick<Feature, 'info' | 'fieldDescriptions'> {
+  const { description } = spec;
+  const fields = typeof description === 'object' ? Object.entries(description) : [];
+  return {
+    info: {
+      template,
+      description: typeof description === 'string' ? fill(description, bindings, 'words') : undefined,
+      category: settings.category && fill(settings.category.value, bindings),
+      entity: namesIn(settings.entity).map(({ value }) => value),
+      window: window?.value,
+      expression: expression.text,
+      where: where.map((condition) => condition.text),
+      path,
+    },
+    fieldDescriptions: new Map(
+      fields.map(([name, words]) => [fill(name, bindings).toLowerCase(), fill(words, bindings, 'words')]),
+    ),
+  };
+}
+
+function literalOf(value: unknown, bindings: Bindings): Expr {
+  if (typeof value === 'string') return text(fill(value, bindings).replace(/^'(.*)'$/s, '$1'));
+  if (typeof value === 'boolean') return boolean(value);
+  if (typeof value === 'number' && Number.isFinite(value))
+    return typed(number(value), literalType('number', String(value)));
+  if (typeof value === 'number') return { kind: 'cast', target: 'DOUBLE', args: [text(String(value))] };
+  if (Array.isArray(value)) return { kind: 'list', args: value.map((item) => literalOf(item, bindings)) };
+  const fields = Object.entries(value ?? {}).map(
+    ([name, item]) => [fill(name, bindings), literalOf(item, bindings)] as const,
+  );
+  return fields.length > 0 ? struct(fields) : NULL;
+}
+
+function withDefault(value: Expr, fallback: Expr): Expr {
+  const { type } = value;
+  const isText = fallback.kind === 'literal' && fallback.form === 'text';
+  if (type && isText && (isNumeric(type) || type.family === 'boolean') && Number.isNaN(Number(fallback.value))) {
+    fail(
+      'type_mismatch',
+      `The default '${fallback.value}' is text, and the feature is ${describeType(type)}.`,
+      'A default is a plain value. For an expression, use `coalesce` in `expr`.',
+    );
+  }
+  return typed(call('coalesce', value, fallback), type && (commonType([value, fallback]) ?? type));
+}

@@ -1,0 +1,129 @@
+import type { SpecPath } from '../diagnostics/problem.js';
+import { fail } from '../diagnostics/windrow-error.js';
+import { cast, column, expr, intrinsic, text, times, typed } from '../expression/build.js';
+import { atUtc, atWall, momentOf, wallFromZoned } from '../expression/clock.js';
+import { describeType, isNumeric, isTemporal, parseType, TIMESTAMP, TIMESTAMPTZ } from '../expression/data-type.js';
+import type { Expr } from '../expression/tree.js';
+import { hasOffset, wallFromText } from '../functions/scalars/calendar.js';
+import { readTimeColumn } from '../spec/list-sources.js';
+import type { TimeSpec } from '../spec/schema.js';
+import type { TimeColumn } from '../spec/source-request.js';
+import { UTC } from '../time/zone.js';
+import type { Context } from './context.js';
+import type { Input, NamedValue, TimeRef } from './model.js';
+import { bindWhere } from './scopes.js';
+import type { Written } from './settings.js';
+import { Shape, type ShapeColumn, stored } from './shape.js';
+
+export type Rows = Pick<Input, 'source' | 'shape'>;
+
+const MICROS_IN = { s: 1_000_000, ms: 1000, us: 1 };
+
+export function sourceRows(path: SpecPath, context: Context): Rows {
+  const request = context.requests.find(({ id }) => id === path.join('.'));
+  if (!request) throw new TypeError(`No source at ${path.join('.')}`);
+  const bound = context.environment.sourceOf(request);
+  const columns = bound?.columns.map(({ name, type }) => ({ name, type: parseType(type) }));
+  return { source: { request, bound }, shape: new Shape(columns ?? [], !columns) };
+}
+
+export function resolveInput(
+  rows: Rows,
+  timeSettings: readonly (Written<TimeSpec> | undefined)[],
+  where: readonly Written<string>[],
+  zone: string,
+  context: Context,
+): Input {
+  let { shape } = rows;
+  const conversions: NamedValue[] = [];
+  for (const setting of timeSettings) {
+    const declared = setting && readTimeColumn(setting.value);
+    const found = declared && shape.find(declared.column);
+    if (!found || conversions.some(({ name }) => name === found.name)) continue;
+    const value = context.attempt({ path: setting.path }, () => conversion(found, declared, zone));
+    if (value) conversions.push({ name: found.name, value });
+    const type = value?.type ?? found.type ?? (declared.type && parseType(declared.type));
+    shape = shape.with([{ ...found, type, isTime: zone === UTC }]);
+  }
+  return { source: rows.source, shape, conversions, conditions: bindWhere(where, shape, zone, context) };
+}
+
+/** How to make a time of a column that the spec declares as text or as a number. */
+function conversion(found: ShapeColumn, { format, unit, type }: TimeColumn, zone: string): Expr | undefined {
+  if (format !== undefined && unit !== undefined) {
+    fail(
+      'invalid_value',
+      'A time column has a `format` or a `unit`, not both.',
+      'Keep `format` for text, or `unit` for epoch numbers.',
+    );
+  }
+  const value = stored(found);
+  const parsed = isTemporal(found.type)
+    ? value
+    : unit
+      ? fromEpoch(value, unit, zone)
+      : fromText(value, format, type, zone);
+  const result =
+    parsed && type === 'DATE'
+      ? cast(parsed.type?.family === 'zoned' ? wallFromZoned(parsed, zone) : parsed, 'DATE')
+      : parsed;
+  return result === value ? undefined : result;
+}
+
+function fromEpoch(value: Expr, unit: NonNullable<TimeColumn['unit']>, zone: string): Expr {
+  const whole = value.type?.family === 'integer';
+  // DECIMAL keeps the digits of a large integer and the fraction of a double alike.
+  const exact = whole ? cast(value, 'BIGINT') : cast(value, 'DECIMAL(28,6)');
+  const micros = unit === 'ns' ? expr`${cast(value, 'BIGINT')} // 1000` : times(exact, MICROS_IN[unit]);
+  const utc = typed(intrinsic('fromEpochMicros', whole ? micros : cast(micros, 'BIGINT')), TIMESTAMP);
+  return zone === UTC ? utc : typed(intrinsic('zonedFromUtc', utc), TIMESTAMPTZ);
+}
+
+function fromText(value: Expr, format: string | undefined, type: TimeColumn['type'], zone: string): Expr | undefined {
+  if (format === undefined) {
+    if (!type || value.type?.family !== 'text') return undefined;
+    const wall = wallFromText(value, zone);
+    return type === 'TIMESTAMPTZ' ? typed(intrinsic('zonedFromUtc', atWall(wall, zone).utc), TIMESTAMPTZ) : wall;
+  }
+  const parsed = intrinsic('parseTime', cast(value, 'VARCHAR'), text(format));
+  if (hasOffset(format)) return typed(parsed, TIMESTAMPTZ);
+  const hasClock = /%-?[HIMSfgnXTc]/.test(format);
+  return hasClock || type ? typed(parsed, TIMESTAMP) : cast(parsed, 'DATE');
+}
+
+/** A column that must hold times. After a mistake it gives a stand-in, so that resolving goes on. */
+export function resolveTime(
+  setting: Written<TimeSpec> | undefined,
+  shape: Shape,
+  zone: string,
+  context: Context,
+  owner?: string,
+): TimeRef {
+  const name = setting ? readTimeColumn(setting.value).column : 'time';
+  const standIn = column(name, undefined, TIMESTAMP);
+  const path = typeof setting?.value === 'object' ? [...setting.path, 'column'] : setting?.path;
+  const found = path && context.attempt({ path }, () => checkTime(shape.require(name, owner), zone));
+  return found
+    ? { name: found.name, column: stored(found), moment: momentOf(stored(found), zone) }
+    : { name, column: standIn, moment: atUtc(standIn, UTC) };
+}
+
+function checkTime(found: ShapeColumn, zone: string): ShapeColumn {
+  const { name, type } = found;
+  if (!type && zone !== UTC) {
+    fail(
+      'missing_key',
+      `In ${zone}, a TIMESTAMP and a TIMESTAMPTZ need different SQL, and the type of \`${name}\` is not known.`,
+      `State time.type, as in \`{column: ${name}, type: TIMESTAMPTZ}\`, or pass the schema.`,
+    );
+  }
+  if (type && !isTemporal(type)) {
+    const how = isNumeric(type) ? 'unit: s}` for epoch seconds' : "format: '%d.%m.%Y'}` for text";
+    fail(
+      'type_mismatch',
+      `\`${name}\` is ${describeType(type)}, not a date or time.`,
+      `Name a time column, or say how to read this one, as in \`{column: ${name}, ${how}.`,
+    );
+  }
+  return found;
+}

@@ -1,0 +1,182 @@
+import type { SpecPath } from '../diagnostics/problem.js';
+import type { Moment } from '../expression/clock.js';
+import type { Expr, SortKey } from '../expression/tree.js';
+import type { Analytic, Reducer, Reduction } from '../functions/reducers.js';
+import type { BoundSource, SourceRequest } from '../spec/source-request.js';
+import type { Duration } from '../time/duration.js';
+import type { Grid } from '../time/grid.js';
+import type { PeriodKind } from '../time/period-kind.js';
+import type { Span } from '../time/span.js';
+import type { Window } from '../time/window.js';
+import type { WrittenTime } from '../time/written-time.js';
+import type { Shape } from './shape.js';
+
+/** A spec with its templates expanded, its names bound and its aggregates lowered to measures. */
+export interface Model {
+  readonly steps: readonly Step[];
+  readonly limits: Limits;
+  readonly warnings: readonly string[];
+  /** The functions called that only the engine knows. */
+  readonly passedThrough: ReadonlySet<string>;
+}
+
+export interface Limits {
+  readonly rows_per_event: number;
+  readonly periods: number;
+  readonly columns: number;
+}
+
+export interface NamedValue {
+  readonly name: string;
+  readonly value: Expr;
+}
+
+/** Rows to read: a source or else the step before, with text and numbers made into times, then filtered. */
+export interface Input {
+  readonly source?: { readonly request: SourceRequest; readonly bound?: BoundSource };
+  readonly conversions: readonly NamedValue[];
+  readonly conditions: readonly Expr[];
+  readonly shape: Shape;
+}
+
+export interface TimeRef {
+  readonly name: string;
+  /** The column as it is stored. */
+  readonly column: Expr;
+  readonly moment: Moment;
+}
+
+/** Rows seen as events: whose they are and when they happened. */
+export interface EventSet {
+  readonly input: Input;
+  readonly entity: readonly NamedValue[];
+  readonly groupBy: readonly NamedValue[];
+  /** For each entity column, what it must equal in an anchor's row. */
+  readonly anchorKeys: readonly Expr[];
+  readonly time: TimeRef;
+  readonly knownAt?: TimeRef;
+  readonly zone: string;
+}
+
+export type Bound = 'unbounded' | 'current' | { readonly distance: Expr; readonly preceding: boolean };
+
+export interface Frame {
+  readonly partitionBy: readonly Expr[];
+  readonly orderBy: readonly SortKey[];
+  readonly bounds?: { readonly type: 'rows' | 'range'; readonly start: Bound; readonly end: Bound };
+}
+
+/** Which events a measure sees at each anchor. */
+export interface Placement {
+  readonly events: EventSet;
+  readonly span: Span;
+  /** For `last N`: which events compete, and what orders those at one time. */
+  readonly ranking?: { readonly among?: Expr; readonly tiebreak: readonly Expr[] };
+}
+
+/** One reduction that a step computes: placed by a window, over a frame, or else over a whole group. */
+export interface Measure extends Reduction<Reducer | Analytic> {
+  readonly id: number;
+  /** A good name for its column. */
+  readonly label: string;
+  readonly placement?: Placement;
+  readonly frame?: Frame;
+}
+
+/** What the catalog says about a feature. */
+export interface FeatureInfo {
+  readonly template: string;
+  readonly description?: string;
+  readonly category?: string;
+  readonly entity: readonly string[];
+  readonly window?: Window;
+  readonly expression: string;
+  readonly where: readonly string[];
+  readonly path: SpecPath;
+}
+
+export interface Feature extends NamedValue {
+  readonly info: FeatureInfo;
+  /** Whether it derives from a `next` window. */
+  readonly target: boolean;
+  readonly fieldDescriptions: ReadonlyMap<string, string>;
+}
+
+export type AsOfTimes =
+  | { readonly kind: 'list'; readonly times: readonly WrittenTime[] }
+  | { readonly kind: 'range'; readonly from: WrittenTime; readonly to: WrittenTime; readonly every: Duration };
+
+export interface AsOfAnchor {
+  readonly kind: 'asOf';
+  readonly column: string;
+  readonly times: AsOfTimes;
+  /** Whether every time is a date. */
+  readonly dates: boolean;
+  readonly entities: 'seen' | 'active' | 'all';
+  /** The window `all`, with the step's edges. */
+  readonly past: Span;
+  /** The step's backward windows, or else `all`. */
+  readonly windows: readonly Span[];
+}
+
+export interface SlidingAnchor {
+  readonly kind: 'sliding';
+  readonly column: string;
+  readonly grid: Grid;
+  readonly from?: WrittenTime;
+  readonly to?: WrittenTime;
+  /** Whether a window's end is a DATE. */
+  readonly dates: boolean;
+  /** A row exists where one of these holds an event. */
+  readonly longest: readonly Placement[];
+}
+
+export interface PanelAnchor {
+  readonly kind: 'panel';
+  readonly column: string;
+  readonly period: PeriodKind;
+  /** Times inside the first and the last period. */
+  readonly from?: WrittenTime;
+  readonly to?: WrittenTime;
+  readonly fill: boolean | 'gaps';
+}
+
+/** Each row of a table is an anchor at its own time: the labels, or the step's own input. */
+export interface RowAnchor {
+  readonly kind: 'rows';
+  readonly input: Input;
+  readonly time: TimeRef;
+}
+
+export type SharedAnchor = AsOfAnchor | SlidingAnchor | PanelAnchor;
+export type Anchor = SharedAnchor | RowAnchor;
+
+export type StepBody =
+  /** One row per anchor. The first set is the step's own. */
+  | { readonly kind: 'aggregate'; readonly anchor: Anchor; readonly sets: readonly EventSet[] }
+  /** Each input row, once per anchor that it belongs to. A measure here says whether its window holds the row. */
+  | { readonly kind: 'repeat'; readonly anchor: SharedAnchor; readonly events: EventSet }
+  | { readonly kind: 'regroup'; readonly keys: readonly NamedValue[] }
+  | { readonly kind: 'frame' | 'plain' };
+
+export interface Step<Body extends StepBody = StepBody> {
+  readonly body: Body;
+  readonly path: SpecPath;
+  readonly input: Input;
+  readonly zone: string;
+  /** The columns before the features. */
+  readonly leading: Shape;
+  readonly measures: readonly Measure[];
+  readonly features: readonly Feature[];
+  /** The feature columns that come out, after `unnest` and `drop`. */
+  readonly outputs: readonly NamedValue[];
+  /** The leading columns that `drop` removes. */
+  readonly dropped: readonly string[];
+  readonly shape: Shape;
+}
+
+export type StepOf<Kind extends StepBody['kind']> = Step<Extract<StepBody, { kind: Kind }>>;
+
+export function isStep<Kind extends StepBody['kind']>(step: Step, kind: Kind): step is StepOf<Kind> {
+  return step.body.kind === kind;
+}

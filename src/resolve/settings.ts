@@ -1,0 +1,76 @@
+import type { SpecPath } from '../diagnostics/problem.js';
+import { listOf } from '../spec/lists.js';
+import type { SettingsSpec, StepSpec } from '../spec/schema.js';
+import { parseWindow, type Window } from '../time/window.js';
+import { parseZone, UTC } from '../time/zone.js';
+import type { Context } from './context.js';
+
+/** A value with the place where the spec states it. */
+export interface Written<Value> {
+  readonly value: Value;
+  readonly path: SpecPath;
+}
+
+type Inheritable = SettingsSpec & Pick<StepSpec, 'entities' | 'group_by'>;
+type Key = Exclude<keyof Inheritable, 'where' | 'windows' | 'timezone'>;
+
+/** The settings in force at one level: spec, step, feature set or feature. */
+export type Settings = { readonly [Name in Key]?: Written<NonNullable<Inheritable[Name]>> } & {
+  readonly zone: string;
+  readonly windows?: readonly Written<Window>[];
+};
+
+const KEYS: readonly Key[] = ['entity', 'time', 'closed', 'tiebreak', 'known_at', 'category', 'entities', 'group_by'];
+
+export const DEFAULT_SETTINGS: Settings = { zone: UTC };
+
+/** The innermost setting wins. */
+export function inherit(outer: Settings, own: Inheritable, path: SpecPath, context: Context): Settings {
+  const stated = KEYS.filter((key) => own[key] !== undefined).map((key) => [
+    key,
+    { value: own[key], path: [...path, key] },
+  ]);
+  const { timezone, windows } = own;
+  return {
+    ...outer,
+    ...(Object.fromEntries(stated) as Partial<Settings>),
+    zone:
+      timezone === undefined
+        ? outer.zone
+        : (context.attempt({ path: [...path, 'timezone'] }, () => parseZone(timezone)) ?? UTC),
+    windows: windows === undefined ? outer.windows : readWindows(windows, [...path, 'windows'], context),
+  };
+}
+
+export function itemsOf<Item>(value: Item | readonly Item[] | undefined, path: SpecPath): Written<Item>[] {
+  return listOf(value).map((item, index) => ({ value: item, path: Array.isArray(value) ? [...path, index] : path }));
+}
+
+export function namesIn(setting: Written<string | readonly string[]> | undefined): Written<string>[] {
+  return setting ? itemsOf(setting.value, setting.path) : [];
+}
+
+function readWindows(
+  written: NonNullable<SettingsSpec['windows']>,
+  path: SpecPath,
+  context: Context,
+): Written<Window>[] {
+  const windows = new Map<string, Written<Window>>();
+  for (const item of itemsOf(written, path)) {
+    for (const { 0: text, index } of String(item.value).matchAll(/[^,\s](?:[^,]*[^,\s])?|^[\s,]*$/g)) {
+      const place = { path: item.path, offset: index, length: text.length };
+      // A stand-in for a bad window keeps the features that use it from raising errors of their own.
+      const window = context.attempt(place, () => parseWindow(text)) ?? { kind: 'all', name: text, description: text };
+      if (windows.has(window.name)) {
+        context.report({
+          code: 'duplicate_name',
+          message: `The window \`${window.name}\` is listed twice.`,
+          hint: 'Remove one.',
+          place,
+        });
+      }
+      windows.set(window.name, { value: window, path: item.path });
+    }
+  }
+  return [...windows.values()];
+}

@@ -1,0 +1,65 @@
+import { suggest } from '../diagnostics/suggest.js';
+import { fail } from '../diagnostics/windrow-error.js';
+import { column } from '../expression/build.js';
+import { momentOf } from '../expression/clock.js';
+import type { DataType } from '../expression/data-type.js';
+import type { Expr } from '../expression/tree.js';
+import type { FeatureInfo } from './model.js';
+
+export interface ShapeColumn {
+  readonly name: string;
+  readonly type?: DataType;
+  /** It holds times, though of which type is not known. */
+  readonly isTime?: boolean;
+  readonly feature?: FeatureInfo;
+  readonly target?: boolean;
+}
+
+/** The columns of some rows. An open shape, from a source with no schema, may have others too. */
+export class Shape {
+  private readonly byName: ReadonlyMap<string, ShapeColumn>;
+
+  constructor(
+    readonly columns: readonly ShapeColumn[],
+    readonly open = false,
+  ) {
+    this.byName = new Map(columns.map((one) => [one.name.toLowerCase(), one]));
+  }
+
+  get names(): string[] {
+    return this.columns.map(({ name }) => name);
+  }
+
+  known(name: string): ShapeColumn | undefined {
+    return this.byName.get(name.toLowerCase());
+  }
+
+  find(name: string): ShapeColumn | undefined {
+    return this.known(name) ?? (this.open ? { name } : undefined);
+  }
+
+  require(name: string, owner?: string): ShapeColumn {
+    return this.find(name) ?? this.missing(name, owner);
+  }
+
+  missing(name: string, owner = 'The input'): never {
+    fail('unknown_column', `${owner} has no column \`${name}\`.`, suggest(name, this.names, 'columns'));
+  }
+
+  /** With these columns added, or put in place of those with the same names. */
+  with(columns: readonly ShapeColumn[]): Shape {
+    const merged = new Map(this.byName);
+    for (const one of columns) merged.set(one.name.toLowerCase(), one);
+    return new Shape([...merged.values()], this.open);
+  }
+}
+
+export function stored({ name, type }: ShapeColumn): Expr {
+  return column(name, undefined, type);
+}
+
+/** A column as an expression sees it: a time with a zone reads as wall-clock time. */
+export function asRead(found: ShapeColumn, zone: string): Expr {
+  const mayBeZoned = found.type ? found.type.family === 'zoned' : found.isTime;
+  return mayBeZoned ? momentOf(stored(found), zone).wall : stored(found);
+}

@@ -1,0 +1,90 @@
+import { allOf, call, expr, intrinsic, plus } from '../../expression/build.js';
+import { cellOf, cellStart } from '../../expression/clock.js';
+import type { Expr } from '../../expression/tree.js';
+import { codeOfStart } from '../../functions/scalars/periods.js';
+import { periodWindow } from '../../resolve/anchors/panel.js';
+import type { EventSet, Limits, NamedValue, PanelAnchor } from '../../resolve/model.js';
+import { gridOfPeriods } from '../../time/period-kind.js';
+import { spanOf } from '../../time/span.js';
+import { kept } from '../builder.js';
+import { cellIn, type EventTable, scanEvents } from '../events.js';
+import type { AnchorRows, AnchorSql, StepSql } from './anchor.js';
+import { type Boundaries, gridTiming, limited } from './grid-timing.js';
+import { groupedRows } from './grouped-rows.js';
+import { scanRange } from './scan-range.js';
+import { momentAt } from './written-times.js';
+
+/** A period's anchor is the boundary at its end, which is one more than its index. */
+export function panelBoundaries({ period, from, to }: PanelAnchor, zone: string): Boundaries {
+  const [first, last] = [from, to].map(
+    (time) => time && plus(cellOf(gridOfPeriods(period), momentAt(time, zone).wall), 1),
+  );
+  return { first, last };
+}
+
+export function periodCode({ period, column }: PanelAnchor, key: Expr): NamedValue {
+  return { name: column, value: codeOfStart(period, cellStart(gridOfPeriods(period), plus(key, -1))) };
+}
+
+export function inPanel(key: Expr, { first, last }: Boundaries): Expr | undefined {
+  return allOf(first && expr`${key} >= ${first}`, last && expr`${key} <= ${last}`);
+}
+
+export function panelAnchor(
+  anchor: PanelAnchor,
+  own: EventSet,
+  limits: Limits,
+  { builder, inputs, zone }: StepSql,
+): AnchorSql {
+  const grid = gridOfPeriods(anchor.period);
+  const bounds = panelBoundaries(anchor, zone);
+  const timing = gridTiming(grid, bounds, zone);
+  const decidedBy = [spanOf(periodWindow(anchor.period), 'boundary')];
+  const key = builder.column('anchor');
+  const rowsFrom = (table: string, keys: readonly string[], shown = periodCode(anchor, key)): AnchorRows =>
+    groupedRows(builder, own, table, keys, shown);
+
+  const rows = (summary: EventTable | undefined): AnchorRows => {
+    const events = summary ?? scanEvents(builder, inputs, own, 'history', [], scanRange(decidedBy, timing, zone));
+    const keys = events.keys.map((name) => kept(name));
+    const end = plus(cellIn(events, grid, zone), 1);
+    const inRange = { from: events.table, where: inPanel(end, bounds) };
+    if (!anchor.fill)
+      return rowsFrom(
+        builder.add('anchors', { distinct: true, items: [...keys, builder.item('anchor', end)], ...inRange }),
+        events.keys,
+      );
+
+    const [first, last] = [builder.column('first_anchor'), builder.column('last_anchor')];
+    const extent = [builder.item('first_anchor', call('min', end)), builder.item('last_anchor', call('max', end))];
+    const entities = builder.add('entities', {
+      items: [...keys, ...extent],
+      ...inRange,
+      groupBy: keys.map(({ value }) => value),
+    });
+    const [from, to] = [bounds.first ?? call('min', first), bounds.last ?? call('max', last)];
+    const fixed = bounds.first && bounds.last;
+    const range = builder.add('panel_range', {
+      items: [builder.item('first_anchor', from), builder.item('last_anchor', to)],
+      from: fixed ? undefined : entities,
+    });
+    const final = fixed
+      ? last
+      : limited(first, last, limits.periods, "The data's range has too many periods", 'periods');
+    const series = builder.add('period_ends', {
+      items: [builder.item('anchor', intrinsic('series', first, final))],
+      from: range,
+    });
+    const code = builder.item('period', periodCode(anchor, key).value);
+    const periods = builder.add('periods', { items: [builder.item('anchor', key), code], from: series });
+    const table = builder.add('anchors', {
+      items: [...keys, builder.item('anchor', key), kept(code.name)],
+      from: entities,
+      joins: [{ type: 'cross', table: periods }],
+      // With no keys there is one group even if there are no events.
+      where: keys.length === 0 ? expr`${first} IS NOT NULL` : undefined,
+    });
+    return rowsFrom(table, events.keys, { name: anchor.column, value: builder.column('period') });
+  };
+  return { timing, decidedBy, rows, rowsFrom };
+}

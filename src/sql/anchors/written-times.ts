@@ -1,0 +1,15 @@
+import { cast } from '../../expression/build.js';
+import { atUtc, atWall, type Moment, timestampLiteral, today } from '../../expression/clock.js';
+import type { WrittenTime } from '../../time/written-time.js';
+
+export function momentAt(time: WrittenTime, zone: string): Moment {
+  if (time.kind === 'today') return atWall(cast(today(zone), 'TIMESTAMP'), zone);
+  const literal = timestampLiteral(time.micros);
+  if (time.kind === 'date') return atWall(literal, zone);
+  // A time in the skipped hour moves forward before anything is counted from it.
+  return atUtc(time.kind === 'wall' ? atWall(literal, zone).utc : literal, zone);
+}
+
+export function isDate({ kind }: WrittenTime): boolean {
+  return kind === 'date' || kind === 'today';
+}

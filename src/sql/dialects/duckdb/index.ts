@@ -1,0 +1,20 @@
+import type { Dialect } from '../dialect.js';
+import { INTRINSICS } from './intrinsics.js';
+import { quoteName, quoteText } from './quoting.js';
+import { read } from './read.js';
+import { reduce } from './reduce.js';
+import { spell, star } from './spell.js';
+
+export const DUCKDB: Dialect = {
+  slidesFrames: true,
+  storesSharedCtes: true,
+  keepsInputOrder: true,
+  intrinsics: INTRINSICS,
+  nullsFirst: () => false,
+  quoteName,
+  quoteText,
+  read,
+  reduce,
+  spell,
+  star,
+};

@@ -1,0 +1,38 @@
+import { call, expr, operator } from '../../../expression/build.js';
+import type { Expr } from '../../../expression/tree.js';
+import { over } from '../../query.js';
+import type { Dialect } from '../dialect.js';
+
+const named =
+  (name: string) =>
+  (...args: Expr[]): Expr =>
+    call(name, ...args);
+
+export const INTRINSICS: Dialect['intrinsics'] = {
+  divide: (a, b) => operator('/', a, b),
+  shiftRight: (value, bits) => operator('>>', value, bits),
+  epochMicros: named('epoch_us'),
+  fromEpochMicros: named('make_timestamp'),
+  utcFromWall: (wall, zone) => expr`@wallFromZoned(timezone(${zone}, ${wall}), 'UTC')`,
+  wallFromUtc: (utc, zone) => expr`timezone(${zone}, @zonedFromUtc(${utc}))`,
+  // Going through the epoch needs no calendar, and so is many times faster than timezone('UTC', …).
+  wallFromZoned: (zoned, zone) =>
+    zone.kind === 'literal' && zone.value === 'UTC' ? expr`@utcFromAny(${zoned})` : expr`timezone(${zone}, ${zoned})`,
+  utcFromAny: (time) => expr`make_timestamp(epoch_us(${time}))`,
+  zonedFromUtc: (utc) => expr`make_timestamptz(epoch_us(${utc}))`,
+  now: named('now'),
+  parseTime: named('strptime'),
+  series: (first, last) => expr`unnest(generate_series(${first}, ${last}))`,
+  explode: named('unnest'),
+  raise: named('error'),
+  inputPosition: () => over(call('row_number'), ''),
+  listSort: named('list_sort'),
+  listReverse: named('list_reverse'),
+  listDistinct: named('list_distinct'),
+  listMap: named('list_transform'),
+  listFilter: named('list_filter'),
+  listSum: named('list_sum'),
+  listTake: (list, count) => expr`list_slice(${list}, 1, ${count})`,
+  listItem: named('list_extract'),
+  mapFromEntries: named('map_from_entries'),
+};

@@ -1,0 +1,81 @@
+import { allOf, call, cast, expr, operator, text } from '../expression/build.js';
+import { atWall, type Moment, shifted } from '../expression/clock.js';
+import type { Expr } from '../expression/tree.js';
+import { type Edge, edgeKey, edgesOf, neverAfter, type Span, totalShift } from '../time/span.js';
+import { NO_SHIFT } from '../time/units.js';
+import { UTC } from '../time/zone.js';
+
+/** Where an edge falls for an anchor, in UTC. */
+export function edgeAt(edge: Edge, anchor: Moment, zone: string): Expr {
+  const { floor, shifts } = edge;
+  const inside = floor?.ofMomentBefore ? shifted(anchor.wall, { ...NO_SHIFT, micros: -1 }) : anchor.wall;
+  const origin = floor ? cast(call('date_trunc', text(floor.unit), inside), 'TIMESTAMP') : anchor.wall;
+  const wall = shifts.reduce((time, shift) => shifted(time, { ...shift, micros: 0 }), origin);
+  const utc = wall === anchor.wall ? anchor.utc : atWall(wall, zone).utc;
+  return shifted(utc, { ...NO_SHIFT, micros: totalShift(edge).micros });
+}
+
+/** Tests which side of an edge something is on. */
+export interface Sides {
+  after(edge: Edge): Expr;
+  before(edge: Edge): Expr;
+}
+
+export function sidesOf(time: Expr, at: (edge: Edge) => Expr): Sides {
+  return {
+    after: (edge) => operator(edge.afterInstant ? '>' : '>=', time, at(edge)),
+    before: (edge) => operator(edge.afterInstant ? '<=' : '<', time, at(edge)),
+  };
+}
+
+/** The edges that may be the outermost of some spans. An empty side is unbounded. */
+export interface Reach {
+  readonly starts: readonly Edge[];
+  readonly ends: readonly Edge[];
+}
+
+export const UNBOUNDED: Reach = { starts: [], ends: [] };
+
+export function reachOf(spans: readonly Span[], zone: string): Reach {
+  const outermost = (side: 'start' | 'end'): Edge[] => {
+    if (spans.some((span) => !span[side])) return [];
+    const covers = (a: Edge, b: Edge): boolean =>
+      side === 'start' ? neverAfter(a, b, zone !== UTC) : neverAfter(b, a, zone !== UTC);
+    const edges = edgesOf(spans.map((span) => ({ name: span.name, start: span[side] })));
+    return edges.reduce<Edge[]>(
+      (kept, edge) =>
+        kept.some((other) => covers(other, edge)) ? kept : [...kept.filter((other) => !covers(edge, other)), edge],
+      [],
+    );
+  };
+  return { starts: outermost('start'), ends: outermost('end') };
+}
+
+/** The earliest start or the latest end. */
+export function extreme(name: 'least' | 'greatest', values: readonly Expr[]): Expr | undefined {
+  return values.length > 1 ? call(name, ...values) : values[0];
+}
+
+/** Whether a time is within reach. With several candidates for a side, its very edge is let in. */
+export function withinReach(
+  { starts, ends }: Reach,
+  time: Expr,
+  at: (edge: Edge) => Expr,
+  sides = sidesOf(time, at),
+): Expr | undefined {
+  const [start, end] = [starts[0], ends[0]];
+  return allOf(
+    start && (starts.length === 1 ? sides.after(start) : expr`${time} >= ${call('least', ...starts.map(at))}`),
+    end && (ends.length === 1 ? sides.before(end) : expr`${time} <= ${call('greatest', ...ends.map(at))}`),
+  );
+}
+
+/** Whether something is between a span's edges, given that it is within `reach`. */
+export function between({ start, end }: Span, sides: Sides, { starts, ends }: Reach): Expr | undefined {
+  const implied = (edge: Edge, outermost: readonly Edge[]): boolean =>
+    outermost.length === 1 && edgeKey(outermost[0]) === edgeKey(edge);
+  return allOf(
+    start && !implied(start, starts) ? sides.after(start) : undefined,
+    end && !implied(end, ends) ? sides.before(end) : undefined,
+  );
+}

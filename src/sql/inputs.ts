@@ -1,0 +1,86 @@
+import { allOf, intrinsic } from '../expression/build.js';
+import type { Input } from '../resolve/model.js';
+import { type Builder, kept } from './builder.js';
+import { ALL_COLUMNS, type Item, type Table } from './query.js';
+
+/** The rows between steps. */
+export interface Relation {
+  readonly table: Table;
+  /** The columns that hold the rows' order. Undefined while they are still in the order of their scan. */
+  readonly order?: readonly string[];
+  /** Columns that are there for the compiler alone. */
+  readonly hidden: readonly string[];
+  /** Whether reading it again is cheaper than storing it. */
+  readonly cheap: boolean;
+}
+
+/** Reads a step's inputs, each once. */
+export class Inputs {
+  private readonly relations = new Map<Input, Relation>();
+
+  constructor(
+    private readonly builder: Builder,
+    private readonly previous: Relation | undefined,
+  ) {}
+
+  read(input: Input): Relation {
+    const relation = this.relations.get(input) ?? this.prepare(input, this.origin(input));
+    this.relations.set(input, relation);
+    return relation;
+  }
+
+  /** The same rows, with their order in columns. */
+  ordered(input: Input): Relation & { readonly order: readonly string[] } {
+    const relation = this.read(input);
+    if (relation.order) return { ...relation, order: relation.order };
+    const row = this.builder.hidden('row');
+    const items = [ALL_COLUMNS, { name: row, value: intrinsic('inputPosition') }];
+    const table = this.builder.add(`numbered_${nameOf(input)}`, { items, from: relation.table }, relation.cheap);
+    return { ...relation, table, order: [row], hidden: [...relation.hidden, row] };
+  }
+
+  private origin(input: Input): Relation {
+    if (!input.source) {
+      if (!this.previous) throw new TypeError('The first step has no source');
+      return this.previous;
+    }
+    const { builder } = this;
+    const { request, bound } = input.source;
+    const { source } = request;
+    const relation =
+      bound?.relation ??
+      (source.kind === 'query'
+        ? { kind: 'select', sql: source.sql.trim().replace(/;+$/, '') }
+        : { kind: 'from', sql: builder.dialect.read(source) });
+    const cheap = source.kind !== 'query' && !bound?.typesGuessed;
+    if (relation.kind === 'from' && cheap && relation.sql.length <= 80)
+      return { table: { reader: relation.sql }, hidden: [], cheap };
+    const query =
+      relation.kind === 'from' ? { items: [ALL_COLUMNS], from: { reader: relation.sql } } : { text: relation.sql };
+    return { table: builder.add(nameOf(input), query, cheap), hidden: [], cheap };
+  }
+
+  private prepare(input: Input, origin: Relation): Relation {
+    const { conversions, conditions, shape } = input;
+    let { table } = origin;
+    if (conversions.length > 0) {
+      const listed = [...shape.names, ...origin.hidden].map(
+        (name) => conversions.find((one) => one.name === name) ?? kept(name),
+      );
+      const items: Item[] = shape.open ? [{ star: true, replace: conversions }] : listed;
+      table = this.builder.add(`parsed_${nameOf(input)}`, { items, from: table }, origin.cheap);
+    }
+    if (conditions.length > 0) {
+      table = this.builder.add(
+        'filtered',
+        { items: [ALL_COLUMNS], from: table, where: allOf(...conditions) },
+        origin.cheap,
+      );
+    }
+    return { ...origin, table };
+  }
+}
+
+function nameOf({ source }: Input): string {
+  return source?.request.path.includes('labels') ? 'labels' : 'input';
+}

@@ -1,0 +1,69 @@
+import type { Expr, SortKey } from '../expression/tree.js';
+import type { Frame, NamedValue } from '../resolve/model.js';
+
+/** All of a table's columns, less some, or with some replaced. */
+export interface Star {
+  readonly star: true;
+  readonly table?: string;
+  readonly except?: readonly string[];
+  readonly replace?: readonly NamedValue[];
+}
+
+export type Item = NamedValue | Star;
+
+/** A CTE's name, or the SQL that reads a source. */
+export type Table = string | { readonly reader: string };
+
+export interface Join {
+  readonly type: 'inner' | 'left' | 'cross';
+  readonly table: string;
+  readonly on?: Expr;
+}
+
+export interface NamedWindow {
+  readonly name: string;
+  readonly frame: Frame;
+}
+
+/** What follows a SELECT's list of columns, up to any grouping. */
+export interface From {
+  readonly from?: Table;
+  readonly joins?: readonly Join[];
+  readonly where?: Expr;
+}
+
+export interface Select extends From {
+  readonly distinct?: boolean;
+  readonly items: readonly Item[];
+  readonly groupBy?: readonly Expr[];
+  readonly windows?: readonly NamedWindow[];
+  readonly orderBy?: readonly SortKey[];
+}
+
+export type Query = Select | { readonly unionAll: readonly Select[] } | { readonly text: string };
+
+export interface Cte {
+  readonly name: string;
+  readonly query: Query;
+  /** A plain scan, which each reader should run with its own filters and columns. */
+  readonly inline?: boolean;
+}
+
+export interface Statement {
+  readonly ctes: readonly Cte[];
+  readonly select: Select;
+}
+
+export const ALL_COLUMNS: Star = { star: true };
+
+export function ascending(value: Expr): SortKey {
+  return { value, descending: false, nullsFirst: false };
+}
+
+export function over(call: Expr, window: string): Expr {
+  return { kind: 'over', window, args: [call] };
+}
+
+export function subquery(aggregate: Expr, table: string): Expr {
+  return { kind: 'subquery', table, args: [aggregate] };
+}
