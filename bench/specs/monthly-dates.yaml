@@ -1,0 +1,11 @@
+source: events.parquet
+entity: client_id
+time: paid_at
+as_of: { from: 2024-01-01, to: 2024-12-01, every: 1mo }
+entities: active
+windows: [7d, 14d, 30d, 90d, 180d, 365d]
+features:
+  count_{window}: count(*)
+  sum_{window}: sum(amount)
+  avg_{window}: avg(amount)
+  max_{window}: max(amount)

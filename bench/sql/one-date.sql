@@ -1,0 +1,37 @@
+-- CASE and GROUP BY, with the scan cut to the longest window.
+SELECT
+  client_id,
+  DATE '2025-01-01' AS as_of,
+  count(CASE WHEN paid_at >= DATE '2025-01-01' - 7 THEN 1 END) AS count_7d,
+  count(CASE WHEN paid_at >= DATE '2025-01-01' - 14 THEN 1 END) AS count_14d,
+  count(CASE WHEN paid_at >= DATE '2025-01-01' - 30 THEN 1 END) AS count_30d,
+  count(CASE WHEN paid_at >= DATE '2025-01-01' - 90 THEN 1 END) AS count_90d,
+  count(CASE WHEN paid_at >= DATE '2025-01-01' - 180 THEN 1 END) AS count_180d,
+  count(*) AS count_365d,
+  sum(CASE WHEN paid_at >= DATE '2025-01-01' - 7 THEN amount END) AS sum_7d,
+  sum(CASE WHEN paid_at >= DATE '2025-01-01' - 14 THEN amount END) AS sum_14d,
+  sum(CASE WHEN paid_at >= DATE '2025-01-01' - 30 THEN amount END) AS sum_30d,
+  sum(CASE WHEN paid_at >= DATE '2025-01-01' - 90 THEN amount END) AS sum_90d,
+  sum(CASE WHEN paid_at >= DATE '2025-01-01' - 180 THEN amount END) AS sum_180d,
+  sum(amount) AS sum_365d,
+  avg(CASE WHEN paid_at >= DATE '2025-01-01' - 7 THEN amount END) AS avg_7d,
+  avg(CASE WHEN paid_at >= DATE '2025-01-01' - 14 THEN amount END) AS avg_14d,
+  avg(CASE WHEN paid_at >= DATE '2025-01-01' - 30 THEN amount END) AS avg_30d,
+  avg(CASE WHEN paid_at >= DATE '2025-01-01' - 90 THEN amount END) AS avg_90d,
+  avg(CASE WHEN paid_at >= DATE '2025-01-01' - 180 THEN amount END) AS avg_180d,
+  avg(amount) AS avg_365d,
+  max(CASE WHEN paid_at >= DATE '2025-01-01' - 7 THEN amount END) AS max_7d,
+  max(CASE WHEN paid_at >= DATE '2025-01-01' - 14 THEN amount END) AS max_14d,
+  max(CASE WHEN paid_at >= DATE '2025-01-01' - 30 THEN amount END) AS max_30d,
+  max(CASE WHEN paid_at >= DATE '2025-01-01' - 90 THEN amount END) AS max_90d,
+  max(CASE WHEN paid_at >= DATE '2025-01-01' - 180 THEN amount END) AS max_180d,
+  max(amount) AS max_365d,
+  count(DISTINCT CASE WHEN paid_at >= DATE '2025-01-01' - 7 THEN merchant_id END) AS merchants_7d,
+  count(DISTINCT CASE WHEN paid_at >= DATE '2025-01-01' - 14 THEN merchant_id END) AS merchants_14d,
+  count(DISTINCT CASE WHEN paid_at >= DATE '2025-01-01' - 30 THEN merchant_id END) AS merchants_30d,
+  count(DISTINCT CASE WHEN paid_at >= DATE '2025-01-01' - 90 THEN merchant_id END) AS merchants_90d,
+  count(DISTINCT CASE WHEN paid_at >= DATE '2025-01-01' - 180 THEN merchant_id END) AS merchants_180d,
+  count(DISTINCT merchant_id) AS merchants_365d
+FROM events
+WHERE paid_at >= DATE '2025-01-01' - 365 AND paid_at < DATE '2025-01-01'
+GROUP BY client_id
