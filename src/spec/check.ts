@@ -3,8 +3,9 @@ import { throwAll } from '../diagnostics/throw-all.js';
 import { formatPath, locateInFile } from './locate.js';
 import { normalise } from './normalise.js';
 import { type Origin, origins } from './origin.js';
+import { partsUnder, STEP_KINDS, stepsOf } from './outline.js';
 import { applyOverrides, type Overridden, type Overrides } from './overrides.js';
-import { isRecord } from './records.js';
+import { isRecord, type UnknownRecord } from './records.js';
 import { Salvage } from './salvage.js';
 import { type Spec, specSchema } from './schema.js';
 import { findWritten } from './written.js';
@@ -22,14 +23,13 @@ export interface CheckedSpec {
   isEcho(problem: Problem): boolean;
 }
 
-const ANCHOR_KEYS = ['as_of', 'labels', 'sliding', 'panel', 'frame', 'regroup'];
-
 /** Checks a spec's shape. It throws only if too little is left to look for further mistakes in. */
 export function checkSpec(input: unknown, overrides: Overrides = {}): CheckedSpec {
   const origin = isRecord(input) ? origins.get(input) : undefined;
   const { value, problems: unusable } = normalise(input);
   if (!isRecord(value)) throwAll([notASpec(value)]);
   const { flags, problems: idle } = applyOverrides(value, overrides);
+  value.source ??= sourceOfFirstSet(value);
   const salvage = new Salvage();
   const spec = salvage.check(value, specSchema) as Spec | undefined;
 
@@ -51,6 +51,14 @@ export function raise(checked: CheckedSpec, problems: readonly Problem[] = []): 
   const further = problems.filter((problem) => !checked.isEcho(problem));
   const all = [...checked.problems, ...further].map((problem) => located(problem, (place) => checked.locate(place)));
   if (all.length > 0) throwAll(all);
+}
+
+/** Where every feature belongs to a set with its own source, the spec need not name one of them a second time. */
+function sourceOfFirstSet(spec: UnknownRecord): unknown {
+  const [step] = stepsOf({ value: spec, path: [] });
+  if (!step || step.value.features || step.value.as_of === 'each_row' || spec.where || step.value.where) return null;
+  const sources = partsUnder(step, 'feature_sets').map((set) => set.value.source);
+  return sources.every(Boolean) ? (sources[0] ?? null) : null;
 }
 
 function notASpec(value: unknown): Problem {
@@ -86,6 +94,6 @@ function inWrittenOrder<T>(entries: [string, T][], origin: Origin | undefined, p
 }
 
 function isEcho({ code, message }: Problem, lostKeys: ReadonlySet<string>): boolean {
-  if (code === 'no_anchor') return ANCHOR_KEYS.some((key) => lostKeys.has(key));
+  if (code === 'no_anchor') return STEP_KINDS.some((key) => lostKeys.has(key));
   return code === 'missing_key' && [...lostKeys].some((key) => message.includes(`\`${key}\``));
 }

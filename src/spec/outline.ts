@@ -4,6 +4,11 @@ import { isRecord, type UnknownRecord } from './records.js';
 
 // Finds the parts of a spec whose shape is not checked yet.
 
+export const TIME_ANCHORS = ['as_of', 'labels', 'sliding', 'panel'];
+export const STEP_KINDS = [...TIME_ANCHORS, 'frame', 'regroup'];
+/** Keys that mean something with nothing under them. */
+export const MAY_BE_BARE = ['sliding', 'frame'];
+
 export interface Part {
   readonly value: UnknownRecord;
   readonly path: SpecPath;

@@ -1,7 +1,17 @@
 import type { Problem, SpecPath } from '../diagnostics/problem.js';
+import { findAggregate } from '../functions/table.js';
 import type { SpecInput } from './define-spec.js';
 import { normalise } from './normalise.js';
-import { featureMapsOf, type Part, partsUnder, scopesOf, stepsOf } from './outline.js';
+import {
+  featureMapsOf,
+  MAY_BE_BARE,
+  type Part,
+  partsUnder,
+  scopesOf,
+  STEP_KINDS,
+  stepsOf,
+  TIME_ANCHORS,
+} from './outline.js';
 import type { UnknownRecord } from './records.js';
 
 export interface Overrides {
@@ -25,11 +35,6 @@ interface Rule {
   readonly targets: (root: Part) => Part[];
   readonly whyNone?: string;
 }
-
-const TIME_ANCHORS = ['as_of', 'labels', 'sliding', 'panel'];
-const STEP_KINDS = [...TIME_ANCHORS, 'frame', 'regroup'];
-const AGGREGATE_CALL =
-  /\b(?:count\w*|sum|avg|mean\w*|min|max|first\w*|last(?:_n)?|collect_\w+|most_common|median|time_since_\w+|in_window)\s*\(/i;
 
 const RULES: Readonly<Record<keyof Overrides, Rule>> = {
   source: { flag: '--source', key: 'source', targets: (root) => [root] },
@@ -68,11 +73,20 @@ function splitTimes(times: unknown): unknown {
 }
 
 function hasAny(part: Part, keys: readonly string[]): boolean {
-  return keys.some((key) => part.value[key] != null || (key in part.value && (key === 'sliding' || key === 'frame')));
+  return keys.some((key) => part.value[key] != null || (key in part.value && MAY_BE_BARE.includes(key)));
 }
 
 function featureText({ value }: Part): string {
   return JSON.stringify([value.features, value.feature_sets, value.drop]);
+}
+
+function needsAnchor(step: Part): boolean {
+  const called =
+    featureText(step)
+      .replace(/\\[nt]/g, ' ')
+      .match(/\b\w+(?= *\()/g) ?? [];
+  // A name may also come from a variable, as in `{agg}(amount)`.
+  return featureText(step).includes('}(') || called.some((name) => findAggregate(name) !== undefined);
 }
 
 function asOfTargets(root: Part): Part[] {
@@ -80,7 +94,7 @@ function asOfTargets(root: Part): Part[] {
   const dated = steps.filter((step) => hasAny(step, ['as_of']));
   if (dated.length > 0 || steps.some((step) => hasAny(step, TIME_ANCHORS))) return dated;
   const free = steps.filter((step) => !hasAny(step, STEP_KINDS));
-  const chosen = free.find((step) => AGGREGATE_CALL.test(featureText(step))) ?? free[0];
+  const chosen = free.find((step) => needsAnchor(step)) ?? free[0];
   return chosen ? [chosen] : [];
 }
 

@@ -1,11 +1,9 @@
 import { z } from 'zod';
 import type { Problem, SpecPath } from '../diagnostics/problem.js';
+import { MAY_BE_BARE } from './outline.js';
 import { isRecord, type UnknownRecord } from './records.js';
 import { descriptionOf, formMeant, optionsOf, type Schema, shapeOf } from './schema-parts.js';
 import { keyMeant, missingKey, unknownKey, wrongValue } from './shape-messages.js';
-
-/** Keys that mean something with nothing under them. */
-const MAY_BE_BARE = ['sliding', 'frame'];
 
 /** Where a value is in the salvaged spec and where it was written, and the description of its nearest key. */
 interface Spot {

@@ -114,3 +114,19 @@ it('describes every key for editors', () => {
   });
   expect(undescribed).toEqual([]);
 });
+
+describe('a spec without a top-level source', () => {
+  const sets = ['cards.csv', 'visits.csv'].map((source, at) => ({ source, features: { [`n${at}`]: 'count(*)' } }));
+  const spec = { entity: 'id', time: 'ts', as_of: 'today', feature_sets: sets };
+
+  it('is sound where every feature set has its own', () => {
+    expect(checkSpec(spec)).toMatchObject({ spec: { source: 'cards.csv' }, problems: [] });
+  });
+
+  it.each([{ features: { n: 'count(*)' } }, { where: 'amount > 0' }, { as_of: 'each_row' }])(
+    'lacks it for %j',
+    (more) => {
+      expect(errorOf(() => raise(checkSpec({ ...spec, ...more }))).code).toBe('missing_key');
+    },
+  );
+});
