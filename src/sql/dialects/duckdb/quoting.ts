@@ -1,5 +1,5 @@
 /** Every keyword that `duckdb_keywords()` does not list as unreserved. A test holds the two equal. */
-const KEYWORDS = new Set(
+export const KEYWORDS: ReadonlySet<string> = new Set(
   `all analyse analyze and anti any array as asc asof asymmetric at authorization between bigint binary bit boolean both
   by case cast char character check coalesce collate collation column columns concurrently constraint create cross dec
   decimal default deferrable desc describe distinct do else end except exists extract false fetch float for foreign
