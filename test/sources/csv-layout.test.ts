@@ -174,6 +174,13 @@ describe('headers and rows', () => {
     expect(values).toEqual({ id: ['"a', 'c', 'd'], x: [' b', null, null] });
   });
 
+  it('passes over a row of units, but not a row of missing values', async () => {
+    const { values, warnings } = await read({ 'e.csv': 'id,ts,x\n,UTC,[kg]\na,2024-05-13,2\n' });
+    expect(values).toEqual({ id: ['a'], ts: ['2024-05-13'], x: ['2'] });
+    expect(warnings.join()).toMatch(/line 2 is taken for a row of units/);
+    expect((await read({ 'e.csv': 'id,ts,x\n,NA,NA\na,2024-05-13,2\n' })).values.x).toEqual([null, '2']);
+  });
+
   it('needs no conversion for a line break in the last cell', async () => {
     const { values, needsConversion } = await read({ 'e.csv': 'id,x\r\na,"one\ntwo"\r\n' });
     expect([values.x, needsConversion]).toEqual([['one\ntwo'], false]);

@@ -52,6 +52,18 @@ describe('a workbook', () => {
     expect(await refusal(files, { options: { sheet: 'Juen' } })).toMatch(/Did you mean `June`/);
   });
 
+  it('keeps its numbers, whatever mark those typed as text have', async () => {
+    const files = await workbook({
+      May: [
+        ['x', 'y'],
+        [1.234, '0,5'],
+      ],
+    });
+    expect((await read(files)).values).toEqual({ x: ['1.234'], y: ['0.5'] });
+    const mixed = await workbook({ May: [['x'], [1.234], ['0,5']] });
+    expect((await read(mixed, { options: { decimal: ',' } })).values.x).toEqual(['1.234', '0.5']);
+  });
+
   it('names the row of a stray value', async () => {
     expect(await refusal(await workbook({ May: [['x'], [1.5], [], ['much']] }))).toMatch(/e\.xlsx, line 4: `much`/);
   });

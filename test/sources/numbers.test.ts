@@ -66,6 +66,24 @@ describe('a column of numbers', () => {
     expect((await read({ 'e.csv': 'x;y\n1.234;0,5\n' })).values).toEqual({ x: ['1234'], y: ['0.5'] });
   });
 
+  it('warns where that makes thousands of what looks like a fraction', async () => {
+    const { values, warnings } = await read({ 'e.csv': 'x,y\n1.234,"0,5"\n' });
+    expect(values).toEqual({ x: ['1234'], y: ['0.5'] });
+    expect(warnings.join()).toMatch(/`x` are taken to separate thousands/);
+    expect((await read({ 'e.csv': 'x,y\n1.234,"1,234"\n' })).values).toEqual({ x: ['1.234'], y: ['1234'] });
+  });
+
+  it('never takes the point of a JSON number for a thousands separator', async () => {
+    const files = { 'e.jsonl': '{"x": 1.234, "y": "0,5"}\n' };
+    expect((await read(files)).values).toEqual({ x: ['1.234'], y: ['0.5'] });
+    expect((await read(files, { options: { decimal: ',' } })).values).toEqual({ x: ['1.234'], y: ['0.5'] });
+  });
+
+  it('reads full-width digits, and leaves them in text', async () => {
+    const { values } = await read({ 'e.csv': 'x,ts,note\n－１２．５,２０２４－０５－１３,第１\n' });
+    expect(values).toEqual({ x: ['-12.5'], ts: ['2024-05-13'], note: ['第１'] });
+  });
+
   it('follows stated types', async () => {
     const types = { a: 'integer', B: 'text', c: 'number', d: 'boolean', e: 'number' } as const;
     const { values } = await read({ 'e.csv': 'a,b,c,d,e\n007,1.50,2,yes,\n' }, { options: { types } });

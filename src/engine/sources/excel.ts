@@ -14,32 +14,43 @@ const NO_WORKBOOK = 'Only .xlsx workbooks are read. Unpack a ZIP archive, and sa
 interface Table {
   readonly name: string;
   readonly rows: readonly Row[];
+  /** Whether the column with this index holds a fraction as a number. */
+  readonly hasFraction: (field: number) => boolean;
 }
 
 export async function readExcel(inspection: Inspection, files: readonly string[]): Promise<Reader> {
+  const { decimal = '.' } = inspection.options;
   const parts: Part[] = [];
   for (const file of files) {
-    const read = (): Promise<Sheet<string>[]> => readWorkbook(file, { trim: false, parseNumber: numberText });
-    const { name, rows } = chooseSheet(inspection, file, (await readingOf(file, read, NO_WORKBOOK)).map(tableOf));
-    const header = findHeader(inspection, rows.slice(0, (inspection.options.skip ?? 0) + SAMPLED_ROWS));
+    const sheets = await readingOf(file, () => readWorkbook(file, { trim: false, parseNumber }), NO_WORKBOOK);
+    const tables = sheets.map((sheet) => tableOf(sheet, decimal));
+    const { name, rows, hasFraction } = chooseSheet(inspection, file, tables);
+    const header = findHeader(inspection, file, rows.slice(0, (inspection.options.skip ?? 0) + SAMPLED_ROWS));
     if (!header) fail('invalid_data', `The sheet \`${name}\` of ${file} is empty.`);
     const findLine: Part['findLine'] = (field, value) =>
       Promise.resolve(rows.find(({ cells, line }) => isInBody(header, line) && cells[field]?.trim() === value)?.line);
-    parts.push({ file, findLine, ...(await convertRows(inspection, file, header, rows)) });
+    const numeric = header.names.filter((_, field) => decimal === '.' && hasFraction(field));
+    parts.push({ file, findLine, numeric, ...(await convertRows(inspection, file, header, rows)) });
   }
   return readParts(inspection, parts);
 }
 
-function tableOf({ sheet, data }: Sheet<string>): Table {
-  return { name: sheet, rows: data.map((cells, at) => ({ cells: cells.map(cellText), line: at + 1 })) };
+function tableOf({ sheet, data }: Sheet<number | bigint>, decimal: string): Table {
+  return {
+    name: sheet,
+    rows: data.map((cells, at) => ({ cells: cells.map((cell) => cellText(cell, decimal)), line: at + 1 })),
+    hasFraction: (field) => data.some(({ [field]: cell }) => typeof cell === 'number' && !Number.isInteger(cell)),
+  };
 }
 
 /** Workbooks store 0.1 as `0.10000000000000001`, and some store 12 as `1.2E1`. */
-function numberText(stored: string): string {
-  return /^-?\d+$/.test(stored) ? stored : String(Number(stored));
+function parseNumber(stored: string): number | bigint {
+  return /^-?\d{16,}$/.test(stored) ? BigInt(stored) : Number(stored);
 }
 
-function cellText(cell: unknown): string {
+/** Numbers get the stated decimal mark, so that they agree with any that were typed as text among them. */
+function cellText(cell: unknown, decimal: string): string {
+  if (typeof cell === 'number' || typeof cell === 'bigint') return String(cell).replace('.', decimal);
   if (!(cell instanceof Date)) return typeof cell === 'string' || typeof cell === 'boolean' ? String(cell) : '';
   // The library rounds fractions of a day down, so 09:30 may arrive one millisecond early. Midnight is always exact.
   const next = cell.getTime() + 1;

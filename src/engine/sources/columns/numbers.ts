@@ -58,12 +58,12 @@ export function numberReadings(values: readonly string[], facts: ColumnFacts): R
   const fitting = notationsFor(values, facts).filter((notation) => values.every(matcher(patternOf(notation))));
   const [point, comma] = ['.', ','].map((mark) => fitting.find(({ decimal }) => decimal === mark));
   const hasMark = values.some((value) => /[.,]/.test(value));
-  const pointIsSure = !hasMark || (point?.thousands === '' && facts.delimiter === ',');
-  return [point, point && pointIsSure ? undefined : comma]
+  const showsHabit = hasMark && !(facts.isNumeric && point?.thousands === '');
+  return [point, point && !hasMark ? undefined : comma]
     .filter((notation) => notation !== undefined)
     .map((notation) => ({
       ...readingOf(notation, values, facts),
-      habit: hasMark ? (notation.decimal === '.' ? 'decimal point' : 'decimal comma') : undefined,
+      habit: showsHabit ? (notation.decimal === '.' ? 'decimal point' : 'decimal comma') : undefined,
       usual: notation === point && notation.thousands === '' && facts.delimiter !== ';',
     }));
 }

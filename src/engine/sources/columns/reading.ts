@@ -35,6 +35,8 @@ export interface TextTable {
   readonly delimiter?: string;
   /** Columns that the format itself marks as text. */
   readonly quoted?: readonly string[];
+  /** Columns that the format itself marks as numbers, which have a decimal point whatever the writer's habit. */
+  readonly numeric?: readonly string[];
   /** Where a value stands, for a message: `e.csv, line 5`. */
   readonly locate: (column: string, value: string) => Promise<string>;
 }
@@ -49,6 +51,7 @@ export interface ColumnFacts {
   readonly statedFormats: readonly string[];
   readonly time: TimeColumn | undefined;
   readonly isKey: boolean;
+  readonly isNumeric: boolean;
   readonly isUsed: boolean;
 }
 
@@ -58,15 +61,17 @@ export function factsOf({ request, options }: Inspection, table: TextTable, name
   const uses = request.times.filter(({ column }) => sameName(column, name));
   const time = uses.find(({ format, unit, type }) => format ?? unit ?? type) ?? uses[0];
   const isKey = !time && request.keys.some((key) => sameName(key, name));
+  const isNumeric = table.numeric?.includes(name) ?? false;
   return {
     name,
-    options,
+    options: isNumeric ? { ...options, decimal: '.', thousands: undefined } : options,
     timezone: request.timezone,
     delimiter: table.delimiter ?? ',',
     statedType: stated(options.types) ?? (isKey && table.quoted?.includes(name) ? 'text' : undefined),
     statedFormats: listOf(time?.format ?? stated(options.date_formats)),
     time,
     isKey,
+    isNumeric,
     isUsed: isKey || time !== undefined || request.mentions(name),
   };
 }

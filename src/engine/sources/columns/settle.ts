@@ -4,8 +4,9 @@ import { quoteName } from '../../../sql/dialects/duckdb/quoting.js';
 import type { Inspection } from '../inspection.js';
 import { trimSpaces } from './cleaning.js';
 import { ambiguityError, expectedBy, strayError } from './complaints.js';
+import { habitsOf, likeliest } from './habits.js';
 import { type Proposal, propose, proposeText } from './propose.js';
-import { type ColumnFacts, factsOf, type Reading, type Stray, type TextTable } from './reading.js';
+import { type ColumnFacts, factsOf, type Stray, type TextTable } from './reading.js';
 import { type Rejects, sampleColumns, scanColumns } from './scan.js';
 
 const MOST_PASSES = 12;
@@ -50,7 +51,7 @@ export async function settleColumns(
       drafts[drafts.indexOf(draft)] = await revise(table, draft, scan.rejects[at] ?? []);
     }
   }
-  const habits = new Set(drafts.map(({ proposal: { readings } }) => readings.length === 1 && readings[0]?.habit));
+  const habits = habitsOf(drafts.map(({ proposal }) => proposal.readings));
   const settled: SettledColumn[] = [];
   for (const draft of drafts) settled.push(await choose(inspection, table, draft, habits));
   return { columns: settled, hasEmptyRows };
@@ -100,15 +101,18 @@ async function choose(
 ): Promise<SettledColumn> {
   const { name, facts, proposal } = draft;
   const { cleaning, readings } = proposal;
-  const reading = [readings, readings.filter(({ habit }) => habits.has(habit)), readings.filter(({ usual }) => usual)]
-    .find((left): left is readonly [Reading] => left.length === 1)
-    ?.at(0);
+  const reading = likeliest(readings, habits);
   if (!reading) {
     if (facts.isUsed || facts.statedType) throw await ambiguityError(table, facts, cleaning.values, readings);
     return { name, type: 'VARCHAR', sql: quoteName(name), plain: true };
   }
   for (const guess of [...cleaning.guesses, ...listOf(reading.guess)]) guesses.add(guess);
   if (reading.warning) warnings.add(reading.warning);
+  if (facts.isUsed && reading.habit === 'decimal comma' && readings.some(({ usual }) => usual)) {
+    warnings.add(
+      `Points in the column \`${name}\` are taken to separate thousands, as another column has decimal commas. If that is wrong, state \`decimal: '.'\`.`,
+    );
+  }
   const plain = reading.plain === true && cleaning.sql === quoteName(name);
   return { name, type: reading.type, sql: reading.convert(cleaning.sql), plain, isEmpty: draft.seen.length === 0 };
 }

@@ -1,4 +1,6 @@
+import { MISSING } from '../columns/cleaning.js';
 import { expectedNames, type Inspection, optionText, sameName } from '../inspection.js';
+import { tidyName, uniqueNames } from './names.js';
 
 /** A row of a text file or a sheet, and the line on which it starts. */
 export interface Row {
@@ -37,18 +39,26 @@ export function usualWidth(rows: readonly Row[]): number {
 }
 
 /** Finds the header among the first rows, unless all are empty. */
-export function findHeader(inspection: Inspection, rows: readonly Row[]): Header | undefined {
-  const { options, guesses } = inspection;
+export function findHeader(inspection: Inspection, file: string, rows: readonly Row[]): Header | undefined {
+  const { options, guesses, warnings } = inspection;
   const filled = rows.filter((row) => row.line > (options.skip ?? 0) && filledCells(row).length > 0);
   const row = options.skip === undefined ? firstTableRow(inspection, filled) : filled[0];
   if (!row) return undefined;
   const skip = row.line - 1;
   const isPresent = options.header === undefined ? !looksLikeData(inspection, row) : options.header === true;
-  if (skip > 0 && options.skip === undefined) guesses.add(optionText('skip', skip));
-  if (!isPresent && options.header === undefined) guesses.add(optionText('header', false));
   const given = Array.isArray(options.header) ? options.header : row.cells.map((cell) => (isPresent ? cell : ''));
   const names = uniqueNames(given);
-  return { skip, isPresent, names, unnamed: isPresent ? names.filter((_, at) => !given[at]?.trim()) : [] };
+  const unnamed = isPresent ? names.filter((_, at) => !given[at]?.trim()) : [];
+  const below = isPresent && options.header === undefined ? filled.slice(filled.indexOf(row) + 1) : [];
+  const units = unitsRow(inspection, names, below);
+  if (units) {
+    guesses.add(optionText('skip', units.line)).add(optionText('header', names));
+    warnings.add(`${file}, line ${units.line} is taken for a row of units. If it is data, state \`header: true\`.`);
+    return { skip: units.line, isPresent: false, names, unnamed };
+  }
+  if (skip > 0 && options.skip === undefined) guesses.add(optionText('skip', skip));
+  if (!isPresent && options.header === undefined) guesses.add(optionText('header', false));
+  return { skip, isPresent, names, unnamed };
 }
 
 function firstTableRow(inspection: Inspection, rows: readonly Row[]): Row | undefined {
@@ -68,24 +78,15 @@ function looksLikeData(inspection: Inspection, row: Row): boolean {
   return values.length * 2 >= cells.length && namesFound(inspection, row) === 0;
 }
 
-function tidyName(name: string): string {
-  return name
-    .replace(/\s+/g, (spaces) => (/^ +$/.test(spaces) ? spaces : ' '))
-    .trim()
-    .normalize();
-}
-
-/** Names as DuckDB would give them: `column3` for a missing one, `amount_1` for a second `amount`. */
-export function uniqueNames(given: readonly string[]): string[] {
-  const tidy = given.map((name, at) => tidyName(name) || `column${at}`);
-  const written = new Set(tidy.map((name) => name.toLowerCase()));
-  const taken = new Set<string>();
-  return tidy.map((name) => {
-    let unique = name;
-    const isFree = (): boolean =>
-      !taken.has(unique.toLowerCase()) && (unique === name || !written.has(unique.toLowerCase()));
-    for (let copy = 1; !isFree(); copy++) unique = `${name}_${copy}`;
-    taken.add(unique.toLowerCase());
-    return unique;
-  });
+/** The row below the header, if it holds no key, no time and no number, but words such as `kg` above numbers. */
+function unitsRow({ request }: Inspection, names: readonly string[], [row, next]: readonly Row[]): Row | undefined {
+  const isValue = (cell = ''): boolean => /^\s*[+-]?[.,]?\d/.test(cell);
+  const isKey = (at: number): boolean => request.keys.some((key) => sameName(key, names[at] ?? ''));
+  const isUnit = (cell: string, at: number): boolean =>
+    !isKey(at) && /^[^\d]+[23]?\W?$/.test(cell) && isValue(next?.cells[at]);
+  const isNoValue = (cell: string): boolean => MISSING.test(cell) || /^(nan|[+-]?inf.*)$/i.test(cell);
+  const cells = row?.cells.map((cell) => cell.trim()) ?? [];
+  const isAnchored = request.times.some(({ column }) => names.some((name) => sameName(name, column)));
+  const holdsUnits = !cells.every(isNoValue) && cells.every((cell, at) => isNoValue(cell) || isUnit(cell, at));
+  return isAnchored && holdsUnits ? row : undefined;
 }

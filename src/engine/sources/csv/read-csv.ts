@@ -37,7 +37,7 @@ async function openCsv(inspection: Inspection, file: string): Promise<CsvFile | 
     fail('unreadable_source', `${file} holds ${isBinary ? 'binary data' : 'HTML or XML'}, not CSV.`, hint);
   }
   const { dialect, rows } = findDialect(inspection, source.head);
-  const header = findHeader(inspection, rows);
+  const header = findHeader(inspection, file, rows);
   if (!header) inspection.warnings.add(`${file} is empty.`);
   return header && { source, dialect, header };
 }

@@ -19,6 +19,8 @@ export interface Part {
   readonly settings: readonly string[];
   /** The separator in the file itself. */
   readonly delimiter?: string;
+  /** The columns in which a workbook holds fractions as numbers, not as text. */
+  readonly numeric?: readonly string[];
   /** The line on which the field with this index holds the value. */
   readonly findLine: (field: number, value: string) => Promise<number | undefined>;
 }
@@ -48,7 +50,9 @@ export async function readParts(inspection: Inspection, parts: readonly Part[]):
     return nameFiles(files);
   };
   const { delimiter } = parts[0] ?? {};
-  const { columns, hasEmptyRows } = await settleColumns(inspection, { from: from([]), names, delimiter, locate });
+  const numeric = parts.flatMap((part) => part.numeric ?? []);
+  const table = { from: from([]), names, delimiter, numeric, locate };
+  const { columns, hasEmptyRows } = await settleColumns(inspection, table);
 
   const typed = columns.filter(({ plain }) => plain);
   const isPadding = ({ name, isEmpty }: SettledColumn): boolean =>

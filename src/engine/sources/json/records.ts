@@ -3,7 +3,7 @@ import { fail } from '../../../diagnostics/windrow-error.js';
 import type { Column } from '../../../spec/source-request.js';
 import { quoteName } from '../../../sql/dialects/duckdb/quoting.js';
 import { settleColumns } from '../columns/settle.js';
-import { uniqueNames } from '../csv/header.js';
+import { uniqueNames } from '../csv/names.js';
 import { nameFiles } from '../failures.js';
 import { expectedNames, type Inspection, optionText, type Reader, sameName } from '../inspection.js';
 import { findPartitions } from '../partitions.js';
@@ -47,6 +47,7 @@ export async function readRecords(inspection: Inspection, files: readonly JsonFi
     from,
     names: named.filter(({ type }) => !NESTED.test(type)).map(({ name }) => name),
     quoted: named.filter(({ type }) => !UNQUOTED.test(type)).map(({ name }) => name),
+    numeric: named.filter(({ type }) => UNQUOTED.test(type)).map(({ name }) => name),
     locate: (column, value) => locate(files, column, value),
   });
   const own = named.map((field) => columns.find(({ name }) => name === field.name) ?? asRead(field));
