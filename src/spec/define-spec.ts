@@ -19,7 +19,7 @@ type Input<T> = T extends readonly (infer Item)[]
     : T;
 
 /** A spec as TypeScript may write it: also with dates, periods, queries and readonly arrays. */
-export type SpecInput = Input<Spec>;
+export type SpecInput = Input<Partial<Spec>>;
 
 /** Returns its argument. It is there for completion and type errors. */
 export function defineSpec(spec: SpecInput): SpecInput {

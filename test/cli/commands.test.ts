@@ -108,7 +108,7 @@ test('catalog prints JSON, a table and Markdown in which text stays text', () =>
 test('schema prints the JSON Schema that the package ships', () => {
   const { stdout } = inProject('windrow schema');
   expect(stdout).toBe(readFileSync('dist/windrow.schema.json', 'utf8'));
-  expect(JSON.parse(stdout)).toMatchObject({ required: ['source'], additionalProperties: false });
+  expect(JSON.parse(stdout)).toMatchObject({ properties: { source: {}, features: {} }, additionalProperties: false });
 });
 
 test('--version is that of the package, and every --help has an example', () => {
