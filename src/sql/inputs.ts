@@ -51,7 +51,7 @@ export class Inputs {
       bound?.relation ??
       (source.kind === 'query'
         ? { kind: 'select', sql: source.sql.trim().replace(/;+$/, '') }
-        : { kind: 'from', sql: builder.dialect.read(source) });
+        : { kind: 'from', sql: builder.dialect.read(source, request, bound?.columns) });
     const cheap = source.kind !== 'query' && !bound?.typesGuessed;
     if (relation.kind === 'from' && cheap && relation.sql.length <= 80)
       return { table: { reader: relation.sql }, hidden: [], cheap };

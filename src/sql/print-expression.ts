@@ -37,7 +37,8 @@ export class ExpressionPrinter implements Printer {
   }
 
   /** The clauses of a window's definition. */
-  frame({ partitionBy, orderBy, bounds }: Frame): string[] {
+  frame(frame: Frame): string[] {
+    const { partitionBy, orderBy, bounds } = this.dialect.adaptFrame?.(frame) ?? frame;
     return [
       partitionBy.length > 0 && `PARTITION BY ${this.list(partitionBy)}`,
       orderBy.length > 0 && `ORDER BY ${orderBy.map((key) => this.sortKey(key)).join(', ')}`,

@@ -1,7 +1,8 @@
 import { when } from '../../expression/build.js';
 import type { Expr, Intrinsic } from '../../expression/tree.js';
 import type { Analytic, Reducer, Reduction } from '../../functions/reducers.js';
-import type { Source } from '../../spec/source-request.js';
+import type { Frame } from '../../resolve/model.js';
+import type { Column, Source, SourceRequest } from '../../spec/source-request.js';
 import type { Star } from '../query.js';
 
 export type Reducing = Reducer | Analytic;
@@ -25,8 +26,10 @@ export interface Dialect {
   quoteText(text: string): string;
   /** Whether NULLs come first where an ORDER BY does not say. */
   nullsFirst(descending: boolean): boolean;
-  /** How to read a source that no engine has inspected. */
-  read(source: Exclude<Source, { kind: 'query' }>): string;
+  /** How to read a source for which no engine has given the SQL. Its columns may be known all the same. */
+  read(source: Exclude<Source, { kind: 'query' }>, request: SourceRequest, columns?: readonly Column[]): string;
+  /** A frame with the same rows, in a form that the engine takes. */
+  adaptFrame?(frame: Frame): Frame;
   /** A reduction over a group, or over a named window. */
   reduce(reduction: Reduction<Reducing>, window: string | undefined): Expr;
   /**

@@ -22,7 +22,7 @@ export function read(source: Exclude<Source, { kind: 'query' }>): string {
   return `read_${format}(${files}${several ? ', union_by_name = true' : ''})`;
 }
 
-function formatOf(path: string): 'csv' | 'json' | 'excel' | 'parquet' {
+export function formatOf(path: string): 'csv' | 'json' | 'excel' | 'parquet' {
   const extension = /\.(\w+)$/.exec(path.toLowerCase().replace(/\.(gz|zst)$/, ''))?.[1] ?? '';
   if (['csv', 'tsv', 'tab', 'txt'].includes(extension)) return 'csv';
   if (['json', 'jsonl', 'ndjson'].includes(extension)) return 'json';

@@ -1,0 +1,42 @@
+import { call } from '../../../expression/build.js';
+import type { Expr } from '../../../expression/tree.js';
+import type { Dialect } from '../dialect.js';
+import { epochMicros, sinceEpoch, utcFromAny, utcFromWall, utcFromZoned, wallFromUtc } from './clock.js';
+import { parseTime } from './formats.js';
+import { spark } from './native.js';
+import { divide } from './operators.js';
+
+const named =
+  (name: string) =>
+  (...args: Expr[]): Expr =>
+    call(name, ...args);
+
+export const INTRINSICS: Dialect['intrinsics'] = {
+  divide,
+  shiftRight: named('shiftright'),
+  epochMicros,
+  fromEpochMicros: (micros) => sinceEpoch(micros, 'MICROSECOND'),
+  utcFromWall,
+  wallFromUtc,
+  wallFromZoned: (zoned, zone) => wallFromUtc(utcFromZoned(zoned), zone),
+  utcFromAny,
+  zonedFromUtc: (utc) => call('timestamp_micros', epochMicros(utc)),
+  now: named('now'),
+  parseTime,
+  // Unguarded, a sequence would count down.
+  series: (first, last) =>
+    spark`explode(CASE WHEN ${first} <= ${last} THEN sequence(CAST(${first} AS BIGINT), ${last}) END)`,
+  explode: named('explode'),
+  raise: named('raise_error'),
+  inputPosition: named('monotonically_increasing_id'),
+  listSort: named('sort_array'),
+  listReverse: named('reverse'),
+  listDistinct: named('array_distinct'),
+  listMap: named('transform'),
+  listFilter: named('filter'),
+  listSum: (list) =>
+    spark`aggregate(${list}, CAST(NULL AS DOUBLE), (total, term) -> coalesce(total + term, total, term))`,
+  listTake: (list, count) => spark`slice(${list}, 1, ${count})`,
+  listItem: named('try_element_at'),
+  mapFromEntries: named('map_from_entries'),
+};

@@ -1,0 +1,40 @@
+import { call, text } from '../../../expression/build.js';
+import { child, type Expr } from '../../../expression/tree.js';
+import type { Star } from '../../query.js';
+import type { Printer } from '../dialect.js';
+import { spellCast } from './casts.js';
+import { FUNCTIONS } from './functions.js';
+import { printNative } from './native.js';
+import { spellInterval, spellOperator } from './operators.js';
+import { quoteName } from './quoting.js';
+
+export function spell(node: Expr, printer: Printer): string | Expr | undefined {
+  switch (node.kind) {
+    case 'list':
+      return call('array', ...node.args);
+    case 'struct':
+      return call('named_struct', ...node.args.flatMap((value, index) => [text(node.names[index] ?? ''), value]));
+    case 'lambda':
+      return `${quoteName(node.parameter)} -> ${printer.print(child(node))}`;
+    case 'interval':
+      return spellInterval(node);
+    case 'cast':
+      return spellCast(node);
+    case 'operator':
+      return spellOperator(node);
+    case 'call':
+      if (node.ignoreNulls) return `${printer.print({ ...node, ignoreNulls: false })} IGNORE NULLS`;
+      return printNative(node, printer) ?? FUNCTIONS.get(node.name)?.(...node.args);
+    default:
+      return undefined;
+  }
+}
+
+/** Spark has no REPLACE, so a replaced column moves to the end. */
+export function star({ table, except = [], replace = [] }: Star, printer: Printer): string {
+  const dropped = [...except, ...replace.map(({ name }) => name)].map(quoteName);
+  return [
+    `${table ? `${quoteName(table)}.` : ''}*${dropped.length > 0 ? ` EXCEPT (${dropped.join(', ')})` : ''}`,
+    ...replace.map(({ name, value }) => `${printer.print(value)} AS ${quoteName(name)}`),
+  ].join(', ');
+}
