@@ -4,7 +4,7 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 export default defineConfig(
-  { ignores: ['dist', '**/.venv*'] },
+  { ignores: ['dist', '.bench', '**/.venv*'] },
   { extends: [js.configs.recommended, tseslint.configs.recommended], languageOptions: { globals: globals.node } },
   {
     files: ['src/**/*.ts'],

@@ -1,0 +1,73 @@
+// How each side computes a work. Given the work, its data folder and an output path, `command` gives the process to time.
+import path from 'node:path';
+import { inBench, ROOT } from './paths.js';
+import { environmentOf, versionOf } from './python.js';
+
+const SAMPLED_LABELS = 200;
+const SPARK_MEMORY = '8g';
+
+const windrow = (...args) => [process.execPath, path.join(ROOT, 'bin', 'windrow.js'), ...args];
+
+function specAndSources({ work, folder }) {
+  const labels = work.spec.startsWith('labels') ? ['--labels', path.join(folder, 'labels.parquet')] : [];
+  return [inBench('specs', `${work.spec}.yaml`), '--source', path.join(folder, 'events.parquet'), ...labels];
+}
+
+function windrowRun(...flags) {
+  return (job) => windrow('run', ...specAndSources(job), '-o', job.output, ...flags, ...(job.work.flags ?? []));
+}
+
+function baseline({ work, folder, output }) {
+  return [process.execPath, inBench('sql', 'run.js'), inBench('sql', `${work.spec}.sql`), folder, output];
+}
+
+function script(peer, { work, folder, output }) {
+  return [inBench('peers', `with_${peer}.py`), work.spec, folder, output];
+}
+
+function peer(name) {
+  return {
+    command: (job) => [path.join(environmentOf(name), 'python'), ...script(name, job)],
+    version: () => versionOf(name),
+  };
+}
+
+function onSpark(command) {
+  return {
+    command,
+    env: () => ({ PATH: environmentOf('pyspark') + path.delimiter + process.env.PATH }),
+    version: () => versionOf('pyspark'),
+  };
+}
+
+const sparkRun = (...flags) =>
+  onSpark(windrowRun('--no-sort', '--engine', 'spark', '--conf', `spark.driver.memory=${SPARK_MEMORY}`, ...flags));
+
+/** A script that times a part of Windrow from inside, and prints its figures as JSON. */
+function probe(name) {
+  const command = ({ work, folder }) => [
+    process.execPath,
+    inBench('probes', `${name}.js`),
+    inBench('specs', `${work.spec}.yaml`),
+    folder,
+  ];
+  return { command, printsFigures: true, hasNoRows: true };
+}
+
+export const SIDES = {
+  sql: { command: baseline },
+  sample: { command: (job) => [...baseline(job), String(SAMPLED_LABELS)] },
+  windrow: { command: windrowRun('--no-sort') },
+  sorted: { command: windrowRun() },
+  plain: { command: windrowRun('--no-sort', '--plan', 'plain') },
+  polars: peer('polars'),
+  pandas: peer('pandas'),
+  temporian: peer('temporian'),
+  featuretools: peer('featuretools'),
+  spark: sparkRun(),
+  'spark-plain': sparkRun('--plan', 'plain'),
+  pyspark: onSpark((job) => ['spark-submit', '--driver-memory', SPARK_MEMORY, ...script('pyspark', job)]),
+  'print-sql': { command: (job) => windrow('sql', ...specAndSources(job)), hasNoRows: true },
+  compile: probe('compile'),
+  statistics: probe('statistics'),
+};
