@@ -3,7 +3,7 @@ import type { Column } from '../spec/source-request.js';
 export type Row = Record<string, unknown>;
 
 /**
- * A DuckDB connection, with UTC as its zone, for the length of one command or library call.
+ * A DuckDB connection, in UTC and the Gregorian calendar, for the length of one command or library call.
  * A statement that fails throws a `WindrowError`; `engineLine` gives DuckDB's own words for it.
  */
 export interface Session {

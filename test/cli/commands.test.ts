@@ -83,6 +83,12 @@ test('sql and catalog need no data, but check and explain do', () => {
   expect(inProject(script).stdout).toBe('0\n0\n1\n1\n');
 });
 
+test("the machine's locale does not choose the calendar", () => {
+  const zoned = { 'events.csv': EVENTS.replaceAll(':00,', ':00Z,') };
+  const { stdout } = inProject('LC_ALL=th_TH.UTF-8 windrow run spec.yaml --format csv', zoned);
+  expect(stdout).toBe('shop,as_of,spend_7d,spend_30d\na,2024-01-10,5,15\nb,2024-01-10,7,7\n');
+});
+
 test('check shows what it guessed', () => {
   const { status, stdout } = inProject('windrow check spec.yaml', { 'events.csv': EVENTS.replaceAll(',', ';') });
   expect(status).toBe(0);

@@ -9,7 +9,7 @@ import type { Row } from '../../src/engine/session.js';
 import { loadSpec, run } from '../../src/index.js';
 import { shell } from '../cli/windrow.js';
 import { folderWith } from '../engine/folders.js';
-import { ORDERS, ORDERS_ROWS, ORDERS_SPEC } from '../engine/orders.js';
+import { MEANING_QUERY, MEANING_ROWS, ODD_SETTINGS, ORDERS, ORDERS_ROWS, ORDERS_SPEC } from '../engine/orders.js';
 import { VALUES } from '../engine/values.js';
 
 interface Connection {
@@ -55,6 +55,13 @@ describe.runIf(process.platform === 'linux' && process.arch === 'x64')('duckdb-a
       expect((await run(ORDERS_SPEC, { connection, onProgress: () => {} })).rows).toEqual(ORDERS_ROWS);
       expect(await connection.all("SELECT current_setting('TimeZone') AS zone")).toEqual([{ zone: 'Asia/Kathmandu' }]);
     }
+  });
+
+  test('gives SQL its usual meaning, whatever the settings of the database', async () => {
+    const connection = await createRequire(`${HERE}/`)('duckdb-async').Database.create(':memory:');
+    await connection.all(ODD_SETTINGS);
+    expect(await withSession({ connection }, (session) => session.query(MEANING_QUERY))).toEqual(MEANING_ROWS);
+    await connection.close();
   });
 
   test.each(VALUES)('%s has the same value as on the embedded engine', async (expression, _, value) => {

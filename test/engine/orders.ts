@@ -30,3 +30,11 @@ export const ORDERS_ROWS = [
     latest: '2024-01-09T10:00:00.000002',
   },
 ];
+
+/** Settings that a caller's database may have, each of which changes the answer to `MEANING_QUERY`. */
+export const ODD_SETTINGS = `SET GLOBAL Calendar = 'buddhist'; SET GLOBAL default_collation = 'nocase';
+  SET GLOBAL default_null_order = 'nulls_first'; SET GLOBAL default_order = 'desc'; SET GLOBAL integer_division = true;
+  SET GLOBAL ieee_floating_point_ops = false; SET GLOBAL preserve_identifier_case = false`;
+export const MEANING_QUERY = `SELECT concat_ws(' ', year(TIMESTAMPTZ '2024-06-01 12:00:00Z'), 'a' = 'A', 1 / 2, 1e0 / 0,
+  (SELECT list(n ORDER BY n) FROM unnest([2, NULL, 1]) t(n))) AS Answer`;
+export const MEANING_ROWS = [{ Answer: '2024 false 0.5 inf [1, 2, NULL]' }];

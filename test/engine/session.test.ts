@@ -9,6 +9,7 @@ import { engineLine } from '../../src/engine/connections/engine-error.js';
 import { openSession, type SessionOptions, withSession } from '../../src/engine/open-session.js';
 import type { Row } from '../../src/engine/session.js';
 import { folderWith } from './folders.js';
+import { MEANING_QUERY, MEANING_ROWS, ODD_SETTINGS } from './orders.js';
 
 const ENDLESS = 'SELECT max(hash(i)) FROM range(1000000000000000) t(i)';
 const SETTINGS = 'SELECT name, value FROM duckdb_settings() ORDER BY name';
@@ -121,6 +122,14 @@ describe("the caller's connection", () => {
     const calls = [`${ZONE} FROM mine`, 'SELECT nothing', ZONE].map((sql) => query(sql, options).catch(() => 'failed'));
     expect(await Promise.all(calls)).toEqual([[{ zone: 'UTC' }], 'failed', [{ zone: 'UTC' }]]);
     expect((await connection.runAndReadAll(SETTINGS)).getRows()).toEqual(before);
+  });
+
+  test('gives SQL its usual meaning, whatever the settings of the database', async () => {
+    const connection = await connect();
+    await connection.run(ODD_SETTINGS);
+    const before = (await connection.runAndReadAll(MEANING_QUERY)).getRows();
+    expect(await query(MEANING_QUERY, { connection })).toEqual(MEANING_ROWS);
+    expect((await connection.runAndReadAll(MEANING_QUERY)).getRows()).toEqual(before);
   });
 
   test('takes no limits of ours', async () => {

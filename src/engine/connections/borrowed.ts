@@ -3,7 +3,7 @@ import { quoteText } from '../../sql/dialects/duckdb/quoting.js';
 import type { Driver, OpenDriver } from './driver.js';
 import { type DuckDbAsyncConnection, duckDbAsyncDriver } from './duckdb-async.js';
 import { type NodeApiConnection, nodeApiDriver } from './node-api.js';
-import { applySettings, type Settings } from './settings.js';
+import { applySettings, MEANING_SETTINGS, type Settings } from './settings.js';
 
 export type Connection = NodeApiConnection | DuckDbAsyncConnection;
 
@@ -15,8 +15,9 @@ export async function borrow(connection: Connection, settings: Settings): Promis
   const driver = driverFor(connection);
   const endTurn = await takeTurn(connection);
   try {
-    const earlier = await settingsThatDiffer(driver, settings);
-    await applySettings(driver, settings);
+    const wanted = { ...MEANING_SETTINGS, ...settings };
+    const earlier = await settingsThatDiffer(driver, wanted);
+    await applySettings(driver, Object.fromEntries(Object.entries(wanted).filter(([name]) => name in earlier)));
     return { ...driver, release: () => applySettings(driver, earlier).finally(endTurn) };
   } catch (error) {
     endTurn();
@@ -43,8 +44,9 @@ async function takeTurn(connection: Connection): Promise<() => void> {
 }
 
 async function settingsThatDiffer(driver: Driver, wanted: Settings): Promise<Settings> {
-  const columns = Object.keys(wanted).map((name) => `current_setting(${quoteText(name)})::VARCHAR AS ${name}`);
-  const [current = {}] = await driver.rows(`SELECT ${columns.join(', ')}`);
-  const differing = Object.entries(current).filter(([name, value]) => value !== wanted[name]);
-  return Object.fromEntries(differing.map(([name, value]) => [name, String(value)]));
+  const names = Object.keys(wanted);
+  const columns = names.map((name, at) => `current_setting(${quoteText(name)})::VARCHAR AS s${at}`);
+  const [row = {}] = await driver.rows(`SELECT ${columns.join(', ')}`);
+  const current = names.map((name, at) => [name, String(row[`s${at}`])] as const);
+  return Object.fromEntries(current.filter(([name, value]) => value !== wanted[name]));
 }
