@@ -14,7 +14,7 @@ export const PARTS = [
   part('growth', SIZES, ['windrow'], 60),
   part('large', [LARGE], ['windrow'], 300),
   part('plans', MAIN, ['plain'], 45),
-  part('spark', ON_SPARK, ['spark', 'pyspark', 'spark-plain'], 75),
+  part('spark', ON_SPARK, ['spark', 'pyspark', 'spark-plain'], 100),
   part('aggregates', COSTS, ['windrow'], 45),
   part('small', [SMALL], ['sql', 'windrow', ...PEERS, 'featuretools'], 60),
   part('sorting', MAIN, ['sorted'], 60, 2),

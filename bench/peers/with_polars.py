@@ -1,4 +1,4 @@
-"""Lazy queries. Windows at rows use `rolling_*_by`, and sliding windows `group_by_dynamic`."""
+"""Lazy queries. Windows at rows use `rolling`, and sliding windows `group_by_dynamic`."""
 
 from datetime import timedelta
 
@@ -38,16 +38,15 @@ def snapshot(date, with_merchants=False):
 
 
 def rolling(rows):
-    columns = []
-    for days in WINDOWS:
-        window = {"by": "paid_at", "window_size": f"{days}d", "closed": "left"}
-        columns += [
-            amount.is_not_null().cast(pl.Int32).rolling_sum_by(**window).over("client_id").alias(f"count_{days}d"),
-            amount.rolling_sum_by(**window).over("client_id").alias(f"sum_{days}d"),
-            amount.rolling_mean_by(**window).over("client_id").alias(f"avg_{days}d"),
-            amount.rolling_max_by(**window).over("client_id").alias(f"max_{days}d"),
-        ]
-    return rows.sort("client_id", "paid_at").with_columns(columns)
+    """`rolling` keeps the order of sorted rows, so its results stand side by side without a join."""
+    rows = rows.sort("client_id", "paid_at").cache()
+    windows = [
+        rows.rolling("paid_at", period=f"{days}d", closed="left", group_by="client_id")
+        .agg(aggregates(amount, f"{days}d"))
+        .drop("client_id", "paid_at")
+        for days in WINDOWS
+    ]
+    return pl.concat([rows, *windows], how="horizontal")
 
 
 def one_date():
@@ -71,11 +70,18 @@ def labels():
 
 
 def sliding():
-    ordered = events.sort("client_id", "paid_at")
+    """Daily totals first, which is several times faster on dense data than windows over the events."""
+    daily = events.group_by("client_id", paid_at.dt.truncate("1d")).agg(n=pl.len(), total=amount.sum(), top=amount.max())
+    daily = daily.sort("client_id", "paid_at").cache()
     result, *shorter = [
-        ordered.group_by_dynamic(
+        daily.group_by_dynamic(
             "paid_at", every="1d", period=f"{days}d", offset=f"-{days - 1}d", label="right", group_by="client_id"
-        ).agg(aggregates(amount, f"{days}d"))
+        ).agg(
+            pl.sum("n").alias(f"count_{days}d"),
+            pl.sum("total").alias(f"sum_{days}d"),
+            (pl.sum("total") / pl.sum("n")).alias(f"avg_{days}d"),
+            pl.max("top").alias(f"max_{days}d"),
+        )
         for days in reversed(WINDOWS)
     ]
     for frame in shorter:
