@@ -38,6 +38,14 @@ const NAMED_PARTS: Readonly<Record<string, OfTime>> = {
   epoch: (time) => epochSeconds(asWall(time)),
 };
 
+const INTERVAL_PARTS: Readonly<Record<string, OfTime>> = {
+  day: (length) => spark`extract(DAY FROM ${length})`,
+  hour: (length) => spark`extract(HOUR FROM ${length})`,
+  minute: (length) => spark`extract(MINUTE FROM ${length})`,
+  second: (length) => spark`extract(SECOND FROM ${length})`,
+  epoch: (length) => spark`CAST(CAST(${length} AS INTERVAL DAY TO SECOND) AS DECIMAL(18,6))`,
+};
+
 /** How many whole units lie between 1970-01-01 and a time. */
 const COUNTS = {
   year: (time) => expr`${PARTS.year(time)} - 1970`,
@@ -63,7 +71,8 @@ function lookUp(table: Readonly<Record<string, OfTime>>, unit: Expr, callee: str
 }
 
 export function datePart(unit: Expr, time: Expr): Expr {
-  return plainCast(lookUp(NAMED_PARTS, unit, 'date_part')(time), unitOf(unit) === 'epoch' ? 'DOUBLE' : 'BIGINT');
+  const parts = typeOf(time)?.family === 'interval' ? INTERVAL_PARTS : NAMED_PARTS;
+  return plainCast(lookUp(parts, unit, 'date_part')(time), unitOf(unit) === 'epoch' ? 'DOUBLE' : 'BIGINT');
 }
 
 export function dateDiff(unit: Expr, from: Expr, to: Expr): Expr {

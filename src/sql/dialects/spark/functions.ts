@@ -62,8 +62,6 @@ function listExtract(list: Expr, position: Expr): Expr {
   return familyOf(list) === 'text' ? spark`substring(${list}, ${index}, 1)` : call('try_element_at', list, index);
 }
 
-const unlessAlone: Translation = (first, ...others) => (others.length === 0 ? first : undefined);
-
 /** The documented functions that Spark lacks, or has with another meaning. */
 export const FUNCTIONS = new Map(
   Object.entries<Translation>({
@@ -72,8 +70,9 @@ export const FUNCTIONS = new Map(
     date_diff: dateDiff,
     date_trunc: dateTrunc,
     strftime: printTime,
-    least: unlessAlone,
-    greatest: unlessAlone,
+    // Java's rules turn these letters into two, or look at their neighbours.
+    lower: (value) => spark`lower(translate(${value}, 'Σİ', 'σi'))`,
+    upper: (value) => spark`upper(translate(${value}, 'ß', 'ẞ'))`,
     sign: (x) => spark`CAST(nanvl(sign(${x}), 0) AS TINYINT)`,
     floor: toWhole('floor'),
     ceil: toWhole('ceil'),

@@ -1,12 +1,10 @@
 import { operator, text, typed } from '../../../expression/build.js';
-import { isNumeric, TIMESTAMP } from '../../../expression/data-type.js';
+import { TIMESTAMP } from '../../../expression/data-type.js';
 import { child, type Expr, type ExprOf } from '../../../expression/tree.js';
 import { textOf } from '../../../functions/parameters.js';
 import { plainCast } from './casts.js';
 import { spark, words } from './native.js';
-import { familyOf, typeOf } from './types.js';
-
-const COMPARISON = /^([=<>]|<>|<=|>=|IS (NOT )?DISTINCT FROM|(NOT )?IN)$/;
+import { familyOf } from './types.js';
 
 /** Undefined where Spark's operator means the same. */
 export function spellOperator(node: ExprOf<'operator'>): Expr | undefined {
@@ -16,13 +14,9 @@ export function spellOperator(node: ExprOf<'operator'>): Expr | undefined {
   if (name === '+' || name === '-') return timeArithmetic(node, left, right);
   if (name === '//') return args.some(hasFraction) ? divide(left, right) : spark`(${left} div ${right})`;
   if (name.endsWith('LIKE') && args.length === 2) return withoutEscapes(name, left, right);
-  if (COMPARISON.test(name) && args.some(isBoolean) && args.some((arg) => isNumeric(typeOf(arg)))) {
-    return operator(name, ...args.map((arg) => (isBoolean(arg) ? plainCast(arg, 'INTEGER') : arg)));
-  }
   return undefined;
 }
 
-const isBoolean = (value: Expr): boolean => familyOf(value) === 'boolean';
 const hasFraction = (value: Expr): boolean => familyOf(value) === 'float' || familyOf(value) === 'decimal';
 
 /** Spark would keep a quotient of decimals to a few digits. */

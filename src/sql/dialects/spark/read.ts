@@ -9,7 +9,7 @@ import { sparkType } from './types.js';
 type Settings = Record<string, string>;
 
 /** The reader options that Spark's CSV reader has too, under the same names. */
-const CSV_OPTIONS = ['delimiter', 'quote', 'escape', 'encoding'];
+export const CSV_OPTIONS = ['delimiter', 'quote', 'escape', 'encoding'];
 
 export function read(
   source: Exclude<Source, { kind: 'query' }>,
@@ -34,7 +34,7 @@ export function read(
   return withSettings(files, { ...settings, inferSchema: 'true', timeZone: request.timezone });
 }
 
-function csvSettings([path = '']: readonly string[], stated: ReaderOptions): Settings {
+export function csvSettings([path = '']: readonly string[], stated: ReaderOptions): Settings {
   return {
     header: 'true',
     ...(/\.(tsv|tab)(\.\w+)?$/i.test(path) && { delimiter: '\t' }),

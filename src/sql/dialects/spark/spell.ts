@@ -3,12 +3,15 @@ import { child, type Expr } from '../../../expression/tree.js';
 import type { Star } from '../../query.js';
 import type { Printer } from '../dialect.js';
 import { spellCast } from './casts.js';
+import { withConversions } from './coercion.js';
 import { FUNCTIONS } from './functions.js';
 import { printNative } from './native.js';
 import { spellInterval, spellOperator } from './operators.js';
 import { quoteName } from './quoting.js';
 
 export function spell(node: Expr, printer: Printer): string | Expr | undefined {
+  const converted = withConversions(node);
+  if (converted) return converted;
   switch (node.kind) {
     case 'list':
       return call('array', ...node.args);
