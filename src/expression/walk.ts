@@ -1,8 +1,15 @@
-import type { Expr, ExprOf } from './tree.js';
+import type { Expr, ExprOf, Slot } from './tree.js';
 
 /** Rebuilds a tree from the top. Where `replace` gives a node, that node stands in and is not entered. */
 export function rewrite(node: Expr, replace: (node: Expr) => Expr | undefined): Expr {
   return replace(node) ?? mapChildren(node, (arg) => rewrite(arg, replace));
+}
+
+export function fillSlots(tree: Expr, values: Readonly<Partial<Record<Slot, Expr>>>): Expr {
+  return rewrite(tree, (node) => {
+    const value = node.kind === 'slot' ? values[node.name] : undefined;
+    return value && { ...value, type: node.type ?? value.type };
+  });
 }
 
 export function mapChildren(node: Expr, change: (child: Expr) => Expr): Expr {

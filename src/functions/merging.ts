@@ -1,7 +1,7 @@
 import { cast, divide, expr, struct, typed, when } from '../expression/build.js';
-import { DOUBLE, isNumeric } from '../expression/data-type.js';
+import { type DataType, DOUBLE, isNumeric } from '../expression/data-type.js';
 import { child, type Expr } from '../expression/tree.js';
-import type { Reducer, Reduction } from './reducers.js';
+import { type Reducer, type Reduction, resultType } from './reducers.js';
 
 /** Makes a reduction over the same rows as the one at hand, and gives its value. */
 export type Reduce = (reducer: Reducer, ...args: readonly Expr[]) => Expr;
@@ -31,6 +31,10 @@ export function fromPartials({ reducer, args }: Reduction, partial: Reduce): Exp
   const parts = expr`@listMap(${partial('covariance', x, y)},
     part -> part.n * (part.covariance + (part.mean_x - ${meanX}) * (part.mean_y - ${meanY})))`;
   return typed(divide(expr`@listSum(${parts})`, count), DOUBLE);
+}
+
+export function partialType(reduction: Reduction): DataType | undefined {
+  return reduction.reducer === 'covariance' ? undefined : resultType(reduction);
 }
 
 /** The partial result for one part of a window. */

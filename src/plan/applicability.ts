@@ -1,6 +1,6 @@
 import { contains, exprKey } from '../expression/walk.js';
 import { isMergeable } from '../functions/merging.js';
-import type { Anchor } from '../resolve/model.js';
+import type { Anchor, EventSet } from '../resolve/model.js';
 import { DAY_GRID, landsOn } from '../time/grid.js';
 import { edgeKey, edgesOf, fixedDistance } from '../time/span.js';
 import { UTC } from '../time/zone.js';
@@ -18,7 +18,16 @@ interface Rules {
   readonly merges: boolean;
   applies(measure: PlacedMeasure, site: Site): boolean;
   /** Measures can share a job only if this is the same for them. */
-  shares?(measure: PlacedMeasure): string;
+  shares?(measure: PlacedMeasure, site: Site): string;
+}
+
+/** Whether each anchor is one of the events, with that event's own keys and time. */
+export function isEveryEvent(anchor: Anchor, events: EventSet): boolean {
+  return (
+    anchor.kind === 'rows' &&
+    anchor.input === events.input &&
+    exprKey(anchor.time.moment.utc) === exprKey(events.time.moment.utc)
+  );
 }
 
 /** Its value for an event is the same at every anchor that sees the event. */
@@ -72,6 +81,10 @@ export const RULES: Readonly<Record<StrategyName, Rules>> = {
       return site.anchor.kind === 'asOf'
         ? isRegular(spans, grid, site.zone)
         : commonGrid(spans, grid, site.zone) !== undefined;
+    },
+    shares: ({ placement }, { anchor, zone }) => {
+      const grid = anchorGrid(anchor, zone);
+      return String(grid && isRegular([placement.span], grid, zone));
     },
   },
   frames: {

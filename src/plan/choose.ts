@@ -1,6 +1,6 @@
 import { isMergeable } from '../functions/merging.js';
 import { spanKey } from '../time/span.js';
-import { RULES, type Site } from './applicability.js';
+import { isEveryEvent, RULES, type Site } from './applicability.js';
 import { isOneTime } from './grids.js';
 import type { PlacedMeasure, PlanOptions, Statistics, StrategyName } from './plan.js';
 
@@ -60,10 +60,8 @@ function atOneTime(peers: readonly PlacedMeasure[], statistics: () => Statistics
   const { merged, distinct } = countWindows(peers);
   const banded = (): string | undefined => {
     const found = merged >= 3 ? statistics() : undefined;
-    const dense = found && found.events >= MANY_EVENTS && found.events / found.entities >= EVENTS_PER_BAND * merged;
-    return dense
-      ? `an entity has about ${rounded(found.events / found.entities)} events for its ${merged} windows`
-      : undefined;
+    const dense = found && found.events >= MANY_EVENTS && found.crowding >= EVENTS_PER_BAND * merged;
+    return dense ? `an entity has about ${rounded(found.crowding)} events for its ${merged} windows` : undefined;
   };
   return [
     ['distinct', () => (distinct > 1 ? `${distinct} windows can share one list of distinct values` : undefined)],
@@ -77,7 +75,7 @@ function atManyTimes(
   options: PlanOptions,
   statistics: () => Statistics | undefined,
 ): Candidate[] {
-  const everyEvent = anchor.kind === 'rows' && anchor.input === measure.placement.events.input;
+  const everyEvent = isEveryEvent(anchor, measure.placement.events);
   const framed = (): string | undefined => {
     if (!options.slidesFrames) return undefined;
     if (everyEvent) return 'every event is an anchor, and the windows have fixed lengths';

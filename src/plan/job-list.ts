@@ -4,7 +4,7 @@ import { fromPartials, isMergeable } from '../functions/merging.js';
 import { Measures } from '../resolve/measures.js';
 import type { EventSet } from '../resolve/model.js';
 import { spanKey } from '../time/span.js';
-import { RULES } from './applicability.js';
+import { RULES, type Site } from './applicability.js';
 import type { Choice } from './choose.js';
 import type { Job, PlacedMeasure } from './plan.js';
 
@@ -17,6 +17,7 @@ export class JobList {
   /** An average among `sharing` is made from a sum that is there anyway. */
   constructor(
     private readonly sets: readonly EventSet[],
+    private readonly site: Site,
     sharing: readonly PlacedMeasure[],
   ) {
     this.sums = new Set(sharing.filter(({ reducer }) => reducer === 'sum').map(inputKey));
@@ -44,7 +45,7 @@ export class JobList {
     const value = this.computed.add(measure);
     if (this.computed.all.length === before) return value;
     const { events } = measure.placement;
-    const key = `${this.sets.indexOf(events)} ${strategy} ${RULES[strategy].shares?.(measure) ?? ''}`;
+    const key = `${this.sets.indexOf(events)} ${strategy} ${RULES[strategy].shares?.(measure, this.site) ?? ''}`;
     const job = this.jobs.get(key) ?? { strategy, reason, events, measures: [] };
     job.measures.push(this.computed.get(before) as PlacedMeasure);
     this.jobs.set(key, job);

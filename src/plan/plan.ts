@@ -37,8 +37,7 @@ export interface StepPlan {
 /** What a look at the data found. All are estimates. */
 export interface Statistics {
   readonly events: number;
-  readonly entities: number;
-  /** How many events the entity of a typical event has. Skew makes it far more than events / entities. */
+  /** How many events the entity of a typical event has. Skew makes it far more than the average entity has. */
   readonly crowding: number;
   /** The number of label rows. */
   readonly anchors?: number;

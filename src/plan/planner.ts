@@ -13,9 +13,10 @@ export function planStep(step: StepOf<'aggregate'>, options: PlanOptions): StepP
   const peers = new Map(
     sets.map((events) => [events, measures.filter(({ placement }) => placement.events === events)]),
   );
-  const jobs = new JobList(sets, textbook ? [] : measures);
+  const site = { anchor, zone: step.zone };
+  const jobs = new JobList(sets, site, textbook ? [] : measures);
   const add = (measure: PlacedMeasure): ReturnType<JobList['add']> =>
-    jobs.add(measure, choose(measure, peers.get(measure.placement.events) ?? [], { anchor, zone: step.zone }, options));
+    jobs.add(measure, choose(measure, peers.get(measure.placement.events) ?? [], site, options));
 
   const values = measures.map(add);
   const { deciding, onePass } = rowRule(step, textbook);

@@ -4,7 +4,7 @@ import { rewrite } from '../expression/walk.js';
 import type { Reduction } from '../functions/reducers.js';
 import type { NamedValue } from '../resolve/model.js';
 import type { Dialect, Reducing } from './dialects/dialect.js';
-import type { Cte, Query } from './query.js';
+import { ALL_COLUMNS, type Cte, type Query, type Table } from './query.js';
 
 /** Hands out names that differ from each other and from some that are taken, ignoring case. */
 export class Names {
@@ -14,9 +14,11 @@ export class Names {
     this.taken = new Set([...taken].map((name) => name.toLowerCase()));
   }
 
-  fresh(hint: string): string {
+  /** `also` holds further names to avoid, in lower case. */
+  fresh(hint: string, also?: ReadonlySet<string>): string {
+    const isTaken = (name: string): boolean => this.taken.has(name) || Boolean(also?.has(name));
     let name = hint;
-    for (let suffix = 2; this.taken.has(name.toLowerCase()); suffix++) name = `${hint}_${suffix}`;
+    for (let suffix = 2; isTaken(name.toLowerCase()); suffix++) name = `${hint}_${suffix}`;
     this.taken.add(name.toLowerCase());
     return name;
   }
@@ -34,6 +36,7 @@ export interface Vocabulary {
 /** Collects a statement's CTEs in reading order, and names what it generates so that nothing collides. */
 export class Builder {
   readonly ctes: Cte[] = [];
+  readonly windows = new Names();
   private readonly tables: Names;
   private readonly columns: Names;
   private readonly named = new Map<string, string>();
@@ -45,6 +48,15 @@ export class Builder {
     // A table named like a column would make `table.x` read as a struct's field.
     this.tables = new Names([...vocabulary.tables, ...vocabulary.columns]);
     this.columns = new Names(vocabulary.columns);
+  }
+
+  get open(): boolean {
+    return this.vocabulary.open;
+  }
+
+  /** A name by which a table's columns can be qualified. */
+  tableOf(table: Table, hint: string): string {
+    return typeof table === 'string' ? table : this.add(hint, { items: [ALL_COLUMNS], from: table }, true);
   }
 
   add(hint: string, query: Query, inline?: boolean): string {
@@ -66,6 +78,11 @@ export class Builder {
 
   item(hint: string, value: Expr): NamedValue {
     return { name: this.name(hint), value };
+  }
+
+  /** A new name that may stand beside the columns that the spec names, and beside `others`. */
+  fresh(hint: string, others: ReadonlySet<string>): string {
+    return this.columns.fresh(hint, others);
   }
 
   /** A new name that may stand beside all of a source's columns, known or not. */

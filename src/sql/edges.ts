@@ -70,12 +70,15 @@ export function withinReach(
   );
 }
 
+/** A span without the edges that anything within `reach` is inside of. */
+export function needingTest(span: Span, { starts, ends }: Reach): Span {
+  const unless = (edge: Edge | undefined, outermost: readonly Edge[]): Edge | undefined =>
+    outermost.length === 1 && edgeKey(outermost[0]) === edgeKey(edge) ? undefined : edge;
+  return { ...span, start: unless(span.start, starts), end: unless(span.end, ends) };
+}
+
 /** Whether something is between a span's edges, given that it is within `reach`. */
-export function between({ start, end }: Span, sides: Sides, { starts, ends }: Reach): Expr | undefined {
-  const implied = (edge: Edge, outermost: readonly Edge[]): boolean =>
-    outermost.length === 1 && edgeKey(outermost[0]) === edgeKey(edge);
-  return allOf(
-    start && !implied(start, starts) ? sides.after(start) : undefined,
-    end && !implied(end, ends) ? sides.before(end) : undefined,
-  );
+export function between(span: Span, sides: Sides, reach: Reach): Expr | undefined {
+  const { start, end } = needingTest(span, reach);
+  return allOf(start && sides.after(start), end && sides.before(end));
 }

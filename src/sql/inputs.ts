@@ -29,6 +29,11 @@ export class Inputs {
     return relation;
   }
 
+  /** The rows with their order in columns, if that is wanted and the engine can tell it. */
+  readFor(input: Input, ordered: boolean): Relation {
+    return ordered && this.builder.dialect.keepsInputOrder ? this.ordered(input) : this.read(input);
+  }
+
   /** The same rows, with their order in columns. */
   ordered(input: Input): Relation & { readonly order: readonly string[] } {
     const relation = this.read(input);

@@ -70,7 +70,9 @@ class QueryWriter {
       query = (
         join.type === 'cross'
           ? query.crossJoin(join.table)
-          : query[`${join.type}Join`](join.table, (clause) => clause.on(on))
+          : join.type === 'left'
+            ? query.leftJoin(join.table, (clause) => clause.on(on))
+            : query.innerJoin(join.table, (clause) => clause.on(on))
       ) as KyselySelect;
     }
     if (where) query = query.where(this.condition(where));
@@ -85,8 +87,8 @@ class QueryWriter {
   private item(item: Item): ReturnType<RawBuilder<unknown>['as']> {
     if ('star' in item) return sql.raw(this.dialect.star(item, this.printer)).as('');
     const { name, value } = item;
-    // A column takes the spelling that its table has, which may not be the spec's.
-    return sql.raw(this.printer.print(value)).as(value.kind === 'column' && value.name === name ? '' : name);
+    const named = value.kind === 'column' && value.name === name && !item.respelt;
+    return sql.raw(this.printer.print(value)).as(named ? '' : name);
   }
 
   private condition(condition: Expr): RawBuilder<boolean> {

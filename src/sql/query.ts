@@ -9,7 +9,8 @@ export interface Star {
   readonly replace?: readonly NamedValue[];
 }
 
-export type Item = NamedValue | Star;
+/** `respelt` names a column even under its own name, which a table with no schema may spell in other letters. */
+export type Item = (NamedValue & { readonly respelt?: boolean }) | Star;
 
 /** A CTE's name, or the SQL that reads a source. */
 export type Table = string | { readonly reader: string };
@@ -58,6 +59,11 @@ export const ALL_COLUMNS: Star = { star: true };
 
 export function ascending(value: Expr): SortKey {
   return { value, descending: false, nullsFirst: false };
+}
+
+/** NULL is the smallest value, and so comes last. */
+export function latestFirst(...values: readonly Expr[]): SortKey[] {
+  return values.map((value) => ({ value, descending: true, nullsFirst: false }));
 }
 
 export function over(call: Expr, window: string): Expr {

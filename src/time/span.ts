@@ -27,6 +27,8 @@ export interface Span {
   readonly latest?: number;
 }
 
+export const ANCHOR_EDGE: Edge = { name: 'anchor', shifts: [], afterInstant: false };
+
 export const EVERY_EVENT: Span = { name: 'ever' };
 
 const LONGEST_PERIOD = { day: DAY, week: 7 * DAY, month: 31 * DAY, quarter: 92 * DAY, year: 366 * DAY };
@@ -34,7 +36,7 @@ const LONGEST_PERIOD = { day: DAY, week: 7 * DAY, month: 31 * DAY, quarter: 92 *
 /** `boundary` is for sliding windows and panels, whose anchor is the first moment outside. */
 export function spanOf(window: Window, closed: Closed | 'boundary'): Span {
   const { name } = window;
-  const anchor: Edge = { name: 'anchor', shifts: [], afterInstant: closed === 'right' || closed === 'both' };
+  const anchor: Edge = { ...ANCHOR_EDGE, afterInstant: closed === 'right' || closed === 'both' };
   if (window.kind === 'next') {
     return { name, start: anchor, end: { ...anchor, name: `end_${name}`, shifts: [window.length] } };
   }

@@ -1,0 +1,36 @@
+import type { Model } from '../resolve/model.js';
+
+/** What is known of one output feature. */
+export interface CatalogEntry {
+  readonly name: string;
+  /** The name as the spec has it, with its variables. */
+  readonly template: string;
+  readonly description: string | null;
+  readonly category: string | null;
+  readonly entity: readonly string[];
+  readonly window: string | null;
+  readonly expression: string;
+  /** As DuckDB spells it. */
+  readonly type: string | null;
+  /** Whether it derives from a `next` window, and so must not be a model's input. */
+  readonly target: boolean;
+}
+
+export function catalogOf({ steps }: Model): CatalogEntry[] {
+  const typed = steps[0]?.input.shape.open === false;
+  return (steps.at(-1)?.shape.columns ?? []).flatMap(({ name, feature, type, target }) =>
+    feature
+      ? {
+          name,
+          template: feature.template,
+          description: feature.description ?? null,
+          category: feature.category ?? null,
+          entity: feature.entity,
+          window: feature.window?.name ?? null,
+          expression: feature.expression,
+          type: (typed ? type?.name : undefined) ?? null,
+          target: Boolean(target),
+        }
+      : [],
+  );
+}

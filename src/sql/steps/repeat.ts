@@ -1,0 +1,79 @@
+import { allOf, call, column, intrinsic, notNull, NULL } from '../../expression/build.js';
+import type { Expr } from '../../expression/tree.js';
+import { slidingReach } from '../../plan/grids.js';
+import type { AsOfAnchor, EventSet, Limits, SlidingAnchor, StepOf } from '../../resolve/model.js';
+import type { StepSql } from '../anchors/anchor.js';
+import { asOfTiming } from '../anchors/as-of-times.js';
+import { slides } from '../anchors/sliding.js';
+import { valuesOf } from '../builder.js';
+import { edgeAt } from '../edges.js';
+import { cellOfTime } from '../events.js';
+import { ALL_COLUMNS, type NamedWindow, subquery } from '../query.js';
+import { type Beside, membership } from './membership.js';
+import { panelRows } from './panel-rows.js';
+import type { Base } from './step.js';
+
+/** Each input row, once for each anchor that it belongs to. */
+export function repeatBase({ body: { anchor, events } }: StepOf<'repeat'>, limits: Limits, step: StepSql): Base {
+  switch (anchor.kind) {
+    case 'asOf':
+      return asOfRows(anchor, events, step);
+    case 'sliding':
+      return slidingRows(anchor, events, limits, step);
+    case 'panel':
+      return panelRows(anchor, events, limits, step);
+  }
+}
+
+function asOfRows(anchor: AsOfAnchor, events: EventSet, step: StepSql): Base {
+  const { builder, inputs, zone } = step;
+  const timing = asOfTiming(anchor, step);
+  const { table, hidden, order } = inputs.readFor(events.input, step.ordered);
+  const name = timing.only ? undefined : builder.hidden('anchor');
+  const key = timing.only ?? column(name ?? '');
+  const times =
+    name && builder.add('anchors', { items: [{ name, value: builder.column('anchor') }], from: timing.shared() });
+  const beside: Beside = { key: name ? key : undefined, at: (edge) => edgeAt(edge, timing.moment(key), zone) };
+  return {
+    from: { from: table, joins: times ? [{ type: 'cross', table: times }] : [] },
+    computed: [{ name: anchor.column, value: timing.shown(key) }],
+    hidden: name ? [...hidden, name] : hidden,
+    order: order && [...order, ...(name ? [name] : [])].map((one) => column(one)),
+    reduces: true,
+    valueOf: ({ placement, condition }, select) =>
+      placement ? membership(placement, beside, (frame) => select.window(frame), condition) : NULL,
+  };
+}
+
+function slidingRows(anchor: SlidingAnchor, events: EventSet, limits: Limits, step: StepSql): Base {
+  const { builder, inputs, zone } = step;
+  const { timing, shown, around } = slides(anchor, events, limits);
+  const { table, hidden, order } = inputs.readFor(events.input, step.ordered);
+  const [cell, key] = [builder.hidden('cell'), builder.hidden('anchor')];
+  const cells = builder.add('events', {
+    items: [ALL_COLUMNS, { name: cell, value: cellOfTime(anchor.grid, events.time.moment.utc, zone) }],
+    from: table,
+    where: allOf(...[...valuesOf(events.entity), events.time.column].map(notNull)),
+  });
+  const boundaries = intrinsic('series', ...around(column(cell), subquery(call('max', column(cell)), cells)));
+  let from = builder.add('repeated', { items: [ALL_COLUMNS, { name: key, value: boundaries }], from: cells });
+  const added = [cell, key];
+  let where: Expr | undefined;
+  const [placement] = anchor.longest;
+  if (placement && (placement.ranking || !slidingReach(anchor, events).exact)) {
+    const windows: NamedWindow[] = [];
+    const beside: Beside = { key: column(key), at: (edge) => edgeAt(edge, timing.moment(column(key)), zone) };
+    const value = membership(placement, beside, (frame) => (windows.push({ name: 'w', frame }), 'w'));
+    const held = builder.hidden('held');
+    from = builder.add('tested', { items: [ALL_COLUMNS, { name: held, value }], from, windows });
+    added.push(held);
+    where = column(held);
+  }
+  return {
+    from: { from, where },
+    computed: [shown(column(key))],
+    hidden: [...hidden, ...added],
+    order: order && [...order, key].map((name) => column(name)),
+    valueOf: () => NULL,
+  };
+}

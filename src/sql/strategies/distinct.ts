@@ -1,0 +1,39 @@
+import { column, notNull } from '../../expression/build.js';
+import { child, type Expr } from '../../expression/tree.js';
+import { exprKey } from '../../expression/walk.js';
+import type { PlacedMeasure } from '../../plan/plan.js';
+import type { NamedValue } from '../../resolve/model.js';
+import { edgeAt, sidesOf } from '../edges.js';
+import { groupedSelect, groupItems, lookupFrom, reductionOf, scanJob, spansOf, stored } from './parts/job.js';
+import { holds, pair } from './parts/pairing.js';
+import type { JobSql, Lookup } from './strategy.js';
+
+/** Windows that end together hold a value exactly if they hold the last event that has it. */
+export function distinct(sql: JobSql): Lookup {
+  const { builder, job, timing, zone } = sql;
+  const events = scanJob(sql);
+  const pairs = pair(sql, events, spansOf(sql));
+  const { time } = events;
+  const keyOf = ({ condition }: PlacedMeasure): string => (condition ? exprKey(condition) : '');
+  const lastSeen = new Map<string, NamedValue>();
+  let value: Expr = time;
+  for (const measure of job.measures) {
+    const beforeEnd = holds({ ...measure.placement.span, start: undefined }, pairs);
+    const { args, condition } = reductionOf(measure, { time }, beforeEnd);
+    value = child({ args });
+    if (lastSeen.has(keyOf(measure))) continue;
+    const hint = lastSeen.size > 0 ? `last_seen_v${lastSeen.size + 1}` : 'last_seen';
+    lastSeen.set(keyOf(measure), builder.item(hint, builder.reduce({ reducer: 'max', args: [time], condition })));
+  }
+  const groups = [...groupItems(builder, pairs.grouping), builder.item('seen_value', value)];
+  const table = builder.add('last_sightings', groupedSelect(groups, [...lastSeen.values()], pairs.from));
+
+  const anchor = timing.moment(timing.only ?? builder.column('anchor'));
+  const count = (measure: PlacedMeasure): Expr => {
+    const seen = column(lastSeen.get(keyOf(measure))?.name ?? '');
+    const { start } = measure.placement.span;
+    const recent = start ? sidesOf(seen, (edge) => edgeAt(edge, anchor, zone)).after(start) : notNull(seen);
+    return builder.reduce({ reducer: 'count', args: [builder.column('seen_value')], condition: recent });
+  };
+  return lookupFrom(sql, stored(builder, pairs.grouping), { from: table }, count, 'distinct_counts');
+}

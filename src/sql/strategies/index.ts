@@ -1,0 +1,21 @@
+import type { StrategyName } from '../../plan/plan.js';
+import { bands } from './bands.js';
+import { distinct } from './distinct.js';
+import { frames } from './frames.js';
+import { grid } from './grid.js';
+import { join } from './join.js';
+import { latest } from './latest.js';
+import { segments } from './segments.js';
+import type { Strategy } from './strategy.js';
+import { tiles } from './tiles.js';
+
+export const STRATEGIES: Readonly<Record<StrategyName, Strategy>> = {
+  join,
+  bands,
+  tiles,
+  segments,
+  grid,
+  frames,
+  distinct,
+  latest,
+};

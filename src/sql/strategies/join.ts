@@ -1,0 +1,37 @@
+import { allOf, call } from '../../expression/build.js';
+import type { Placement } from '../../resolve/model.js';
+import { valuesOf } from '../builder.js';
+import type { EventTable } from '../events.js';
+import { latestFirst, over } from '../query.js';
+import { columnsRead, groupItems, lookupFrom, reductionOf, scanJob, spansOf, stored } from './parts/job.js';
+import { holds, pair, type Pairing, slotsOf } from './parts/pairing.js';
+import { rankedPlacement, totalsOfLatest } from './parts/ranking.js';
+import type { JobSql, Lookup } from './strategy.js';
+
+/** The textbook: pair events with anchors, then aggregate with a CASE for each window. */
+export function join(sql: JobSql): Lookup {
+  const events = scanJob(sql);
+  const pairs = pair(sql, events, spansOf(sql));
+  const ranked = rankedPlacement(sql);
+  if (ranked) return rankPairs(sql, events, pairs, ranked);
+  return lookupFrom(sql, pairs.grouping, pairs.from, (measure) =>
+    sql.builder.reduce(reductionOf(measure, slotsOf(pairs), holds(measure.placement.span, pairs))),
+  );
+}
+
+function rankPairs(sql: JobSql, events: EventTable, pairs: Pairing, { span, ranking }: Required<Placement>): Lookup {
+  const { builder } = sql;
+  const groups = groupItems(builder, pairs.grouping);
+  const frame = { partitionBy: valuesOf(groups), orderBy: latestFirst(events.time, ...ranking.tiebreak) };
+  const table = builder.add('ranked', {
+    items: [
+      ...groups,
+      ...columnsRead(sql, events, pairs.grouping.keys),
+      builder.item('recency', over(call('rank'), 'latest_first')),
+    ],
+    ...pairs.from,
+    where: allOf(holds(span, pairs), ranking.among),
+    windows: [{ name: 'latest_first', frame }],
+  });
+  return totalsOfLatest(sql, stored(builder, pairs.grouping), { from: table }, events.time, builder.column('recency'));
+}

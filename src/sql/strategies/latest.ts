@@ -1,0 +1,59 @@
+import { allOf, column, expr, intrinsic, plus } from '../../expression/build.js';
+import { kept } from '../builder.js';
+import { edgeAt } from '../edges.js';
+import { keysIn, sameKeys } from '../events.js';
+import { ALL_COLUMNS, ascending } from '../query.js';
+import { scanJob, spansOf } from './parts/job.js';
+import { probesOf, renamed } from './parts/probes.js';
+import { rankedPlacement, totalsOfLatest } from './parts/ranking.js';
+import { timeline } from './parts/timeline.js';
+import type { JobSql, Lookup } from './strategy.js';
+
+/** With events numbered, and a count of those before each anchor, `last N` is a join on N numbers. */
+export function latest(sql: JobSql): Lookup {
+  const { builder, job, timing, zone } = sql;
+  const placement = rankedPlacement(sql);
+  const end = placement?.span.end;
+  if (!end) throw new TypeError('The windows do not count events');
+  const { among, tiebreak } = placement.ranking;
+  const events = scanJob(sql);
+  const partitionBy = keysIn(events);
+
+  // Tied events share the number of the last of them, so they are in a window together or not at all.
+  const orderBy = [events.time, ...tiebreak].map((value) => ({ ...ascending(value), nullsFirst: true }));
+  const numbered = builder.add('numbered_events', {
+    items: [ALL_COLUMNS, builder.item('event_number', builder.reduce({ reducer: 'count', args: [] }, 'so_far'))],
+    from: events.table,
+    where: among,
+    windows: [{ name: 'so_far', frame: { partitionBy, orderBy } }],
+  });
+
+  const probes = probesOf(sql, events);
+  const [anchor, isAnchor, seen] = [builder.column('anchor'), builder.column('is_anchor'), builder.column('seen')];
+  const both = timeline(builder, { ...events, position: events.time, where: among }, [], {
+    ...probes,
+    position: edgeAt(end, timing.moment(anchor), zone),
+  });
+  const edgeOrder = [ascending(builder.column('position')), { ...ascending(isAnchor), descending: !end.afterInstant }];
+  const before = builder.reduce({ reducer: 'count', args: [], condition: expr`NOT ${isAnchor}` }, 'so_far');
+  const counted = builder.add('counted', {
+    items: [...renamed(probes.keys, partitionBy), kept(builder.name('anchor')), builder.item('seen', before)],
+    from: both,
+    windows: [{ name: 'so_far', frame: { partitionBy, orderBy: edgeOrder } }],
+  });
+
+  const most = Math.max(...spansOf(sql).map((span) => span.latest ?? 0));
+  const numbers = intrinsic('series', expr`greatest(${plus(seen, 1 - most)}, 1)`, seen);
+  const wanted = builder.add('wanted', {
+    items: [ALL_COLUMNS, builder.item('wanted_number', numbers)],
+    from: counted,
+    where: expr`${anchor} IS NOT NULL`,
+  });
+  const number = column(builder.name('event_number'));
+  const on = allOf(
+    sameKeys(job.events, partitionBy, keysIn(probes)),
+    expr`${number} = ${builder.column('wanted_number')}`,
+  );
+  const from = { from: numbered, joins: [{ type: 'inner', table: wanted, on } as const] };
+  return totalsOfLatest(sql, { keys: probes.keys, anchor }, from, events.time, expr`${seen} - ${number} + 1`);
+}

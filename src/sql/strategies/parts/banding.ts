@@ -1,0 +1,73 @@
+import { allOf, column, expr, number, operator } from '../../../expression/build.js';
+import type { Expr } from '../../../expression/tree.js';
+import type { NamedValue } from '../../../resolve/model.js';
+import { type Edge, edgeKey, edgesOf, neverAfter, type Span } from '../../../time/span.js';
+import { UTC } from '../../../time/zone.js';
+import type { Builder } from '../../builder.js';
+import { between, needingTest, type Sides, sidesOf } from '../../edges.js';
+import type { Grouping, JobSql, Lookup } from '../strategy.js';
+import { lookupFrom, stored } from './job.js';
+import { isKnown, type Pairing } from './pairing.js';
+import type { Partials } from './partials.js';
+
+/** Columns whose values tell which of an anchor's windows hold an event. */
+export interface Banding {
+  readonly items: readonly NamedValue[];
+  /** The test for a span, over those columns. */
+  holds(span: Span): Expr | undefined;
+}
+
+type Marks = { items: NamedValue[]; sides: Sides };
+
+export function banding(
+  { builder, zone }: JobSql,
+  spans: readonly Span[],
+  { events, at, reach }: Omit<Pairing, 'from' | 'grouping'>,
+): Banding {
+  const precedes = (a: Edge, b: Edge): boolean => neverAfter(a, b, zone !== UTC);
+  const edges = edgesOf(spans.map((span) => needingTest(span, reach))).sort((a, b) => (precedes(a, b) ? 1 : -1));
+  const inOrder = edges.every((edge, index) => precedes(edge, edges[index - 1] ?? edge));
+  const { items, sides } = (inOrder && edges.length > 0 ? ladder : flags)(builder, edges, sidesOf(events.time, at));
+  const known = new Map<string, NamedValue>();
+  for (const span of spans) {
+    const test = isKnown(span, events, at);
+    if (test) known.set(edgeKey(span.knownBy), builder.item(span.knownBy?.afterInstant ? 'known_then' : 'known', test));
+  }
+  return {
+    items: [...items, ...known.values()],
+    holds: (span) => {
+      const flag = known.get(edgeKey(span.knownBy));
+      return allOf(between(span, sides, reach), flag && column(flag.name));
+    },
+  };
+}
+
+/** Edges that keep their order make one number: band 1 lies after the latest edge. */
+function ladder(builder: Builder, edges: readonly Edge[], time: Sides): Marks {
+  const rungs = edges.flatMap((edge, index) => [time.after(edge), number(index + 1)]);
+  const numbers = new Map(edges.map((edge, index) => [edgeKey(edge), index + 1]));
+  const compare = (sign: string, edge: Edge): Expr =>
+    operator(sign, builder.column('band'), number(numbers.get(edgeKey(edge)) ?? 0));
+  return {
+    items: [builder.item('band', { kind: 'case', args: [...rungs, number(edges.length + 1)] })],
+    sides: { after: (edge) => compare('<=', edge), before: (edge) => compare('>', edge) },
+  };
+}
+
+function flags(builder: Builder, edges: readonly Edge[], time: Sides): Marks {
+  const items = new Map(
+    edges.map((edge) => [
+      edgeKey(edge),
+      builder.item(`${edge.afterInstant ? 'after' : 'from'}_${edge.name}`, time.after(edge)),
+    ]),
+  );
+  const after = (edge: Edge): Expr => column(items.get(edgeKey(edge))?.name ?? '');
+  return { items: [...items.values()], sides: { after, before: (edge) => expr`NOT ${after(edge)}` } };
+}
+
+/** Merges a table of each anchor's bands into its windows. */
+export function mergeBands(sql: JobSql, table: string, grouping: Grouping, bands: Banding, partials: Partials): Lookup {
+  return lookupFrom(sql, stored(sql.builder, grouping), { from: table }, (measure) =>
+    partials.total(measure, bands.holds(measure.placement.span)),
+  );
+}

@@ -1,0 +1,86 @@
+import { allOf, column } from '../../../expression/build.js';
+import type { Expr } from '../../../expression/tree.js';
+import { fillSlots, findAll } from '../../../expression/walk.js';
+import { type Reduction, resultType } from '../../../functions/reducers.js';
+import type { PlacedMeasure } from '../../../plan/plan.js';
+import { inputsOf } from '../../../resolve/measures.js';
+import type { NamedValue } from '../../../resolve/model.js';
+import { type Span, spanKey } from '../../../time/span.js';
+import { scanRange } from '../../anchors/scan-range.js';
+import { type Builder, kept, valuesOf } from '../../builder.js';
+import { type EventTable, scanEvents } from '../../events.js';
+import type { From, Select } from '../../query.js';
+import type { Grouping, JobSql, Lookup } from '../strategy.js';
+
+export function spansOf({ job }: JobSql): Span[] {
+  return [...new Map(job.measures.map(({ placement: { span } }) => [spanKey(span), span])).values()];
+}
+
+export function scanJob(sql: JobSql, spans: readonly Span[] = spansOf(sql)): EventTable {
+  const { builder, inputs, job, timing, zone } = sql;
+  const range = scanRange(spans, timing, zone);
+  return scanEvents(builder, inputs, job.events, 'events', job.measures.flatMap(inputsOf), range);
+}
+
+/** The columns of the events that a job's measures read, other than those in `listed`. */
+export function columnsRead({ job }: JobSql, { time }: EventTable, listed: readonly string[]): NamedValue[] {
+  const columns = [time, ...job.measures.flatMap(inputsOf)].flatMap((tree) => findAll(tree, 'column'));
+  const items = new Map(columns.map(({ name }) => [name.toLowerCase(), kept(name)]));
+  for (const name of listed) items.delete(name.toLowerCase());
+  return [...items.values()];
+}
+
+/** A measure over some rows, given their time and their anchor's, and narrowed to those that meet `within`. */
+export function reductionOf(measure: PlacedMeasure, slots: { time: Expr; anchor?: Expr }, within?: Expr): Reduction {
+  const { args, condition } = measure;
+  return {
+    ...measure,
+    args: args.map((arg) => fillSlots(arg, slots)),
+    condition: allOf(within, condition && fillSlots(condition, slots)),
+  };
+}
+
+export function groupItems(builder: Builder, { keys, anchor }: Grouping): NamedValue[] {
+  return [...keys.map((name) => kept(name)), ...(anchor ? [builder.item('anchor', anchor)] : [])];
+}
+
+/** The grouping as a table made by `groupItems` has it. */
+export function stored(builder: Builder, { keys, anchor }: Grouping): Grouping {
+  return { keys, anchor: anchor && builder.column('anchor') };
+}
+
+export function groupedSelect(groups: readonly NamedValue[], aggregates: readonly NamedValue[], from: From): Select {
+  return { items: [...groups, ...aggregates], ...from, groupBy: valuesOf(groups) };
+}
+
+/** A column for each of a job's measures, named after its feature where that name is free. */
+export function measureColumns(
+  { builder, job }: JobSql,
+  beside: readonly NamedValue[],
+  valueOf: (measure: PlacedMeasure) => Expr,
+): { items: NamedValue[]; values: Lookup['values'] } {
+  const taken = new Set(beside.map(({ name }) => name.toLowerCase()));
+  const values = new Map<number, Expr>();
+  const items = job.measures.map((measure) => {
+    const { label, reducer } = measure;
+    const name = taken.has(label.toLowerCase()) ? builder.fresh(`${label}_${reducer}`, taken) : label;
+    taken.add(name.toLowerCase());
+    values.set(measure.id, column(name, undefined, resultType(measure)));
+    return { name, value: valueOf(measure) };
+  });
+  return { items, values };
+}
+
+/** Aggregates some rows to one for each anchor. */
+export function lookupFrom(
+  sql: JobSql,
+  grouping: Grouping,
+  from: From,
+  valueOf: (measure: PlacedMeasure) => Expr,
+  hint = 'totals',
+): Lookup {
+  const { builder } = sql;
+  const groups = groupItems(builder, grouping);
+  const { items, values } = measureColumns(sql, groups, valueOf);
+  return { ...stored(builder, grouping), table: builder.add(hint, groupedSelect(groups, items, from)), values };
+}

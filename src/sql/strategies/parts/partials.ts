@@ -1,0 +1,68 @@
+import { column } from '../../../expression/build.js';
+import type { Expr } from '../../../expression/tree.js';
+import { exprKey, findAll } from '../../../expression/walk.js';
+import { mergePartials, partialType, type Reduce, startPartial } from '../../../functions/merging.js';
+import type { Reduction } from '../../../functions/reducers.js';
+import type { PlacedMeasure } from '../../../plan/plan.js';
+import type { NamedValue } from '../../../resolve/model.js';
+import type { Builder } from '../../builder.js';
+import type { EventTable } from '../../events.js';
+import type { JobSql } from '../strategy.js';
+import { reductionOf } from './job.js';
+
+/** The partial results of a job. Measures that differ only in their windows share one. */
+export class Partials {
+  private readonly builder: Builder;
+  private readonly parts = new Map<string, { name: string; reduction: Reduction }>();
+
+  constructor({ builder, job }: JobSql, { time }: EventTable) {
+    this.builder = builder;
+    const uses = new Map<string, number>();
+    for (const measure of job.measures) {
+      if (this.parts.has(keyOf(measure))) continue;
+      const reduction = reductionOf(measure, { time });
+      const subject = reduction.args.flatMap((arg) => findAll(arg, 'column')).at(-1)?.name ?? 'events';
+      const hint = `${measure.reducer}_${subject}`.toLowerCase();
+      const count = (uses.get(hint) ?? 0) + 1;
+      uses.set(hint, count);
+      this.parts.set(keyOf(measure), { name: builder.name(count > 1 ? `${hint}_v${count}` : hint), reduction });
+    }
+  }
+
+  get names(): string[] {
+    return [...this.parts.values()].map(({ name }) => name);
+  }
+
+  /** Aggregates that make the partial results from events. */
+  started(): NamedValue[] {
+    return [...this.parts.values()].map(({ name, reduction }) => ({
+      name,
+      value: startPartial(reduction, this.reducer(reduction.condition)),
+    }));
+  }
+
+  /** Aggregates that merge partial results into larger ones, under the same names. */
+  merged(): NamedValue[] {
+    return [...this.parts.values()].map(({ name, reduction }) => ({
+      name,
+      value: mergePartials(reduction, column(name, undefined, partialType(reduction)), this.reducer(undefined)),
+    }));
+  }
+
+  columnOf(measure: PlacedMeasure): Expr {
+    return column(this.parts.get(keyOf(measure))?.name ?? '', undefined, partialType(measure));
+  }
+
+  /** A measure's value from the parts that meet a condition, or from those in a window's frame. */
+  total(measure: PlacedMeasure, within: Expr | undefined, window?: string): Expr {
+    return mergePartials(measure, this.columnOf(measure), this.reducer(within, window));
+  }
+
+  private reducer(condition: Expr | undefined, window?: string): Reduce {
+    return (reducer, ...args) => this.builder.reduce({ reducer, args, condition }, window);
+  }
+}
+
+function keyOf({ reducer, args, condition }: Reduction): string {
+  return [reducer, args.map(exprKey), condition && exprKey(condition)].join(';');
+}

@@ -1,0 +1,72 @@
+import { allOf, column, notNull } from '../../../expression/build.js';
+import type { Expr } from '../../../expression/tree.js';
+import type { NamedValue } from '../../../resolve/model.js';
+import { type Edge, edgesOf, positionKey, type Span } from '../../../time/span.js';
+import type { StepSql, Timing } from '../../anchors/anchor.js';
+import { type Builder, kept } from '../../builder.js';
+import { edgeAt } from '../../edges.js';
+import type { EventTable } from '../../events.js';
+import type { JobSql } from '../strategy.js';
+
+/** A table of distinct anchors with no NULL time, named in a column `anchor`. */
+export interface Probes {
+  readonly table: string;
+  /** They are named apart from the events' keys. None where all entities share the anchors. */
+  readonly keys: readonly string[];
+}
+
+/** Probes with a column for each edge, so that each is worked out once. */
+export interface Edges extends Probes {
+  readonly columns: readonly NamedValue[];
+  readonly at: (edge: Edge) => Expr;
+}
+
+/** Other names for some keys, so that two tables can be joined with no need to qualify a column. */
+export function keysAs(builder: Builder, prefix: string, keys: readonly string[]): string[] {
+  return keys.map((key) => builder.name(`${prefix}_${key}`));
+}
+
+export function renamed(names: readonly string[], values: readonly Expr[]): NamedValue[] {
+  return values.map((value, index) => ({ name: names[index] ?? '', value }));
+}
+
+export function probesOf(sql: JobSql, events: Pick<EventTable, 'keys'>): Probes {
+  const { builder, job } = sql;
+  const rows = sql.rows();
+  const keys = keysAs(builder, 'anchor', events.keys);
+  const items = [...renamed(keys, rows.keysOf(job.events)), builder.item('anchor', rows.key)];
+  const select = { items, from: rows.relation.table };
+  const table = rows.unique
+    ? builder.add('probes', select, true)
+    : builder.add('probes', { ...select, distinct: true, where: allOf(...items.map(({ value }) => notNull(value))) });
+  return { table, keys };
+}
+
+export function withEdges(
+  { builder, zone, timing }: StepSql & { readonly timing: Timing },
+  { table, keys }: Probes,
+  spans: readonly Span[],
+): Edges {
+  const anchor = builder.column('anchor');
+  const knownBy = spans.map(({ name, knownBy: end }) => ({ name, end }));
+  const items = new Map<string, NamedValue>();
+  for (const edge of edgesOf([...spans, ...knownBy])) {
+    if (items.has(positionKey(edge))) continue;
+    const value = edgeAt(edge, timing.moment(anchor), zone);
+    items.set(
+      positionKey(edge),
+      builder.item(edge.name === 'anchor' && value !== anchor ? 'anchor_time' : edge.name, value),
+    );
+  }
+  const own = [...keys, builder.name('anchor')].map((name) => kept(name));
+  const listed = [...own, ...[...items.values()].filter(({ value }) => value !== anchor)];
+  return {
+    table: builder.add('edges', { items: listed, from: table }),
+    keys,
+    columns: listed.map(({ name }) => kept(name)),
+    at: (edge) => {
+      const item = items.get(positionKey(edge));
+      return item ? column(item.name, undefined, item.value.type) : edgeAt(edge, timing.moment(anchor), zone);
+    },
+  };
+}

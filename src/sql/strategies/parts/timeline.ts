@@ -1,0 +1,83 @@
+import { boolean, column, NULL, number, TRUE } from '../../../expression/build.js';
+import type { Expr } from '../../../expression/tree.js';
+import type { PlacedMeasure } from '../../../plan/plan.js';
+import type { Bound, NamedValue } from '../../../resolve/model.js';
+import { type Edge, type Span, spanKey } from '../../../time/span.js';
+import { type Builder, kept, Names } from '../../builder.js';
+import { type EventTable, keysIn } from '../../events.js';
+import { ascending, type NamedWindow, type Select } from '../../query.js';
+import type { JobSql, Lookup } from '../strategy.js';
+import { measureColumns, spansOf } from './job.js';
+import { type Probes, renamed } from './probes.js';
+
+/** Rows at whole-numbered positions in time. */
+export interface Placed extends Pick<EventTable, 'table' | 'keys'> {
+  readonly position: Expr;
+}
+
+/** One table of some rows and their anchors, told apart by `is_anchor`, for window functions to run along. */
+export function timeline(
+  builder: Builder,
+  rows: Placed & Pick<Select, 'where'>,
+  carried: readonly string[],
+  probes: Probes & Placed,
+): string {
+  const select = (from: Placed, anchor: Expr | undefined): Select => ({
+    items: [
+      ...renamed(rows.keys, keysIn(from)),
+      builder.item('position', from.position),
+      builder.item('is_anchor', anchor ? TRUE : boolean(false)),
+      builder.item('anchor', anchor ?? NULL),
+      ...carried.map((name): NamedValue => (anchor ? { name, value: NULL } : kept(name))),
+    ],
+    from: from.table,
+  });
+  const both = [{ ...select(rows, undefined), where: rows.where }, select(probes, builder.column('anchor'))];
+  return builder.add('timeline', { unionAll: both });
+}
+
+/** A RANGE frame for each span. `distance` gives the first position after an edge, counted from the anchor's. */
+export function rangeFrames(
+  spans: readonly Span[],
+  partitionBy: readonly Expr[],
+  position: Expr,
+  distance: (edge: Edge) => number,
+  names = new Names(),
+): { windows: NamedWindow[]; nameOf: (measure: PlacedMeasure) => string | undefined } {
+  const bound = (steps: number | undefined): Bound =>
+    steps === undefined
+      ? 'unbounded'
+      : steps === 0
+        ? 'current'
+        : { distance: number(Math.abs(steps)), preceding: steps < 0 };
+  const windows = new Map(
+    spans.map((span): [string, NamedWindow] => {
+      const [start, end] = [bound(span.start && distance(span.start)), bound(span.end && distance(span.end) - 1)];
+      const frame = { partitionBy, orderBy: [ascending(position)], bounds: { type: 'range', start, end } } as const;
+      return [spanKey(span), { name: names.fresh(`in_${span.name}`), frame }];
+    }),
+  );
+  return { windows: [...windows.values()], nameOf: ({ placement }) => windows.get(spanKey(placement.span))?.name };
+}
+
+/** Slides each measure's frame along a timeline, and keeps the anchors' rows. */
+export function slideAlong(
+  sql: JobSql,
+  table: string,
+  keys: readonly string[],
+  distance: (edge: Edge) => number,
+  valueOf: (measure: PlacedMeasure, window: string | undefined) => Expr,
+): Lookup {
+  const { builder } = sql;
+  const partitionBy = keys.map((key) => column(key));
+  const { windows, nameOf } = rangeFrames(spansOf(sql), partitionBy, builder.column('position'), distance);
+  const own = [...keys, builder.name('anchor'), builder.name('is_anchor')].map((name) => kept(name));
+  const { items, values } = measureColumns(sql, own, (measure) => valueOf(measure, nameOf(measure)));
+  return {
+    table: builder.add('totals', { items: [...own, ...items], from: table, windows }),
+    keys,
+    anchor: builder.column('anchor'),
+    values,
+    complete: builder.column('is_anchor'),
+  };
+}

@@ -1,0 +1,77 @@
+import { call, expr, intrinsic, operator } from '../../expression/build.js';
+import type { Expr } from '../../expression/tree.js';
+import { DAY_GRID } from '../../time/grid.js';
+import { edgesOf } from '../../time/span.js';
+import { kept } from '../builder.js';
+import { edgeAt } from '../edges.js';
+import { cellOfTime } from '../events.js';
+import { ascending, type From, over, subquery } from '../query.js';
+import { banding, mergeBands } from './parts/banding.js';
+import { groupedSelect, groupItems, scanJob, spansOf } from './parts/job.js';
+import { pair } from './parts/pairing.js';
+import { Partials } from './parts/partials.js';
+import { type Positions, positionsOn } from './parts/positions.js';
+import type { JobSql, Lookup } from './strategy.js';
+
+/** All the anchors' edges cut time into segments. Each event is read once, into its segment. */
+export function segments(sql: JobSql): Lookup {
+  const { builder, zone } = sql;
+  const spans = spansOf(sql);
+  const positions = positionsOn(DAY_GRID, spans, zone);
+  const events = scanJob(sql);
+  const partials = new Partials(sql, events);
+  const [segment, time] = [builder.column('segment'), builder.column('first_time')];
+
+  const from = { from: events.table, ...withSegment(sql, positions, positions.ofTime(events.time)) };
+  const groups = [...events.keys.map((name) => kept(name)), builder.item('segment', segment)];
+  const firstTime = (of: Expr): ReturnType<typeof kept> => builder.item('first_time', call('min', of));
+  const table = builder.add('segments', groupedSelect(groups, [firstTime(events.time), ...partials.started()], from));
+
+  // Any time in a segment tells its band at every anchor, for all entities at once.
+  const listed = builder.item('banded_segment', segment);
+  const times = builder.add('segment_times', groupedSelect([listed], [firstTime(time)], { from: table }));
+  const pairs = pair(sql, { table: times, keys: [], time }, spans);
+  const marks = banding(sql, spans, pairs);
+  const placed = builder.add('segment_bands', {
+    items: [kept(listed.name), ...groupItems(builder, pairs.grouping), ...marks.items],
+    ...pairs.from,
+  });
+
+  const grouping = { ...pairs.grouping, keys: events.keys };
+  const on = operator('IS NOT DISTINCT FROM', segment, builder.column('banded_segment'));
+  const bandGroups = [...groupItems(builder, grouping), ...marks.items.map(({ name }) => kept(name))];
+  const bands = builder.add(
+    'bands',
+    groupedSelect(bandGroups, partials.merged(), { from: table, joins: [{ type: 'inner', table: placed, on }] }),
+  );
+  return mergeBands(sql, bands, grouping, marks, partials);
+}
+
+/** Looks up each day's segment, which is NULL before the first edge. */
+function withSegment(sql: JobSql, positions: Positions, day: Expr): From {
+  const { builder, timing, zone } = sql;
+  const anchor = timing.moment(builder.column('anchor'));
+  const days = edgesOf(spansOf(sql)).map((edge) =>
+    positions.after(cellOfTime(DAY_GRID, edgeAt(edge, anchor, zone), zone), edge),
+  );
+  const segment = builder.column('segment');
+  const cuts = builder.add('cuts', {
+    items: [builder.item('segment', intrinsic('explode', { kind: 'list', args: days }))],
+    from: timing.shared?.(),
+  });
+  const stretches = builder.add('stretches', {
+    items: [builder.item('segment', segment), builder.item('next_cut', over(call('lead', segment), 'in_order'))],
+    from: cuts,
+    windows: [{ name: 'in_order', frame: { partitionBy: [], orderBy: [ascending(segment)] } }],
+  });
+  const next = builder.column('next_cut');
+  const calendar = builder.add('calendar', {
+    items: [builder.item('segment', segment), builder.item('segment_day', expr`@series(${segment}, ${next} - 1)`)],
+    from: stretches,
+    where: expr`${next} > ${segment}`,
+  });
+  return {
+    joins: [{ type: 'left', table: calendar, on: expr`${day} = ${builder.column('segment_day')}` }],
+    where: expr`${day} < ${subquery(call('max', segment), cuts)}`,
+  };
+}

@@ -1,0 +1,75 @@
+import { allOf, expr, intrinsic, operator } from '../../expression/build.js';
+import type { Expr } from '../../expression/tree.js';
+import type { NamedValue } from '../../resolve/model.js';
+import { edgesOf, positionKey } from '../../time/span.js';
+import { reachOf, withinReach } from '../edges.js';
+import { keysIn, sameKeys } from '../events.js';
+import type { From, Select } from '../query.js';
+import { banding, mergeBands } from './parts/banding.js';
+import { groupedSelect, groupItems, scanJob, spansOf } from './parts/job.js';
+import { Partials } from './parts/partials.js';
+import { type Edges, probesOf, withEdges } from './parts/probes.js';
+import { LEVEL_BITS, tileEvents, tileOf, type Tiling } from './parts/tiling.js';
+import type { JobSql, Lookup } from './strategy.js';
+
+/** An anchor takes whole every tile that holds none of its edges, and opens the others, down to their events. */
+export function tiles(sql: JobSql): Lookup {
+  const { builder, job, zone } = sql;
+  const spans = spansOf(sql);
+  const events = scanJob(sql);
+  const partials = new Partials(sql, events);
+  const tiling = tileEvents(sql, events, partials);
+  const edges = withEdges(sql, probesOf(sql, events), spans);
+  const times = [...new Map(edgesOf(spans).map((edge) => [positionKey(edge), edges.at(edge)])).values()];
+  const openings = openTiles(sql, edges, times, tiling);
+
+  const reach = reachOf(spans, zone);
+  const grouping = { keys: edges.keys, anchor: builder.column('anchor') };
+  const marksAt = (time: Expr): ReturnType<typeof banding> =>
+    banding(sql, spans, { events: { time }, at: edges.at, reach });
+  const bandsOf = (from: From, time: Expr, found: Expr, aggregates: readonly NamedValue[]): Select => {
+    const sameEntity = sameKeys(job.events, keysIn(events), keysIn(edges));
+    const on = allOf(sameEntity, found, withinReach(reach, time, edges.at));
+    const joins = [...(from.joins ?? []), { type: 'inner', table: openings, on } as const];
+    return groupedSelect([...groupItems(builder, grouping), ...marksAt(time).items], aggregates, { ...from, joins });
+  };
+
+  const [level, opened, tile] = [builder.column('open_level'), builder.column('opened'), builder.column('tile')];
+  const cut = times.map((time) => tileOf(time, builder.column('tile_bits')));
+  const whole = expr`${tile} IS NULL OR ${operator('NOT IN', tile, ...cut)}`;
+  const inLeaf = expr`${level} = 0 AND ${builder.column('leaf')} = ${opened}`;
+  const inParent = expr`${builder.column('level')} = ${level} AND ${builder.column('parent')} = ${opened}`;
+  const bands = builder.add('bands', {
+    unionAll: [
+      bandsOf(tiling.loose, events.time, inLeaf, partials.started()),
+      bandsOf({ from: tiling.tiles, where: whole }, builder.column('first_time'), inParent, partials.merged()),
+    ],
+  });
+  return mergeBands(sql, bands, grouping, marksAt(events.time), partials);
+}
+
+/** For each anchor and level, the tiles one level up that hold an edge. The top level has the one parent 0. */
+function openTiles({ builder }: JobSql, edges: Edges, times: readonly Expr[], tiling: Tiling): string {
+  const [level, top, bits] = [builder.column('open_level'), builder.column('top_level'), builder.column('leaf_bits')];
+  const levels = builder.add('edge_levels', {
+    items: [
+      ...edges.columns,
+      builder.item('leaf_bits', bits),
+      builder.item('top_level', top),
+      builder.item('open_level', expr`@series(0, coalesce(${top}, 0))`),
+    ],
+    from: edges.table,
+    joins: [tiling.sizesFor(keysIn(edges))],
+  });
+  const parents = times.map((time) => tileOf(time, expr`${bits} + ${LEVEL_BITS} * ${level}`));
+  const distinct = intrinsic('listDistinct', { kind: 'list', args: parents });
+  return builder.add('openings', {
+    items: [
+      ...edges.columns,
+      builder.item('open_level', level),
+      builder.item('tile_bits', expr`${bits} + ${LEVEL_BITS} * (${level} - 1)`),
+      builder.item('opened', expr`@explode(CASE WHEN ${level} < ${top} THEN ${distinct} ELSE [0] END)`),
+    ],
+    from: levels,
+  });
+}

@@ -1,0 +1,39 @@
+import { findAll } from '../expression/walk.js';
+import { inputsOf } from '../resolve/measures.js';
+import { eventSetsOf, inputsRead } from '../resolve/parts.js';
+import type { Model, Step } from '../resolve/model.js';
+import type { Vocabulary } from './builder.js';
+
+/** The names that a statement must not give to anything of its own. */
+export function vocabularyOf({ steps }: Model): Vocabulary {
+  const inputs = steps.flatMap(inputsRead);
+  const tables = inputs.flatMap(({ source }) => {
+    const read = source?.request.source;
+    return read?.kind === 'table' ? read.name : read?.kind === 'query' ? (read.sql.match(/\w+/g) ?? []) : [];
+  });
+  const open = inputs.some(({ shape }) => shape.open);
+  const columns = [
+    ...inputs.flatMap(({ shape }) => shape.names),
+    ...steps.flatMap(({ leading, shape, features }) => [
+      ...leading.names,
+      ...shape.names,
+      ...features.map(({ name }) => name),
+    ]),
+    ...(open ? steps.flatMap(columnsNamed) : []),
+  ];
+  return { columns: new Set(columns), tables, open };
+}
+
+function columnsNamed(step: Step): string[] {
+  const keys = eventSetsOf(step).flatMap(({ entity, groupBy, anchorKeys }) => [
+    ...[...entity, ...groupBy].map(({ value }) => value),
+    ...anchorKeys,
+  ]);
+  const trees = [
+    ...keys,
+    ...inputsRead(step).flatMap(({ conditions }) => conditions),
+    ...step.measures.flatMap(inputsOf),
+    ...step.features.map(({ value }) => value),
+  ];
+  return [...trees.flatMap((tree) => findAll(tree, 'column')).map(({ name }) => name), ...step.dropped];
+}
