@@ -3,7 +3,7 @@ import type { Overrides } from '../spec/overrides.js';
 
 export { PLAN_NAMES };
 
-export const DIALECT_NAMES = ['duckdb'] as const;
+export const DIALECT_NAMES = ['duckdb', 'spark'] as const;
 
 export type DialectName = (typeof DIALECT_NAMES)[number];
 
