@@ -60,6 +60,12 @@ describe('imports', () => {
     expect(ofPackages.filter(({ name }) => !isBuiltin(name) && !(name in dependencies))).toEqual([]);
   });
 
+  it('pair the bundled DuckDB client with the very bindings that it was made for', () => {
+    const read = (file: string) => JSON.parse(readFileSync(path.join(ROOT, file), 'utf8')).dependencies;
+    const wanted = read('node_modules/@duckdb/node-api/package.json')['@duckdb/node-bindings'];
+    expect(read('package.json')['@duckdb/node-bindings']).toBe(wanted);
+  });
+
   it('load native code for `run` and not for `toSql`', () => {
     const script = `
       import { run, toSql } from 'windrow';
