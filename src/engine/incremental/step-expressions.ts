@@ -1,0 +1,22 @@
+import type { Expr } from '../../expression/tree.js';
+import type { Input, Measure, Step } from '../../resolve/model.js';
+
+/** All that a measure reads from its rows. */
+export function measureExpressions({ args, condition, placement, frame }: Measure): Expr[] {
+  const { among, tiebreak = [] } = placement?.ranking ?? {};
+  const framing = frame ? [...frame.partitionBy, ...frame.orderBy.map(({ value }) => value)] : [];
+  return [...args, condition, among, ...tiebreak, ...framing].filter((tree) => tree !== undefined);
+}
+
+/** Every expression that the spec wrote for a step. */
+export function stepExpressions(step: Step): Expr[] {
+  return [
+    ...inputsOf(step).flatMap(({ conditions }) => conditions),
+    ...step.measures.flatMap(measureExpressions),
+    ...step.features.map(({ value }) => value),
+  ];
+}
+
+function inputsOf({ input, body }: Step): Input[] {
+  return [input, ...(body.kind === 'aggregate' ? body.sets.map((set) => set.input) : [])];
+}
