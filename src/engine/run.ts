@@ -1,13 +1,15 @@
 import type { CompileOptions } from '../compiler/options.js';
 import { fail } from '../diagnostics/windrow-error.js';
 import type { SpecInput } from '../spec/define-spec.js';
+import { backfill } from './incremental/backfill.js';
+import { type BackfillSummary, incrementalFolder, type IncrementalOptions } from './incremental/options.js';
 import { type SessionOptions, withSession } from './open-session.js';
 import { outputFile, type OutputOptions, writeOutput } from './output/output-file.js';
 import { readRows } from './output/rows.js';
 import { prepareRun } from './prepare-run.js';
 import type { Row } from './session.js';
 
-export interface RunOptions extends CompileOptions, SessionOptions, OutputOptions {
+export interface RunOptions extends CompileOptions, SessionOptions, OutputOptions, IncrementalOptions {
   /** A file to write the rows to, in the format that its extension names. */
   readonly output?: string;
 }
@@ -24,12 +26,15 @@ export interface RunResult extends RunSummary {
 }
 
 /** Computes a spec's features on DuckDB, and returns the rows or writes them to `options.output`. */
+export function run(spec: SpecInput, options: RunOptions & { readonly incremental: true }): Promise<BackfillSummary>;
 export function run(spec: SpecInput, options?: RunOptions & { readonly output?: undefined }): Promise<RunResult>;
 export function run(spec: SpecInput, options: RunOptions): Promise<RunSummary>;
 export async function run(spec: SpecInput, options: RunOptions = {}): Promise<RunSummary | RunResult> {
   if (options.dialect !== undefined && options.dialect !== 'duckdb') {
     fail('invalid_argument', '`run` uses DuckDB, so it takes no other `dialect`.', 'Use `toSql` to get the SQL.');
   }
+  const folder = incrementalFolder(options);
+  if (folder) return withSession(options, (session) => backfill(session, spec, { ...options, output: folder }));
   const file = options.output === undefined ? undefined : outputFile(options.output, options);
   return withSession(options, async (session) => {
     const { sql, warnings } = await prepareRun(session, spec, options);

@@ -139,6 +139,8 @@ export interface PanelAnchor {
   readonly from?: WrittenTime;
   readonly to?: WrittenTime;
   readonly fill: boolean | 'gaps';
+  /** For a part of a longer panel with `fill`: the range whose entities it fills. */
+  readonly entityRange?: Pick<PanelAnchor, 'from' | 'to'>;
 }
 
 /** Each row of a table is an anchor at its own time: the labels, or the step's own input. */

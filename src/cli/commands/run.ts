@@ -1,16 +1,18 @@
 import { type Command, Option } from 'commander';
 import { printable } from '../../diagnostics/excerpt.js';
 import { fail } from '../../diagnostics/windrow-error.js';
+import { incrementalFolder, type IncrementalOptions } from '../../engine/incremental/options.js';
 import { FILE_FORMATS, type FileFormat, type Written } from '../../engine/output/copy.js';
 import { outputFile, writeOutput } from '../../engine/output/output-file.js';
 import { refuseOverlap } from '../../engine/output/overlap.js';
 import { counted } from '../../engine/output/counted.js';
+import { runBackfill } from '../backfill.js';
 import { examples, specCommand, type SpecFlags } from '../options.js';
 import { printResult } from '../print-result.js';
 import { remark, say } from '../stderr.js';
 import { withSpec } from '../with-spec.js';
 
-interface RunFlags extends SpecFlags {
+interface RunFlags extends SpecFlags, IncrementalOptions {
   readonly output?: string;
   readonly format?: FileFormat | 'table';
   readonly formulaGuard: boolean;
@@ -21,11 +23,15 @@ export function runCommand(): Command {
     .option('-o, --output <file>', 'write a .parquet, .csv, .tsv, .json or .jsonl file')
     .addOption(new Option('--format <format>', 'how to print; table by default').choices(['table', ...FILE_FORMATS]))
     .option('--no-formula-guard', "in CSV, put no ' before text such as =1+1")
+    .option('--incremental', 'make -o a partitioned Parquet folder, and compute only what it lacks')
+    .option('--overwrite', 'with --incremental, compute the folder anew')
     .addHelpText('after', examples('run features.yaml', 'run features.yaml --as-of 2024-06-01 -o june.parquet'))
     .action(run);
 }
 
 async function run(specFile: string, flags: RunFlags): Promise<void> {
+  const folder = incrementalFolder(flags);
+  if (folder) return runBackfill(specFile, { ...flags, output: folder });
   const { output, formulaGuard } = flags;
   const format = formatOf(flags);
   const file = output === undefined ? undefined : outputFile(output, { format, formulaGuard });

@@ -1,6 +1,6 @@
 import { fail } from '../../diagnostics/windrow-error.js';
 import type { Expr } from '../../expression/tree.js';
-import type { EventSet, Model, SharedAnchor, Step, StepBody } from '../../resolve/model.js';
+import type { Model, SharedAnchor, Step, StepBody } from '../../resolve/model.js';
 import { sameName } from '../sources/inspection.js';
 
 export type SharedStep = Step<Extract<StepBody, { anchor: unknown }> & { readonly anchor: SharedAnchor }>;
@@ -33,10 +33,6 @@ export function layoutOf({ steps }: Model): Layout {
   });
   const partitioned = steps.slice(index).every((one) => keeps(one, column));
   return { step, index, partitioned, entangled: reasons.find((reason) => reason !== undefined) };
-}
-
-export function eventSetsOf({ body }: SharedStep): readonly EventSet[] {
-  return body.kind === 'aggregate' ? body.sets : [body.events];
 }
 
 export function withAnchor(model: Model, { step, index }: Layout, anchor: SharedAnchor): Model {

@@ -10,6 +10,7 @@ import { convertColumns } from '../output/convert.js';
 import { copyToFile } from '../output/copy.js';
 import { parquetValue } from '../output/parquet-values.js';
 import { literalPath, readerCall } from '../sources/reader-sql.js';
+import { gatherStatistics } from '../statistics.js';
 import type { Days } from './days.js';
 import type { Draft } from './folder/ledger.js';
 import { nameOfDay, UNPARTITIONED } from './folder/partition-files.js';
@@ -22,11 +23,9 @@ const PARQUET = { format: 'parquet' } as const;
 /** Computes an anchor's rows, or those on some days, into a file for each partition that has any. */
 export async function stage(job: Job, drafts: string, anchor: SharedAnchor, days?: Days): Promise<Draft[]> {
   const { session, layout, options, partitionColumn } = job;
-  const { sql } = generate(withAnchor(job.model, layout, anchor), {
-    dialect: 'duckdb',
-    plan: options.plan ?? 'auto',
-    sort: false,
-  });
+  const model = withAnchor(job.model, layout, anchor);
+  const statisticsOf = await gatherStatistics(session, { ...job.prepared, model }, options);
+  const { sql } = generate(model, { plan: options.plan, sort: false, statisticsOf });
   const home = mkdtempSync(path.join(drafts, 'rows-'));
   if (!layout.partitioned) {
     const file = path.join(home, 'all.tmp');

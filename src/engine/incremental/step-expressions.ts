@@ -1,5 +1,6 @@
 import type { Expr } from '../../expression/tree.js';
-import type { Input, Measure, Step } from '../../resolve/model.js';
+import type { Measure, Step } from '../../resolve/model.js';
+import { inputsRead } from '../../resolve/parts.js';
 
 /** All that a measure reads from its rows. */
 export function measureExpressions({ args, condition, placement, frame }: Measure): Expr[] {
@@ -11,12 +12,8 @@ export function measureExpressions({ args, condition, placement, frame }: Measur
 /** Every expression that the spec wrote for a step. */
 export function stepExpressions(step: Step): Expr[] {
   return [
-    ...inputsOf(step).flatMap(({ conditions }) => conditions),
+    ...inputsRead(step).flatMap(({ conditions }) => conditions),
     ...step.measures.flatMap(measureExpressions),
     ...step.features.map(({ value }) => value),
   ];
-}
-
-function inputsOf({ input, body }: Step): Input[] {
-  return [input, ...(body.kind === 'aggregate' ? body.sets.map((set) => set.input) : [])];
 }

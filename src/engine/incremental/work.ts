@@ -1,11 +1,11 @@
 import type { SharedAnchor } from '../../resolve/model.js';
+import { eventSetsOf } from '../../resolve/parts.js';
 import type { Days } from './days.js';
 import { digestOf } from './digest.js';
 import type { Ledger } from './folder/ledger.js';
 import type { Manifest } from './folder/manifest.js';
 import { nameOfDay } from './folder/partition-files.js';
 import type { Job } from './job.js';
-import { eventSetsOf } from './layout.js';
 import type { Schedule } from './schedules/schedule.js';
 import { DaySums } from './survey/day-sums.js';
 import { type Survey, surveyEvents } from './survey/survey.js';

@@ -45,10 +45,12 @@ export function panelAnchor(
     groupedRows(builder, own, table, keys, shown);
 
   const rows = (summary: EventTable | undefined): AnchorRows => {
-    const events = summary ?? scanEvents(builder, inputs, own, 'history', [], scanRange(decidedBy, timing, zone));
+    const listed = panelBoundaries({ ...anchor, ...anchor.entityRange }, zone);
+    const history = scanRange(decidedBy, gridTiming(grid, listed, zone), zone);
+    const events = (!anchor.entityRange && summary) || scanEvents(builder, inputs, own, 'history', [], history);
     const keys = events.keys.map((name) => kept(name));
     const end = plus(cellIn(events, grid, zone), 1);
-    const inRange = { from: events.table, where: inPanel(end, bounds) };
+    const inRange = { from: events.table, where: inPanel(end, listed) };
     if (!anchor.fill)
       return rowsFrom(
         builder.add('anchors', { distinct: true, items: [...keys, builder.item('anchor', end)], ...inRange }),

@@ -1,5 +1,6 @@
 import { entitySpans } from '../../../plan/row-rule.js';
 import { type AsOfAnchor, type AsOfTimes, isStep } from '../../../resolve/model.js';
+import { eventSetsOf } from '../../../resolve/parts.js';
 import { epochDayOf, parseTime } from '../../../time/written-time.js';
 import { ALL_DAYS, holds } from '../days.js';
 import type { Job } from '../job.js';
@@ -29,7 +30,8 @@ export async function asOfSchedule(
     const present = seen ? reachOf([past], walls, step.zone, set) : ALL_DAYS;
     return [events.digest(reachOf(spans, walls, step.zone, set)), arrivals.digest(present)];
   };
-  const atMidnight = anchor.dates && !past.end?.afterInstant && !hasForeignZone(job);
+  const atMidnight =
+    anchor.dates && !past.end?.afterInstant && eventSetsOf(step).every(({ zone }) => zone === step.zone);
   return {
     anchor: times ? { ...anchor, times: timesOf(keys) } : anchor,
     times: [...wanted],
@@ -47,10 +49,6 @@ export async function asOfSchedule(
 /** `--as-of` and `today` name the next snapshot, and not all that the folder should hold. */
 function addsToFolder({ options }: Job, times: AsOfTimes): times is Extract<AsOfTimes, { kind: 'list' }> {
   return times.kind === 'list' && (options.asOf !== undefined || times.times.some(({ kind }) => kind === 'today'));
-}
-
-function hasForeignZone({ layout: { step } }: Job): boolean {
-  return step.body.kind === 'aggregate' && step.body.sets.some(({ zone }) => zone !== step.zone);
 }
 
 function pinTimes(times: AsOfTimes, today: number): AsOfTimes {

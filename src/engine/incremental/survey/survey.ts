@@ -1,8 +1,8 @@
 import type { EventSet, Model, Step } from '../../../resolve/model.js';
+import { eventSetsOf } from '../../../resolve/parts.js';
 import { inspectSource } from '../../sources/inspect.js';
 import { digestOf } from '../digest.js';
 import type { Job } from '../job.js';
-import { eventSetsOf } from '../layout.js';
 import { addTallies, type Tallies } from './day-sums.js';
 import { addedFiles, namerIn, readingOf, type SeenSources } from './stamps.js';
 import { type Roster, stepsGiving, tallyArrivals, tallyEvents, typesUsed } from './tally-queries.js';

@@ -82,7 +82,7 @@ async function tally(session: Session, daysAndHashes: string): Promise<Tallies> 
 }
 
 function fromRows(rows: Model, condition: Expr | undefined): string {
-  const { sql } = generate(rows, { dialect: 'duckdb', plan: 'auto', sort: false });
+  const { sql } = generate(rows, { sort: false });
   return `FROM (\n${sql}\n)${condition ? ` WHERE ${print(condition)}` : ''}`;
 }
 
