@@ -1,3 +1,4 @@
+import type { Purpose } from '../engine/bind-spec.js';
 import { withSession } from '../engine/open-session.js';
 import type { Prepared } from '../engine/prepare.js';
 import type { Session } from '../engine/session.js';
@@ -20,7 +21,7 @@ export async function withSpec<T>(
 }
 
 /** Compiles the spec against its sources, for a command that computes nothing. */
-export async function compileFile(file: string, flags: SpecFlags, purpose: 'inspect' | 'print'): Promise<Prepared> {
+export async function compileFile(file: string, flags: SpecFlags, purpose: Purpose): Promise<Prepared> {
   const { prepare } = await import('../engine/prepare.js');
   const prepared = await withSpec(file, flags, (session, spec) => prepare(session, spec, flags, purpose));
   remark('warning', prepared.notes, flags);

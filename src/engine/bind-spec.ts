@@ -9,9 +9,10 @@ import type { SpecInput } from '../spec/define-spec.js';
 import { listSources } from '../spec/list-sources.js';
 import type { Session } from './session.js';
 import { type InspectedSource, inspectSource } from './sources/inspect.js';
+import { standInFor } from './sources/stand-in.js';
 
-/** Only `run` converts files. `print` does without a source that cannot be read here. */
-export type Purpose = 'run' | 'inspect' | 'print';
+/** `print` and `list` do without a source that cannot be read here. The SQL of `print` outlives any converted copy. */
+export type Purpose = 'run' | 'inspect' | 'print' | 'list';
 
 export interface BoundSpec {
   readonly checked: CheckedSpec;
@@ -36,7 +37,7 @@ export async function bindSpec(
   const unread: Problem[] = [];
   for (const request of listSources(checked.spec)) {
     try {
-      sources.set(request.id, await inspectSource(session, request, { convert: purpose === 'run' }));
+      sources.set(request.id, await inspectSource(session, request, { convert: purpose !== 'print' }));
     } catch (error) {
       if (!(error instanceof WindrowError) || error.code === 'cancelled') throw error;
       unread.push(...error.problems);
@@ -45,14 +46,15 @@ export async function bindSpec(
   const forDuckDb = (options.dialect ?? 'duckdb') === 'duckdb';
   const sourceOf: Environment['sourceOf'] = ({ id }) => {
     const source = sources.get(id);
-    return source && (forDuckDb ? source : { ...source, relation: undefined });
+    return source && { ...source, relation: forDuckDb ? (source.relation ?? standInFor(id)) : undefined };
   };
   let resolved = attempt(checked, { sourceOf });
   // Listing the engine's functions takes a while, and a sound spec of documented ones has no need of it.
   if (forDuckDb && (resolved instanceof WindrowError || resolved.passedThrough.size > 0))
     resolved = attempt(checked, { sourceOf, functions: await functionsOf(session) });
 
-  if (unread.some(({ code }) => purpose !== 'print' || !OUT_OF_REACH.includes(code))) {
+  const needsData = purpose === 'run' || purpose === 'inspect';
+  if (unread.some(({ code }) => needsData || !OUT_OF_REACH.includes(code))) {
     // A missing key may be no more than a type that the unread source would have told.
     const others =
       resolved instanceof WindrowError ? resolved.problems.filter(({ code }) => code !== 'missing_key') : [];

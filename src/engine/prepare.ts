@@ -7,6 +7,7 @@ import { audit } from './audit/audit.js';
 import { bindSpec, type BoundSpec, type Purpose } from './bind-spec.js';
 import { blame, isRefusal } from './blame.js';
 import type { Session } from './session.js';
+import { standInNote } from './sources/stand-in.js';
 import { gatherStatistics } from './statistics.js';
 
 export interface Prepared extends BoundSpec, Generated {
@@ -43,9 +44,7 @@ export async function prepare(
       ...model.warnings,
       ...new Set(sources.flatMap(([, { warnings }]) => warnings)),
       ...unread.map(({ message }) => `${message} The columns are not checked.`),
-      ...(purpose === 'print' ? unconverted : []).map(
-        ([id]) => `DuckDB cannot read ${id} unaided, so this SQL may not run as it is. \`windrow run\` converts it.`,
-      ),
+      ...unconverted.map(([id]) => standInNote(id, options.dialect)),
     ],
     audit: () => audit(session, bound, planModel(model, planning)),
   };

@@ -95,6 +95,23 @@ test('check shows what it guessed', () => {
   expect(stdout).toMatch(/;[^]*\nspec.yaml is OK: 2 features.\n$/);
 });
 
+test('a file that must be converted serves every command, and the printed SQL asks for a table', () => {
+  const files = {
+    'events.csv': `${EVENTS}Total,,23,\n`,
+    'spec.yaml': SPEC.replace('events.csv', '{path: events.csv, footer: 1}'),
+  };
+  expect(inProject('windrow check spec.yaml', files)).toMatchObject({ status: 0, stderr: '' });
+  expect(inProject('windrow catalog spec.yaml', files)).toMatchObject({
+    stdout: expect.stringMatching(/spend_7d +BIGINT/),
+    stderr: '',
+  });
+  expect(inProject('windrow sql spec.yaml', files)).toEqual({
+    status: 0,
+    stdout: expect.stringContaining('FROM converted_source'),
+    stderr: expect.stringMatching(/unaided.*`converted_source`/),
+  });
+});
+
 test('explain describes the plan', () => {
   expect(inProject('windrow explain spec.yaml --plan plain')).toMatchObject({
     status: 0,

@@ -18,7 +18,7 @@ export const SOUND_SPECS = [
     ...head,
     time: { column: 'ts', type: 'TIMESTAMP' },
     timezone: 'Europe/Prague',
-    labels: { source: { table: 'a.b' }, time: 'ts', keys: { id: 'a' } },
+    labels: { source: { table: 'a.b' }, time: { column: 'ts', type: 'DATE' }, keys: { id: 'a' } },
     feature_sets: [{ source: { sql: 'SELECT 1' }, windows: 'next 30d', where: ['a > 0'], features }],
   },
   { ...head, sliding: { every: '1d', from: '2024-01-01', to: '2024-02-01' }, windows: '7d offset 1d', features },

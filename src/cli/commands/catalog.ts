@@ -13,7 +13,7 @@ export function catalogCommand(): Command {
     .addOption(new Option('--format <format>', 'how to print').choices(['table', 'json', 'markdown']).default('table'))
     .addHelpText('after', examples('catalog features.yaml --format markdown > FEATURES.md'))
     .action(async (file: string, flags: CatalogFlags) => {
-      const { features } = await compileFile(file, flags, 'print');
+      const { features } = await compileFile(file, flags, 'list');
       const { CATALOG_FORMATS } = await import('../catalog-formats.js');
       await print(CATALOG_FORMATS[flags.format](features));
     });
