@@ -1,6 +1,6 @@
 import { column, typed } from '../../expression/build.js';
 import type { Expr } from '../../expression/tree.js';
-import { rewrite } from '../../expression/walk.js';
+import { exprKey, rewrite } from '../../expression/walk.js';
 import { frameKey, measureAt } from '../../resolve/measures.js';
 import type { Frame, Measure, NamedValue, Step } from '../../resolve/model.js';
 import { type Builder, kept } from '../builder.js';
@@ -18,7 +18,7 @@ export class FeatureSelects {
   private readonly layers: Layers;
   private readonly selects: Layer[] = [];
   /** Values that a later SELECT needs from an earlier one. */
-  private readonly carried = new Map<Measure | Expr, string>();
+  private readonly carried = new Map<Measure | string, string>();
   private readonly computed: ReadonlyMap<string, Expr>;
 
   constructor(
@@ -41,7 +41,7 @@ export class FeatureSelects {
       const feature = layers.featureNamed(value);
       return { name, value: feature && layers.ofFeature(feature) === last ? this.bind(feature.value, last) : value };
     });
-    const order = base.order?.map((key) => (last === 0 ? key : this.carry(key, 'order', 0, () => key)));
+    const order = base.order?.map((key) => (last === 0 ? key : this.fromFirst(key, 'order')));
     if (last === 0) return { select: this.first([...this.leading(step.dropped), ...outputs]), order };
 
     let from = this.builder.add('measured', this.first([...this.leading([]), ...this.layer(0).items]));
@@ -90,8 +90,9 @@ export class FeatureSelects {
       if (node.kind === 'measure') return typed(this.measure(measureAt(this.step.measures, node.id), layer), node.type);
       const { anchor } = base;
       if (node.kind === 'slot' && node.name === 'anchor' && anchor)
-        return typed(layer === 0 ? anchor : this.carry(anchor, 'anchor', 0, () => anchor), node.type);
-      if (node.kind !== 'column' || layer > 0 || layers.featureNamed(node)) return undefined;
+        return typed(layer === 0 ? anchor : this.fromFirst(anchor, 'anchor'), node.type);
+      if (node.kind !== 'column' || layers.featureNamed(node)) return undefined;
+      if (layer > 0) return base.hidden.includes(node.name) ? this.fromFirst(node, 'order') : undefined;
       return typed(this.computed.get(node.name.toLowerCase()) ?? { ...node, table: base.table }, node.type);
     });
   }
@@ -106,7 +107,14 @@ export class FeatureSelects {
     return layer === wantedIn ? compute() : this.carry(measure, measure.label, layer, compute);
   }
 
-  private carry(subject: Measure | Expr, hint: string, layer: number, compute: () => Expr): Expr {
+  /** What later SELECTs call a value of the first. */
+  private fromFirst(value: Expr, hint: string): Expr {
+    const key = exprKey(value);
+    const leading = this.base.computed.find((one) => exprKey(one.value) === key);
+    return leading ? column(leading.name) : this.carry(key, hint, 0, () => value);
+  }
+
+  private carry(subject: Measure | string, hint: string, layer: number, compute: () => Expr): Expr {
     let name = this.carried.get(subject);
     if (name === undefined) {
       name = this.builder.hidden(hint);

@@ -30,7 +30,7 @@ export function frameBase(model: Step, step: StepSql): Base {
     const frame = {
       partitionBy: partitionBy.map(bound),
       orderBy: orderBy.flatMap((key) =>
-        isPosition(key.value) ? (order ?? []).map(ascending) : [{ ...key, value: bound(key.value) }],
+        isPosition(key.value) ? (order ?? []).map((value) => ascending(bound(value))) : [{ ...key, value: bound(key.value) }],
       ),
       bounds,
     };
