@@ -6,5 +6,7 @@ export { WindrowError } from './diagnostics/windrow-error.js';
 export type { BackfillSummary } from './engine/incremental/options.js';
 export { loadSpec } from './engine/load-spec.js';
 export { run, type RunOptions, type RunResult, type RunSummary } from './engine/run.js';
+export type { SparkOptions } from './engine/spark/options.js';
+export { openSpark, type SparkSession } from './engine/spark/session.js';
 export { defineSpec, type SpecInput } from './spec/define-spec.js';
 export { Day, Month, parsePeriod, Quarter, TimePanel, Week, Year } from './time/period.js';

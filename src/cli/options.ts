@@ -1,4 +1,4 @@
-import { Command, Option } from 'commander';
+import { Command, InvalidArgumentError, Option } from 'commander';
 import { type CompileOptions, DIALECT_NAMES, PLAN_NAMES } from '../compiler/options.js';
 import type { SessionOptions } from '../engine/open-session.js';
 
@@ -39,6 +39,12 @@ export function examples(...commands: readonly string[]): string {
   return ['', commands.length > 1 ? 'Examples:' : 'Example:', ...commands.map((line) => `  windrow ${line}`)].join(
     '\n',
   );
+}
+
+export function collectSetting(setting: string, earlier: Record<string, string> | undefined): Record<string, string> {
+  const [, key, value = ''] = /^([^=\s]+)=(.*)$/s.exec(setting) ?? [];
+  if (key === undefined) throw new InvalidArgumentError('Write it as key=value, such as spark.driver.memory=8g.');
+  return { ...earlier, [key]: value };
 }
 
 function collect(path: string, earlier: string | readonly string[] | undefined): string | string[] {

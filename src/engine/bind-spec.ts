@@ -9,6 +9,7 @@ import type { SpecInput } from '../spec/define-spec.js';
 import { listSources } from '../spec/list-sources.js';
 import type { Session } from './session.js';
 import { type InspectedSource, inspectSource } from './sources/inspect.js';
+import { asSparkReads } from './spark/unaided.js';
 import { standInFor } from './sources/stand-in.js';
 
 /** `print` and `list` do without a source that cannot be read here. The SQL of `print` outlives any converted copy. */
@@ -33,17 +34,18 @@ export async function bindSpec(
   purpose: Purpose,
 ): Promise<BoundSpec> {
   const checked = checkSpec(spec, options);
+  const forDuckDb = (options.dialect ?? 'duckdb') === 'duckdb';
   const sources = new Map<string, InspectedSource>();
   const unread: Problem[] = [];
   for (const request of listSources(checked.spec)) {
     try {
-      sources.set(request.id, await inspectSource(session, request, { convert: purpose !== 'print' }));
+      const source = await inspectSource(session, request, { convert: purpose !== 'print' });
+      sources.set(request.id, forDuckDb ? source : await asSparkReads(session, request, source));
     } catch (error) {
       if (!(error instanceof WindrowError) || error.code === 'cancelled') throw error;
       unread.push(...error.problems);
     }
   }
-  const forDuckDb = (options.dialect ?? 'duckdb') === 'duckdb';
   const sourceOf: Environment['sourceOf'] = ({ id }) => {
     const source = sources.get(id);
     return source && { ...source, relation: forDuckDb ? (source.relation ?? standInFor(id)) : undefined };

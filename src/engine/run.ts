@@ -1,5 +1,4 @@
 import type { CompileOptions } from '../compiler/options.js';
-import { fail } from '../diagnostics/windrow-error.js';
 import type { SpecInput } from '../spec/define-spec.js';
 import { backfill } from './incremental/backfill.js';
 import { type BackfillSummary, incrementalFolder, type IncrementalOptions } from './incremental/options.js';
@@ -8,8 +7,10 @@ import { outputFile, type OutputOptions, writeOutput } from './output/output-fil
 import { readRows } from './output/rows.js';
 import { prepareRun } from './prepare-run.js';
 import type { Row } from './session.js';
+import { type EngineOptions, usesSpark, writesFolder } from './spark/options.js';
+import { computeOnSpark } from './spark/run.js';
 
-export interface RunOptions extends CompileOptions, SessionOptions, OutputOptions, IncrementalOptions {
+export interface RunOptions extends CompileOptions, SessionOptions, EngineOptions, OutputOptions, IncrementalOptions {
   /** A file to write the rows to, in the format that its extension names. */
   readonly output?: string;
 }
@@ -25,19 +26,19 @@ export interface RunResult extends RunSummary {
   readonly rows: Row[];
 }
 
-/** Computes a spec's features on DuckDB, and returns the rows or writes them to `options.output`. */
+/** Computes a spec's features, and returns the rows or writes them to `options.output`. */
 export function run(spec: SpecInput, options: RunOptions & { readonly incremental: true }): Promise<BackfillSummary>;
 export function run(spec: SpecInput, options?: RunOptions & { readonly output?: undefined }): Promise<RunResult>;
 export function run(spec: SpecInput, options: RunOptions): Promise<RunSummary>;
 export async function run(spec: SpecInput, options: RunOptions = {}): Promise<RunSummary | RunResult> {
-  if (options.dialect !== undefined && options.dialect !== 'duckdb') {
-    fail('invalid_argument', '`run` uses DuckDB, so it takes no other `dialect`.', 'Use `toSql` to get the SQL.');
-  }
+  const compute: typeof computeOnSpark = usesSpark(options) ? computeOnSpark : prepareRun;
   const folder = incrementalFolder(options);
   if (folder) return withSession(options, (session) => backfill(session, spec, { ...options, output: folder }));
-  const file = options.output === undefined ? undefined : outputFile(options.output, options);
+  const file = options.output === undefined || writesFolder(options) ? undefined : outputFile(options.output, options);
   return withSession(options, async (session) => {
-    const { sql, warnings } = await prepareRun(session, spec, options);
+    const computed = await compute(session, spec, options);
+    if ('written' in computed) return { ...computed.written, warnings: computed.warnings };
+    const { sql, warnings } = computed;
     if (file) return { ...(await writeOutput(session, sql, file)), warnings };
     const { columns, rows } = await readRows(session, sql);
     return { columns, rows, rowCount: rows.length, warnings };

@@ -6,13 +6,15 @@ import { FILE_FORMATS, type FileFormat, type Written } from '../../engine/output
 import { outputFile, writeOutput } from '../../engine/output/output-file.js';
 import { refuseOverlap } from '../../engine/output/overlap.js';
 import { counted } from '../../engine/output/counted.js';
+import { ENGINE_NAMES, type EngineOptions, usesSpark, writesFolder } from '../../engine/spark/options.js';
+import type { computeOnSpark } from '../../engine/spark/run.js';
 import { runBackfill } from '../backfill.js';
-import { examples, specCommand, type SpecFlags } from '../options.js';
+import { collectSetting, examples, specCommand, type SpecFlags } from '../options.js';
 import { printResult } from '../print-result.js';
 import { remark, say } from '../stderr.js';
 import { withSpec } from '../with-spec.js';
 
-interface RunFlags extends SpecFlags, IncrementalOptions {
+interface RunFlags extends SpecFlags, EngineOptions, IncrementalOptions {
   readonly output?: string;
   readonly format?: FileFormat | 'table';
   readonly formulaGuard: boolean;
@@ -25,22 +27,32 @@ export function runCommand(): Command {
     .option('--no-formula-guard', "in CSV, put no ' before text such as =1+1")
     .option('--incremental', 'make -o a partitioned Parquet folder, and compute only what it lacks')
     .option('--overwrite', 'with --incremental, compute the folder anew')
+    .optionsGroup('Spark:')
+    .addOption(new Option('--engine <engine>', 'where to compute; duckdb by default').choices(ENGINE_NAMES))
+    .option('--master <url>', 'such as spark://host:7077 or yarn; local by default')
+    .option('--conf <key=value>', 'a setting of Spark; repeat it for several', collectSetting)
+    .option('--verbose', "show Spark's log")
     .addHelpText('after', examples('run features.yaml', 'run features.yaml --as-of 2024-06-01 -o june.parquet'))
     .action(run);
 }
 
 async function run(specFile: string, flags: RunFlags): Promise<void> {
+  const onSpark = usesSpark(flags);
   const folder = incrementalFolder(flags);
   if (folder) return runBackfill(specFile, { ...flags, output: folder });
   const { output, formulaGuard } = flags;
   const format = formatOf(flags);
-  const file = output === undefined ? undefined : outputFile(output, { format, formulaGuard });
+  const file = output === undefined || writesFolder(flags) ? undefined : outputFile(output, { format, formulaGuard });
   // A spec that is a module does not know its own file.
   if (file) await refuseOverlap(file.path, { files: [specFile], patterns: [] });
-  const { prepareRun } = await import('../../engine/prepare-run.js');
+  const compute: typeof computeOnSpark = onSpark
+    ? (await import('../../engine/spark/run.js')).computeOnSpark
+    : (await import('../../engine/prepare-run.js')).prepareRun;
   const written = await withSpec(specFile, flags, async (session, spec) => {
-    const { sql, warnings } = await prepareRun(session, spec, flags);
-    remark('warning', warnings, flags);
+    const computed = await compute(session, spec, flags);
+    remark('warning', computed.warnings, flags);
+    if ('written' in computed) return computed.written;
+    const { sql } = computed;
     return file ? writeOutput(session, sql, file) : printResult(session, sql, format && { format, formulaGuard });
   });
   if (written && !flags.quiet) say(summary(written, output));
