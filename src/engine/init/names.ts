@@ -1,0 +1,34 @@
+/** The lower-case words of a name, however they are joined: `CustomerID` and `customer id` give the same two. */
+export function wordsOf(name: string): string[] {
+  const spaced = name.replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2').replace(/(\p{Lu})(\p{Lu}\p{Ll}{2})/gu, '$1 $2');
+  return spaced.toLowerCase().match(/[\p{L}\p{M}\d]+/gu) ?? [];
+}
+
+function hasWord(words: string): (name: string) => boolean {
+  const wanted = new Set(words.split(/\s+/));
+  return (name) => wordsOf(name).some((word) => wanted.has(word));
+}
+
+const SUBJECTS =
+  'customer|cust|client|user|account|acct|member|subscriber|patient|player|visitor|buyer|person|student|employee|' +
+  'driver|rider|device|sensor|machine|vehicle|card|household|entity';
+const KEY_ENDINGS = 'id|uid|uuid|guid|key|no|nr|num|number|code|ref';
+const SUBJECT = new RegExp(`(^| )(${SUBJECTS})( ?(${KEY_ENDINGS}|name|email))?$`);
+const KEY = new RegExp(`(^| )(${KEY_ENDINGS})$|^id `);
+
+/** `customer` or `customer_id`, but not `customer_age`. */
+export const namesSubject = (name: string): boolean => SUBJECT.test(wordsOf(name).join(' '));
+export const namesKey = (name: string): boolean => KEY.test(wordsOf(name).join(' '));
+export const namesEvent = hasWord('transaction tx txn order invoice event session receipt payment line row request');
+export const namesTime = hasWord('time timestamp ts date datetime dt day at when epoch created occurred');
+export const namesOtherTime = hasWord(
+  'birth dob born updated modified loaded ingested signup registered joined expiry expires due end ended deleted',
+);
+export const namesMoney = hasWord('amount amt value total revenue sales spend cost sum paid');
+export const namesQuantity = hasWord('quantity qty units');
+export const namesPrice = hasWord('price');
+/** Numbers that it makes no sense to add up. */
+export const namesLevel = hasWord('price rate ratio score rating temperature temp percent pct balance speed level');
+export const namesLabel = hasWord(
+  'year month day week weekday hour zip postcode phone lat latitude lon lng longitude index age label target',
+);
