@@ -1,0 +1,110 @@
+import type { Expr } from '../../expression/tree.js';
+import { findAll } from '../../expression/walk.js';
+import { inputsOf, measureAt } from '../../resolve/measures.js';
+import type { Feature, Input, Measure, Model, Step } from '../../resolve/model.js';
+
+/** A column of a source. */
+export interface SourceColumn {
+  readonly kind: 'source';
+  readonly name: string;
+  readonly source: NonNullable<Input['source']>['request'];
+}
+
+/** A feature, with all that it is made from. */
+export interface FeatureNode {
+  readonly kind: 'feature';
+  readonly name: string;
+  readonly stepIndex: number;
+  readonly feature: Feature;
+  readonly measures: readonly Measure[];
+  /** What its expression names outside aggregates, which comes from its own row. */
+  readonly uses: readonly Origin[];
+  /** What its aggregates read from their rows. */
+  readonly reads: readonly Origin[];
+}
+
+export type Origin = SourceColumn | FeatureNode;
+
+/** Finds where a column comes from. One that an anchor adds has no origin. */
+type Columns = (name: string) => Origin | undefined;
+
+export interface StepLineage {
+  readonly features: readonly FeatureNode[];
+  /** What the step's `where` reads. */
+  readonly filters: readonly Origin[];
+  readonly output: Columns;
+}
+
+export function lineageOf({ steps }: Model): StepLineage[] {
+  const sources = new Map<string, SourceColumn>();
+  const lineage: StepLineage[] = [];
+  for (const [index, step] of steps.entries()) {
+    const previous = lineage.at(-1);
+    const columnsOf =
+      ({ source, shape }: Input): Columns =>
+      (name) => {
+        const found = shape.known(name);
+        if (!source || !found) return previous?.output(name);
+        const key = `${source.request.id} ${found.name}`;
+        if (!sources.has(key)) sources.set(key, { kind: 'source', name: found.name, source: source.request });
+        return sources.get(key);
+      };
+    lineage.push(stepLineage(step, index, columnsOf));
+  }
+  return lineage;
+}
+
+function stepLineage(step: Step, stepIndex: number, columnsOf: (input: Input) => Columns): StepLineage {
+  const { body } = step;
+  const anchor = 'anchor' in body ? body.anchor : undefined;
+  const features = new Map(step.features.map((feature) => [feature.name.toLowerCase(), feature]));
+  const nodes = new Map<Feature, FeatureNode>();
+  const own: Columns = (name) => {
+    const feature = features.get(name.toLowerCase());
+    if (feature) return nodeOf(feature);
+    if (anchor?.kind === 'rows') return columnsOf(anchor.input)(name);
+    return name === anchor?.column ? undefined : columnsOf(step.input)(name);
+  };
+  const readBy = (measure: Measure): Origin[] => {
+    if (measure.frame) return originsIn(inputsOf(measure), own);
+    return originsIn(inputsOf(measure), columnsOf(measure.placement?.events.input ?? step.input));
+  };
+  const nodeOf = (feature: Feature): FeatureNode => {
+    let node = nodes.get(feature);
+    if (!node) {
+      const measures = measuresIn([feature.value], step);
+      const [uses, reads] = [originsIn([feature.value], own), [...new Set(measures.flatMap(readBy))]];
+      node = { kind: 'feature', name: feature.name, stepIndex, feature, measures, uses, reads };
+      nodes.set(feature, node);
+    }
+    return node;
+  };
+  const outputs = new Map(step.outputs.map(({ name, value }) => [name.toLowerCase(), value]));
+  return {
+    features: step.features.map(nodeOf),
+    filters: originsIn(step.input.conditions, columnsOf(step.input)),
+    output: (name) => {
+      const value = outputs.get(name.toLowerCase());
+      return value ? originsIn([value], own)[0] : own(name);
+    },
+  };
+}
+
+function originsIn(trees: readonly Expr[], columns: Columns): Origin[] {
+  return [...new Set(trees.flatMap((tree) => findAll(tree, 'column')).flatMap(({ name }) => columns(name) ?? []))];
+}
+
+/** In a frame, one measure may read another. */
+function measuresIn(trees: readonly Expr[], step: Step): Measure[] {
+  const direct = trees.flatMap((tree) => findAll(tree, 'measure')).map(({ id }) => measureAt(step.measures, id));
+  return [...new Set(direct.flatMap((measure) => [measure, ...measuresIn(inputsOf(measure), step)]))];
+}
+
+/** The features among some origins, and all that those are made from, nearest first. */
+export function ancestry(origins: readonly Origin[]): FeatureNode[] {
+  const found = new Set(origins);
+  for (const origin of found) {
+    if (origin.kind === 'feature') for (const parent of [...origin.uses, ...origin.reads]) found.add(parent);
+  }
+  return [...found].filter((origin) => origin.kind === 'feature');
+}
