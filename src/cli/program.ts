@@ -3,13 +3,28 @@ import { Command } from 'commander';
 import { catalogCommand } from './commands/catalog.js';
 import { checkCommand } from './commands/check.js';
 import { explainCommand } from './commands/explain.js';
+import { initCommand } from './commands/init.js';
+import { reportCommand } from './commands/report.js';
 import { runCommand } from './commands/run.js';
 import { schemaCommand } from './commands/schema.js';
 import { sqlCommand } from './commands/sql.js';
+import { verifyCommand } from './commands/verify.js';
+import { whyCommand } from './commands/why.js';
 import { examples } from './options.js';
 
 // A command's file imports the compiler and the engine inside its action, so that `--help` need not wait for them.
-const COMMANDS = [runCommand, sqlCommand, checkCommand, catalogCommand, explainCommand, schemaCommand];
+const COMMANDS = [
+  initCommand,
+  runCommand,
+  sqlCommand,
+  checkCommand,
+  catalogCommand,
+  explainCommand,
+  whyCommand,
+  verifyCommand,
+  reportCommand,
+  schemaCommand,
+];
 
 export function createProgram(): Command {
   const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
@@ -18,7 +33,10 @@ export function createProgram(): Command {
     .version(version)
     .exitOverride()
     .configureHelp({ subcommandTerm: (command) => command.name() })
-    .addHelpText('after', examples('check features.yaml', 'run features.yaml -o features.parquet'));
+    .addHelpText(
+      'after',
+      examples('init sales.csv -o features.yaml', 'check features.yaml', 'run features.yaml -o features.parquet'),
+    );
   for (const create of COMMANDS) {
     const command = create().exitOverride();
     program.addCommand(command.showHelpAfterError(`See \`windrow ${command.name()} --help\`.`));
