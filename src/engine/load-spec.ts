@@ -7,9 +7,11 @@ import { partsUnder, scopesOf } from '../spec/outline.js';
 import { parseSpecBytes } from '../spec/parse-bytes.js';
 import { isRecord } from '../spec/records.js';
 import type { Spec } from '../spec/schema.js';
+import { systemCode } from './output/write-failure.js';
 import { readSpecFile } from './read-spec-file.js';
 
-const MODULE = /\.[cm]?js$/i;
+const MODULE = /\.[cm]?[jt]s$/i;
+const DATA = /\.(parquet|[ct]sv|jsonl|xlsx)(\.gz)?$/i;
 const URL_SCHEME = /^[a-z][a-z\d+.-]+:\/\//i;
 
 /** Reads a YAML or JSON spec. Its relative source paths are made to start from the file's folder. */
@@ -20,6 +22,9 @@ export function loadSpec(file: string): Spec {
       `${file} is a module, and \`loadSpec\` reads YAML and JSON.`,
       'Import the module instead.',
     );
+  }
+  if (DATA.test(file)) {
+    fail('invalid_argument', `${file} is data, not a spec.`, `\`windrow init ${file}\` writes a first spec for it.`);
   }
   return withPathsFrom(path.dirname(file), parseSpecBytes(readSpecFile(file), file));
 }
@@ -42,7 +47,10 @@ async function defaultExport(file: string): Promise<unknown> {
   } catch (cause) {
     if (cause instanceof WindrowError) throw cause;
     const message = `The module failed to load: ${cause instanceof Error ? cause.message : String(cause)}`;
-    const hint = `\`node ${file}\` shows where.`;
+    const hint =
+      systemCode(cause) === 'ERR_UNKNOWN_FILE_EXTENSION'
+        ? 'This version of Node does not run TypeScript. Compile the file, or write it as .mjs.'
+        : `\`node ${file}\` shows where.`;
     throw new WindrowError({ code: 'spec_syntax', message, hint, location: { path: '', file } }, [], { cause });
   }
 }

@@ -158,6 +158,7 @@ test.each([
   ['run spec.yaml --source "*.csv" -o out.csv', 2, 'next run'],
   ['run spec.yaml -o nowhere/out.csv', 1, 'folder does not exist'],
   ['run spec.yaml --source gone.csv', 1, 'gone.csv'],
+  ['run events.csv', 2, 'windrow init events.csv'],
   ['run typo.yaml', 2, 'typo.yaml:8:15'],
 ])('windrow %s exits %i', (args, status, words) => {
   const outcome = inProject(`windrow ${args}`, { 'typo.yaml': SPEC.replace('amount', 'amont') });

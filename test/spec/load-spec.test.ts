@@ -79,7 +79,8 @@ describe('a file that is no spec', () => {
     [inFolder('absent.yaml'), 'file_not_found'],
     [inFolder('specs'), 'invalid_argument'],
     [save('huge.yaml', '#'.repeat(SPEC_LIMITS.fileBytes + 1)), 'limit_exceeded'],
-    [save('events.parquet', 'PAR1\u0015\0\u0015'), 'spec_syntax'],
+    [save('part-0000', 'PAR1\u0015\0\u0015'), 'spec_syntax'],
+    [save('events.parquet', 'PAR1'), 'invalid_argument'],
     [save('module.mjs', 'export default {};'), 'invalid_argument'],
   ])('%#: gives a code', (file, code) => expect(errorOf(() => loadSpec(file)).code).toBe(code));
 });
