@@ -2,6 +2,7 @@ import { nearest } from '../diagnostics/suggest.js';
 import { fail } from '../diagnostics/windrow-error.js';
 import { divide, nonZero, NULL, number, operator, typed } from '../expression/build.js';
 import { type DataType, describeType, listOfType } from '../expression/data-type.js';
+import { checkExtent } from '../expression/parse.js';
 import { child, type Expr, type ExprOf } from '../expression/tree.js';
 import type { AggregateFunction } from '../functions/aggregate.js';
 import { checkArgument, checkArgumentCount, type Signature } from '../functions/parameters.js';
@@ -30,7 +31,9 @@ const NILADIC = ['current_date', 'current_timestamp'];
 /** Binds names, infers types and lowers documented functions. A part that is wrong is reported, and becomes NULL. */
 export function bind(node: Expr, scope: Scope): Expr {
   const place = node.kind === 'filter' ? child(node).place : node.place;
-  return place ? (scope.context.attempt(place, () => bindNode(node, scope)) ?? NULL) : bindNode(node, scope);
+  if (!place) return bindNode(node, scope);
+  // A function that repeats its argument doubles the tree at each level of nesting.
+  return scope.context.attempt(place, () => checkExtent(bindNode(node, scope), place.path)) ?? NULL;
 }
 
 export function bindCondition(node: Expr, scope: Scope): Expr {

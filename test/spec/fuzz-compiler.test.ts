@@ -87,6 +87,11 @@ describe('the compiler gives SQL or a WindrowError', () => {
     (x) => expect(errorOf(() => toSql({ source: 'a', features: { x: x.replaceAll('-', '- ') } })).exitCode).toBe(2),
   );
 
+  it.each(['$', 'sum($)', 'count(*) FILTER (WHERE $ > 0)'])('for a tree that doubles at each level, in %s', (form) => {
+    const x = form.replace('$', `${'sqrt('.repeat(40)}a${')'.repeat(40)}`);
+    expect(errorOf(() => toSql({ source: 'a', regroup: 'a', features: { x } })).code).toBe('limit_exceeded');
+  });
+
   it('for a very long chain', () => {
     expectResultOrWindrowError(() => toSql({ source: 'a', features: { x: `${'a + '.repeat(50_000)}1` } }));
   });
