@@ -1,5 +1,5 @@
 // Times the planner's look at the data: `node bench/probes/statistics.js SPEC DATA_FOLDER`.
-// That is every query which preparing `--plan auto` sends to DuckDB and preparing `--plan plain` does not.
+// That is every query which preparing `--plan auto` runs and preparing `--plan plain` does not.
 import path from 'node:path';
 import { withSession } from '../../dist/engine/open-session.js';
 import { prepare } from '../../dist/engine/prepare.js';
@@ -21,7 +21,7 @@ function queriesOf(plan) {
       queries.push({ sql, seconds: (performance.now() - started) / 1000 });
       return result;
     };
-    const watched = { ...session, query: timed('query'), execute: timed('execute'), describe: timed('describe') };
+    const watched = { ...session, query: timed('query'), execute: timed('execute') };
     await prepare(watched, spec, { ...sources, plan }, 'run');
     return queries;
   });
