@@ -57,10 +57,10 @@ export const COSTS = Object.keys(AGGREGATES).flatMap((aggregate) => [
   sampled(`${aggregate}-dense`, `labels-${aggregate}`, 'dense-2m'),
 ]);
 
-export const ON_SPARK = [
-  sampled('spark-dense', 'labels', 'dense-2m', { title: 'Labels, dense' }),
-  sampled('spark-sparse', 'labels', 'sparse-1m', { title: 'Labels, sparse' }),
-];
+export const SPARK_DENSE = sampled('spark-dense', 'labels', 'dense-2m', { title: 'Labels, dense' });
+export const SPARK_SPARSE = sampled('spark-sparse', 'labels', 'sparse-1m', { title: 'Labels, sparse' });
+
+export const BACKFILL = work('daily', 'daily', 'sparse');
 
 export const COMPILING = [
   work('compile-date', 'one-date', 'sparse-100k', { title: 'One date' }),

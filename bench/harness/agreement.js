@@ -12,8 +12,10 @@ const KEYS = [
 /** Sums differ in their last digits with the order of addition. One event more or less is far above this. */
 const TOLERANCE = 1e-9;
 
-function rowsOf(output) {
-  return `read_parquet(${quote(statSync(output).isDirectory() ? `${output}/**/*.parquet` : output)})`;
+/** A result is a file, a folder, or a list of them. */
+function rowsOf(result) {
+  const globs = [result].flat().map((place) => (statSync(place).isDirectory() ? `${place}/*.parquet` : place));
+  return `read_parquet([${globs.map(quote)}])`;
 }
 
 function differs({ column_name: name, column_type: type }) {

@@ -38,12 +38,13 @@ async function referenceOf(task) {
 
 async function differenceOf(task, side) {
   const { reference } = task.work;
-  if (side === reference || SIDES[side].hasNoRows) return undefined;
+  if (side === reference || SIDES[side].isUnchecked) return undefined;
   const expected = await referenceOf(task);
   if (!expected) return `${reference} gave no rows to compare with`;
-  const { output } = jobOf(task, side);
-  const difference = await findDifference(expected, output, reference === 'sample' ? task.dataset.labels : undefined);
-  if (!difference) rmSync(output, { recursive: true });
+  const job = jobOf(task, side);
+  const rowCount = reference === 'sample' ? task.dataset.labels : undefined;
+  const difference = await findDifference(expected, SIDES[side].rowsAt?.(job) ?? job.output, rowCount);
+  if (!difference) rmSync(job.output, { recursive: true, force: true });
   return difference;
 }
 

@@ -10,6 +10,10 @@ export function inBench(...parts) {
   return path.join(ROOT, 'bench', ...parts);
 }
 
+export function windrow(...args) {
+  return [process.execPath, path.join(ROOT, 'bin', 'windrow.js'), ...args];
+}
+
 export function folderOfScale(scale) {
   return scale === 1 ? WORKSPACE : path.join(WORKSPACE, `scale-${scale}`);
 }

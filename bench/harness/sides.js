@@ -1,12 +1,11 @@
 // How each side computes a work. Given the work, its data folder and an output path, `command` gives the process to time.
 import path from 'node:path';
-import { inBench, ROOT } from './paths.js';
+import { BACKFILL_SIDES } from './backfill.js';
+import { inBench, windrow } from './paths.js';
 import { environmentOf, versionOf } from './python.js';
 
 const SAMPLED_LABELS = 200;
 const SPARK_MEMORY = '8g';
-
-const windrow = (...args) => [process.execPath, path.join(ROOT, 'bin', 'windrow.js'), ...args];
 
 function specAndSources({ work, folder }) {
   const labels = work.spec.startsWith('labels') ? ['--labels', path.join(folder, 'labels.parquet')] : [];
@@ -51,7 +50,7 @@ function probe(name) {
     inBench('specs', `${work.spec}.yaml`),
     folder,
   ];
-  return { command, printsFigures: true, hasNoRows: true };
+  return { command, printsFigures: true, isUnchecked: true };
 }
 
 export const SIDES = {
@@ -67,7 +66,8 @@ export const SIDES = {
   spark: sparkRun(),
   'spark-plain': sparkRun('--plan', 'plain'),
   pyspark: onSpark((job) => ['spark-submit', '--driver-memory', SPARK_MEMORY, ...script('pyspark', job)]),
-  'print-sql': { command: (job) => windrow('sql', ...specAndSources(job)), hasNoRows: true },
+  'print-sql': { command: (job) => windrow('sql', ...specAndSources(job)), isUnchecked: true },
   compile: probe('compile'),
   statistics: probe('statistics'),
+  ...BACKFILL_SIDES,
 };

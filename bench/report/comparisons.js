@@ -1,6 +1,6 @@
 // The tables that set Windrow beside other ways to do the same work. Each takes the results by work and side.
 import { PEERS } from '../parts.js';
-import { MAIN, ON_SPARK, SMALL } from '../works.js';
+import { MAIN, SMALL, SPARK_DENSE, SPARK_SPARSE } from '../works.js';
 import { memoryOf, percent, ratioOf, seconds, SIDE_TITLES, sizeOf, timeOf } from './format.js';
 import { table } from './markdown.js';
 
@@ -67,7 +67,7 @@ export function plans(results) {
 }
 
 export function spark(results) {
-  const rows = ON_SPARK.map((work) => {
+  const rows = [SPARK_DENSE, SPARK_SPARSE].map((work) => {
     const { spark: auto, 'spark-plain': plain, pyspark } = results(work);
     return [work.title, sizeOf(work), timeOf(pyspark), timeOf(plain), timeOf(auto), ratioOf(pyspark, auto)];
   });

@@ -1,6 +1,6 @@
 // The tables of Windrow alone: what more data, harder aggregates and compiling cost.
-import { AGGREGATES, COMPILING, COSTS, GROWTH, LARGE } from '../works.js';
-import { memoryOf, ratioOf, seconds, sizeOf, timeOf } from './format.js';
+import { AGGREGATES, BACKFILL, COMPILING, COSTS, GROWTH, LARGE } from '../works.js';
+import { memoryOf, percent, ratioOf, seconds, sizeOf, timeOf } from './format.js';
 import { table } from './markdown.js';
 
 export function growth(results) {
@@ -32,6 +32,12 @@ export function aggregates(results) {
     return [`${sizeOf(work)}, ${shape}`, 'Against `sum`'];
   });
   return table(['Aggregate', ...headings], rows);
+}
+
+export function backfill(results) {
+  const { year, day } = results(BACKFILL);
+  const share = year?.status === 'ok' && day?.status === 'ok' ? percent(day.seconds / year.seconds) : '';
+  return table(['Size', 'The year', 'One day more', 'Share'], [[sizeOf(BACKFILL), timeOf(year), timeOf(day), share]]);
 }
 
 export function compiling(results) {
