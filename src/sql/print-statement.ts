@@ -22,7 +22,8 @@ type KyselySelect = SelectQueryBuilder<Tables, string, object>;
 const SHORT_LINE = 100;
 
 /** Builds the statement with kysely, from expressions printed out of their own trees. */
-export function printStatement(statement: Statement, dialect: Dialect): string {
+export function printStatement(built: Statement, dialect: Dialect): string {
+  const statement = dialect.adaptStatement?.(built) ?? built;
   const db = new Kysely<Tables>({
     dialect: {
       createAdapter: () => new PostgresAdapter(),

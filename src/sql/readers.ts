@@ -12,7 +12,7 @@ export function countReaders({ ctes, select }: Statement): Map<string, number> {
   return readers;
 }
 
-function tablesOf(query: Query): string[] {
+export function tablesOf(query: Query): string[] {
   if ('text' in query) return [];
   if ('unionAll' in query) return query.unionAll.flatMap(tablesOf);
   const { from, joins = [], where, items } = query;

@@ -3,7 +3,7 @@ import type { Expr, Intrinsic } from '../../expression/tree.js';
 import type { Analytic, Reducer, Reduction } from '../../functions/reducers.js';
 import type { Frame } from '../../resolve/model.js';
 import type { Column, Source, SourceRequest } from '../../spec/source-request.js';
-import type { Star } from '../query.js';
+import type { Star, Statement } from '../query.js';
 
 export type Reducing = Reducer | Analytic;
 
@@ -30,6 +30,8 @@ export interface Dialect {
   read(source: Exclude<Source, { kind: 'query' }>, request: SourceRequest, columns?: readonly Column[]): string;
   /** A frame with the same rows, in a form that the engine takes. */
   adaptFrame?(frame: Frame): Frame;
+  /** Likewise for the whole statement. */
+  adaptStatement?(statement: Statement): Statement;
   /** A reduction over a group, or over a named window. */
   reduce(reduction: Reduction<Reducing>, window: string | undefined): Expr;
   /**

@@ -4,6 +4,7 @@ import { INTRINSICS } from './intrinsics.js';
 import { quoteName, quoteText } from './quoting.js';
 import { read } from './read.js';
 import { reduce } from './reduce.js';
+import { withSharedCtes } from './sharing.js';
 import { spell, star } from './spell.js';
 
 export const SPARK: Dialect = {
@@ -16,6 +17,7 @@ export const SPARK: Dialect = {
   quoteText,
   read,
   adaptFrame,
+  adaptStatement: withSharedCtes,
   reduce,
   spell,
   star,
