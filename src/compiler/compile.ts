@@ -1,5 +1,5 @@
 import { resolveSpec } from '../resolve/resolve.js';
-import { checkSpec } from '../spec/check.js';
+import { checkSpec, locating } from '../spec/check.js';
 import type { SpecInput } from '../spec/define-spec.js';
 import { listSources } from '../spec/list-sources.js';
 import type { CatalogEntry } from './catalog.js';
@@ -16,7 +16,8 @@ export interface Compiled {
 export function compile(spec: SpecInput, options: CompileOptions = {}): Compiled {
   const checked = checkSpec(spec, options);
   const sources = sourcesOfSchema(options.schema, listSources(checked.spec));
-  const { sql, features } = generate(resolveSpec(checked, { sourceOf: ({ id }) => sources.get(id) }), options);
+  const model = resolveSpec(checked, { sourceOf: ({ id }) => sources.get(id) });
+  const { sql, features } = locating(checked, () => generate(model, options));
   return { sql, features };
 }
 

@@ -1,7 +1,7 @@
 import type { CatalogEntry } from '../compiler/catalog.js';
 import { generate, type Generated, type GenerateOptions, planModel } from '../compiler/generate.js';
 import type { CompileOptions } from '../compiler/options.js';
-import { raise } from '../spec/check.js';
+import { locating, raise } from '../spec/check.js';
 import type { SpecInput } from '../spec/define-spec.js';
 import { audit } from './audit/audit.js';
 import { bindSpec, type BoundSpec, type Purpose } from './bind-spec.js';
@@ -31,7 +31,7 @@ export async function prepare(
   const { model, unread } = bound;
   const sources = [...bound.sources];
   const planning = { ...options, statisticsOf: await gatherStatistics(session, bound, options) };
-  const generated = generate(model, planning);
+  const generated = locating(bound.checked, () => generate(model, planning));
   const unconverted = sources.filter(([, { relation }]) => !relation);
   const runnable = (options.dialect ?? 'duckdb') === 'duckdb' && unread.length + unconverted.length === 0;
   return {

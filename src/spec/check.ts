@@ -1,5 +1,6 @@
 import type { Location, Place, Problem, SpecPath } from '../diagnostics/problem.js';
 import { throwAll } from '../diagnostics/throw-all.js';
+import { WindrowError } from '../diagnostics/windrow-error.js';
 import { formatPath, locateInFile } from './locate.js';
 import { normalise } from './normalise.js';
 import { type Origin, origins } from './origin.js';
@@ -51,6 +52,16 @@ export function raise(checked: CheckedSpec, problems: readonly Problem[] = []): 
   const further = problems.filter((problem) => !checked.isEcho(problem));
   const all = [...checked.problems, ...further].map((problem) => located(problem, (place) => checked.locate(place)));
   if (all.length > 0) throwAll(all);
+}
+
+/** Runs work that comes after resolving, and gives what it refuses its line in the spec. */
+export function locating<Result>(checked: CheckedSpec, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof WindrowError) raise(checked, error.problems);
+    throw error;
+  }
 }
 
 /** Where every feature belongs to a set with its own source, the spec need not name one of them a second time. */
