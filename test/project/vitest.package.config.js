@@ -2,5 +2,5 @@ import { defineConfig } from 'vitest/config';
 
 // Apart from `npm test`, as it rebuilds dist and installs from the registry.
 export default defineConfig({
-  test: { include: ['test/project/package.check.ts'], testTimeout: 120_000, hookTimeout: 900_000 },
+  test: { include: ['test/project/package.check.ts'], testTimeout: 300_000, hookTimeout: 900_000 },
 });
