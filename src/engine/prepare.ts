@@ -43,7 +43,7 @@ export async function prepare(
     notes: [
       ...model.warnings,
       ...new Set(sources.flatMap(([, { warnings }]) => warnings)),
-      ...unread.map(({ message }) => `${message} The columns are not checked.`),
+      ...unread.map(({ message }) => `${message.replace(/\.$/, '')}. The columns are not checked.`),
       ...unconverted.map(([id]) => standInNote(id, options.dialect)),
     ],
     audit: () => audit(session, bound, planModel(model, planning)),

@@ -9,6 +9,7 @@ import type { Row } from '../../src/engine/session.js';
 import { loadSpec, run } from '../../src/index.js';
 import { shell } from '../cli/windrow.js';
 import { folderWith } from '../engine/folders.js';
+import { nearly } from '../engine/nearly.js';
 import { MEANING_QUERY, MEANING_ROWS, ODD_SETTINGS, ORDERS, ORDERS_ROWS, ORDERS_SPEC } from '../engine/orders.js';
 import { VALUES } from '../engine/values.js';
 
@@ -21,16 +22,6 @@ const HERE = path.resolve('test/duckdb-async');
 const FIXTURES = readdirSync('fixtures', { recursive: true, encoding: 'utf8' }).filter((name) =>
   name.endsWith('.yaml'),
 );
-
-/** The last digits of a floating-point sum depend on the order of adding. */
-function nearly(value: unknown): unknown {
-  if (typeof value === 'number' && Number.isFinite(value) && value !== 0) {
-    return expect.closeTo(value, 7 - Math.max(0, Math.log10(Math.abs(value))));
-  }
-  if (Array.isArray(value)) return value.map(nearly);
-  if (typeof value !== 'object' || value === null) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, nearly(item)]));
-}
 
 // The DuckDB that this folder installs is built for that platform alone.
 describe.runIf(process.platform === 'linux' && process.arch === 'x64')('duckdb-async', () => {

@@ -5,6 +5,8 @@ import { beforeAll, expect, test } from 'vitest';
 import { loadSpec, run } from '../../src/index.js';
 import { BIN } from '../cli/windrow.js';
 import { folderWith } from '../engine/folders.js';
+import { nearly } from '../engine/nearly.js';
+import { filesIn } from '../project/repository.js';
 
 const VENV = path.resolve('.venv-python');
 const PAGE = readFileSync('docs/integrations.md', 'utf8');
@@ -38,12 +40,13 @@ test('the printed SQL gives pandas the rows that `run` gives', async () => {
 });
 
 test('the printed SQL builds as a dbt model, after the model that it refers to', async () => {
-  const { folder, stdout } = followSection('dbt');
+  const { folder, stdout, shell } = followSection('dbt');
   expect(stdout).toContain('PASS=2');
-  const built = await run(
-    { source: { table: 'client_features' }, features: { one: '1' } },
-    { database: path.join(folder, 'bank.duckdb') },
+  // Python's DuckDB may be the newer one, whose database files the embedded one cannot open.
+  shell(
+    `python -c 'import duckdb; duckdb.connect("bank.duckdb").table("client_features").to_parquet("built.parquet")'`,
   );
+  const built = await run({ source: path.join(folder, 'built.parquet') });
   const source = path.join(folder, 'transactions.parquet');
   const direct = await run(
     { ...loadSpec(path.join(folder, 'client_features.yaml')), where: 'NOT is_fraud' },
@@ -51,4 +54,14 @@ test('the printed SQL builds as a dbt model, after the model that it refers to',
   );
   expect(direct.rows.length).toBeGreaterThan(100);
   expect(built.rows).toMatchObject(direct.rows);
+});
+
+test.each(filesIn('fixtures', /\.yaml$/))("Python's DuckDB gives the same rows for %s", async (file) => {
+  const output = path.join(folderWith(), 'out.parquet');
+  const script = 'import duckdb, sys; duckdb.sql(sys.stdin.read()).to_parquet(sys.argv[1])';
+  const input = execFileSync(process.execPath, [BIN, 'sql', file, '--quiet']);
+  execFileSync(path.join(VENV, 'bin/python'), ['-c', script, output], { input });
+  const { rows } = await run(loadSpec(file));
+  expect(rows).not.toHaveLength(0);
+  expect((await run({ source: output })).rows).toEqual(nearly(rows));
 });

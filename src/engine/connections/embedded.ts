@@ -68,6 +68,10 @@ function engineMissing(cause: unknown): never {
 
 function unreadableDatabase(database: string, cause: unknown): never {
   const message = `The database ${database} cannot be opened: ${firstLine(cause)}`;
-  const hint = /lock/i.test(message) ? 'Close the program that is writing to it, or use a copy.' : undefined;
+  const hint = /version number/.test(message)
+    ? 'Another version of DuckDB wrote it. Export the table to Parquet there, or run the output of `windrow sql` there.'
+    : /lock/i.test(message)
+      ? 'Close the program that is writing to it, or use a copy.'
+      : undefined;
   throw new WindrowError({ code: 'unreadable_source', message, hint }, [], { cause });
 }
