@@ -13,19 +13,23 @@ export function whyText(answer: Answer): string {
   const others = `It is one of ${counted(matching, 'row')} that fit. Choose with --at or --match column=value.`;
   const steps = earlier.map(({ name, stepIndex }) => `${name} (--step ${stepIndex + 1})`);
   const blocks = [
-    [`Row: ${rowText(row, keys) || 'the only one'}`, ...(matching > 1 ? [others] : [])].join('\n'),
+    [
+      `Row: ${rowText(row, keys) || (matching > 1 ? 'the first' : 'the only one')}`,
+      ...(matching > 1 ? [others] : []),
+    ].join('\n'),
     ...parts.map((part) => partText(part, answer)),
     ...(steps.length > 0 ? [`From earlier steps, which \`why\` explains in turn: ${steps.join(', ')}`] : []),
   ];
   return `${printable(blocks.join('\n\n'))}\n`;
 }
 
-function partText({ node, uses, evidence }: Part, { row }: Answer): string {
+function partText({ node, uses, fallback, evidence }: Part, { row }: Answer): string {
   const { expression, where, description } = node.feature.info;
   const facts = [
     ...(description ? [description] : []),
     `Formula: ${expression}`,
     ...where.map((condition) => `Where: ${condition}`),
+    ...(fallback === undefined ? [] : [`Instead of NULL: ${valueText(fallback)}`]),
     ...(uses.length > 0 ? [`With: ${uses.map((name) => `${name} = ${valueText(row[name])}`).join(', ')}`] : []),
   ];
   const unlisted = 'Its frame depends on another window call, so its rows cannot be listed.';

@@ -39,7 +39,8 @@ const SOUND: Record<string, object> = {
   'sliding days': { sliding: { every: '1d' }, time: 'paid_on', windows: '7d', features },
   'sliding over all time': { sliding: { every: '12h' }, timezone: 'Asia/Kolkata', features },
   'a panel': { panel: { unit: 'week' }, features },
-  'a frame': { frame: byClient('paid_at', { start: -3 }), features: { ...features, latest: 'first(category)' } },
+  'a panel known late': { panel: { unit: 'week', fill: false }, known_at: 'booked_at', features },
+  'a frame': { frame: byClient('paid_at', { start: -3 }), features },
   'a frame over dates': {
     time: 'paid_on',
     frame: byClient('paid_on'),
@@ -98,6 +99,11 @@ const LEAKY: Record<string, [spec: object, leaking: string[], cause: string]> = 
     { frame: { partition_by: 'category' }, features: { usual: 'avg(amount)', twice: 'amount * 2' } },
     ['usual'],
     'its frame has no `order_by`',
+  ],
+  'a rank among clients who are yet to come': [
+    { steps: [months, { frame: { partition_by: 'smvTime', order_by: 'n' }, features: { place: 'rank()' } }] },
+    ['place'],
+    'a filled panel lists entities before their first event',
   ],
   'a descending frame': [{ frame: byClient('paid_at desc'), features: { n: 'count(*)' } }, ['n'], 'later rows first'],
   'a month dated by its start': [

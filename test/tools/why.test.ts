@@ -73,7 +73,7 @@ as_of: 2024-01-10
 windows: 7d
 features:
   cash: sum(amount) FILTER (WHERE kind = 'cash')
-  half: cash / 2
+  half: {expr: cash / 2, default: 0}
 `;
 const ask = (words: string) =>
   shell(folderWith({ 'events.csv': EVENTS, 'spec.yaml': SPEC }), `windrow why spec.yaml ${words}`);
@@ -85,6 +85,7 @@ describe('windrow why', () => {
 
       half = 17
         Formula: cash / 2
+        Instead of NULL: 0
         With: cash = 34
 
       cash = 34

@@ -50,7 +50,7 @@ ${features.map((feature) => catalogRow(feature, rowCount))}</div>
 <h2 id="windows">Windows</h2>
 ${windows ? markup`<p>A filled dot is an edge that the window holds. A pale bar has no fixed start. The scale is logarithmic.</p><div class="wide">${windows}</div>` : markup`<p>No feature has a time window.</p>`}
 <h2 id="lineage">Lineage</h2>
-${boxes.length > 0 ? markup`<p>Each box is made from those joined to its left side. A count of events needs no column.</p><div class="wide">${lineageDrawing(boxes)}</div>` : markup`<p>The spec has no features.</p>`}
+${boxes.length > 0 ? markup`<p>Each box is made from those joined to its left side.</p><div class="wide">${lineageDrawing(boxes)}</div>` : markup`<p>The spec has no features.</p>`}
 <h2 id="sql">SQL</h2>
 <details${lines <= OPEN_SQL_LINES && markup` open`}><summary>${counted(lines, 'line')}, for DuckDB</summary><pre>${sql}</pre></details>
 <script>${new Markup(SCRIPT)}</script>

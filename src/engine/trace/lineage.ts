@@ -67,7 +67,11 @@ function stepLineage(step: Step, stepIndex: number, columnsOf: (input: Input) =>
   };
   const readBy = (measure: Measure): Origin[] => {
     if (measure.frame) return originsIn(inputsOf(measure), own);
-    return originsIn(inputsOf(measure), columnsOf(measure.placement?.events.input ?? step.input));
+    const { events } = measure.placement ?? {};
+    const columns = columnsOf(events?.input ?? step.input);
+    const read = originsIn(inputsOf(measure), columns);
+    // Every window reads the time. That is worth saying only of a measure that reads nothing else.
+    return read.length > 0 || !events ? read : originsIn([events.time.column], columns);
   };
   const nodeOf = (feature: Feature): FeatureNode => {
     let node = nodes.get(feature);

@@ -2,6 +2,7 @@ import { isTemporal } from '../../expression/data-type.js';
 import type { Expr } from '../../expression/tree.js';
 import { contains } from '../../expression/walk.js';
 import type { Bound, Measure, Model, Step } from '../../resolve/model.js';
+import { eventSetsOf } from '../../resolve/parts.js';
 import { sameName } from '../sources/inspection.js';
 import { ancestry, type FeatureNode, type Origin, type StepLineage } from '../trace/lineage.js';
 import type { RowTimes } from '../trace/row-times.js';
@@ -31,18 +32,22 @@ export class Foresight {
       const how = this.first(one, openly) ?? this.first(one, quietly) ?? (step && this.timelessGroup(one, step));
       if (how) return one === node ? how : `it is made from ${one.name} in step ${one.stepIndex + 1}, and there ${how}`;
     }
-    return undefined;
+    const mixesRows = ancestry([node]).some(({ measures }) => measures.some(({ placement }) => !placement));
+    return mixesRows ? this.laterRows([]) : undefined;
   }
 
   /** Why the spec itself may give a row that only later events call for. */
   laterRows(lineage: readonly StepLineage[]): string | undefined {
-    for (const [index, { body }] of this.model.steps.entries()) {
+    for (const [index, step] of this.model.steps.entries()) {
+      const { body } = step;
       const filter = lineage[index]?.filters.find((one) => this.isForward(one));
       if (filter) return `a \`where\` uses ${filter.name}, which looks forward`;
       const anchor = 'anchor' in body ? body.anchor : undefined;
       if (anchor?.kind === 'asOf' && anchor.entities === 'all')
         return '`entities: all` lists entities before their first event';
       if (anchor?.kind === 'panel' && anchor.fill) return 'a filled panel lists entities before their first event';
+      if (anchor?.kind === 'panel' && eventSetsOf(step).some(({ knownAt }) => knownAt))
+        return 'a panel lists periods whose events became known later';
       if (anchor?.kind === 'sliding' && anchor.longest.some(({ span }) => !span.knownBy))
         return 'a `next` window makes rows';
     }
@@ -65,8 +70,9 @@ export class Foresight {
     return overTime.map((measure) => test(measure, isTime)).find((how) => how !== undefined);
   }
 
-  private timelessGroup({ measures }: FeatureNode, { body }: Step): string | undefined {
-    return body.kind === 'regroup' && measures.length > 0
+  private timelessGroup({ measures, stepIndex }: FeatureNode, { body }: Step): string | undefined {
+    const byTime = this.times[stepIndex]?.marks.some(({ constant }) => !constant);
+    return body.kind === 'regroup' && measures.length > 0 && !byTime
       ? '`regroup` takes all of a group, whatever the time'
       : undefined;
   }

@@ -34,7 +34,12 @@ export function frameInquiry(frame: Frame, measures: readonly Measure[], rows: s
     noun: 'row',
     from: `(WITH placed AS (${placed}) SELECT * FROM placed, (${ends}))`,
     order: PLACE,
-    columns: new Map(columnsRead([...written.map(({ value }) => value), ...measures.flatMap(inputsOf)])),
+    columns: new Map(
+      columnsRead([
+        ...written.map(({ value }) => value),
+        ...measures.flatMap((one) => inputsOf({ ...one, frame: undefined })),
+      ]),
+    ),
     hurdles: [
       { stays: `${PLACE} >= coalesce(${FIRST}, _windrow_own)`, reason: 'before the frame' },
       { stays: `${PLACE} <= ${LAST}`, reason: 'after the frame', afterwards: true },

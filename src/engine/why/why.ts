@@ -1,9 +1,11 @@
 import type { CompileOptions } from '../../compiler/options.js';
+import type { SpecPath } from '../../diagnostics/problem.js';
 import { expr } from '../../expression/build.js';
 import { atUtc } from '../../expression/clock.js';
 import { findAll } from '../../expression/walk.js';
 import type { Input, Step } from '../../resolve/model.js';
 import type { SpecInput } from '../../spec/define-spec.js';
+import { isRecord } from '../../spec/records.js';
 import { prepare } from '../prepare.js';
 import type { Row, Session } from '../session.js';
 import { gatherStatistics } from '../statistics.js';
@@ -28,6 +30,8 @@ export interface Part {
   readonly node: FeatureNode;
   /** The columns of the row that its expression names outside aggregates. */
   readonly uses: readonly string[];
+  /** What replaces NULL, as the spec has it. */
+  readonly fallback: unknown;
   /** Undefined stands for rows that cannot be listed. */
   readonly evidence: readonly (Evidence | undefined)[];
 }
@@ -75,7 +79,13 @@ export async function why(session: Session, spec: SpecInput, name: string, optio
     for (const inquiry of await inquiriesOf(session, node.feature, { step, rows, unfiltered })) {
       evidence.push(inquiry && (await gather(session, inquiry, options.limit)));
     }
-    parts.push({ node, evidence, uses: [...new Set(findAll(node.feature.value, 'column').map((one) => one.name))] });
+    const fallback = valueAt(checked.spec, [...node.feature.info.path, 'default']);
+    parts.push({
+      node,
+      fallback,
+      evidence,
+      uses: [...new Set(findAll(node.feature.value, 'column').map((one) => one.name))],
+    });
   }
   const sources = [...nodes].flatMap(({ uses, reads }) => [...uses, ...reads]).filter(isFeature);
   return {
@@ -86,6 +96,14 @@ export async function why(session: Session, spec: SpecInput, name: string, optio
     earlier: [...new Set(sources.filter((node) => !nodes.has(node)))],
     notes: [...notes, ...(await doubtsOfClock(session, step, mark))],
   };
+}
+
+/** A path may index a list that the spec wrote as its one item. */
+function valueAt(spec: unknown, path: SpecPath): unknown {
+  return path.reduce(
+    (value, key) => (typeof key === 'number' ? [value].flat()[key] : isRecord(value) ? value[key] : undefined),
+    spec,
+  );
 }
 
 /** An anchor is read back from its column, which cannot tell the two passes through autumn's repeated hour apart. */
