@@ -14,8 +14,8 @@ import { difference } from '../properties/support/difference.js';
 import { openDuckDB } from '../properties/support/duckdb-engine.js';
 import { forAll, TIMEOUT } from '../properties/support/for-all.js';
 import { evaluate } from '../reference/evaluate.js';
-import type { Case } from '../reference/spec.js';
-import type { Row } from '../reference/values.js';
+import type { Case, Spec } from '../reference/spec.js';
+import { type Row, Time, timeText } from '../reference/values.js';
 
 // Random specs, whose input files come, change and go. After each run the folder must equal the reference evaluator.
 
@@ -42,34 +42,45 @@ function isPartitioned({ spec }: Case): boolean {
   return !last.labels && last.as_of !== 'each_row';
 }
 
-async function complaintAbout(testCase: Case, history: Files[]): Promise<string | undefined> {
+/** The first runs cover less of the range, which then grows backward and forward. */
+function specAt(turn: number, spec: Spec, pivot: string): Spec {
+  const { as_of, sliding, panel } = spec;
+  const range = [{ from: pivot, to: pivot }, { to: pivot }][turn];
+  if (!range) return spec;
+  if (sliding) return { ...spec, sliding: { ...sliding, ...range } };
+  if (panel) return { ...spec, panel: { ...panel, ...range } };
+  if (typeof as_of !== 'object') return spec;
+  return { ...spec, as_of: Array.isArray(as_of) ? as_of.slice(0, turn + 1) : { ...as_of, to: as_of.from } };
+}
+
+async function complaintAbout(testCase: Case, history: Files[], pivot: string): Promise<string | undefined> {
   const root = folderWith();
   const output = path.join(root, 'out');
-  const spec = JSON.parse(JSON.stringify(testCase.spec), (key, value) =>
-    key === 'source' ? path.join(root, value.table) : value,
-  );
+  const inFiles = (spec: Spec): SpecInput =>
+    JSON.parse(JSON.stringify(spec), (key, value) => (key === 'source' ? path.join(root, value.table) : value));
   for (const [turn, files] of history.entries()) {
     const tables = { ...testCase.tables };
     for (const [name, table] of Object.entries(tables)) {
-      const [now = [], before = []] = [files[name], history[turn - 1]?.[name]];
+      const [parts = [], before = []] = [files[name], history[turn - 1]?.[name]];
       mkdirSync(path.join(root, name), { recursive: true });
-      for (let index = 0; index < Math.max(now.length, before.length); index++) {
-        const [rows, file] = [now[index], path.join(root, name, `${index}.parquet`)];
+      for (let index = 0; index < Math.max(parts.length, before.length); index++) {
+        const [rows, file] = [parts[index], path.join(root, name, `${index}.parquet`)];
         if (!rows) rmSync(file);
         if (!rows || rows === before[index]) continue;
         await engine.load({ part: { ...table, rows } });
         await engine.query(`COPY part TO '${file}'`);
       }
-      tables[name] = { ...table, rows: now.flat() };
+      tables[name] = { ...table, rows: parts.flat() };
     }
-    await run(spec as SpecInput, { output, incremental: true, threads: 1 });
-    const expected = { ...evaluate({ ...testCase, tables }), sortedBy: [] };
+    const now = { ...testCase, tables, spec: specAt(turn, testCase.spec, pivot) };
+    await run(inFiles(now.spec), { output, incremental: true, threads: 1 });
+    const expected = { ...evaluate(now), sortedBy: [] };
     const actual =
       globSync('*/*.parquet', { cwd: output }).length > 0
         ? await engine.query(`FROM read_parquet('${output}/*/*.parquet', hive_partitioning = false)`)
         : { columns: [...expected.leading, ...expected.features], rows: [] };
     const complaint = difference(expected, actual);
-    if (complaint) return `After run ${turn + 1}, ${complaint}\n${describeCase({ ...testCase, tables })}`;
+    if (complaint) return `After run ${turn + 1}, ${complaint}\n${describeCase(now)}`;
   }
   return undefined;
 }
@@ -83,9 +94,11 @@ it.each([
   ['panel, filling the rows', 3, filledRowsCase],
   ['two steps', 3, chainedCase],
 ])('%s', { timeout: TIMEOUT }, async (name, runs, make) => {
-  const draw = (dice: Dice): [Case, Files[]] => {
-    const testCase = make(new Scene(dice));
-    return isPartitioned(testCase) ? [testCase, drawHistory(dice, testCase)] : draw(dice);
+  const draw = (dice: Dice): [Case, Files[], string] => {
+    const scene = new Scene(dice);
+    const testCase = make(scene);
+    const pivot = timeText(new Time('DATE', scene.pivot));
+    return isPartitioned(testCase) ? [testCase, drawHistory(dice, testCase), pivot] : draw(dice);
   };
   await expect(forAll({ name, runs, draw }, (drawn) => complaintAbout(...drawn))).resolves.toBeUndefined();
 });

@@ -91,9 +91,9 @@ describe('after SIGKILL at any step, the next run finishes', { timeout: 300_000 
 
 it('keeps the queries that a killed run had finished', async () => {
   const project = await projectWith(january(1, 31));
-  const keys = { ...SPEND, as_of: { from: '2024-01-02', to: '2024-03-01', every: '1d' } };
-  expect((await ending(start(project, keys, { STEP: 90, SIGNAL: 'SIGKILL' }))).status).toBeNull();
-  expect(await project.update(keys)).toHaveLength(60 - 32);
+  const keys = { ...SPEND, as_of: { from: '2024-01-02', to: '2024-03-11', every: '1d' } };
+  expect((await ending(start(project, keys, { STEP: 142, SIGNAL: 'SIGKILL' }))).status).toBeNull();
+  expect(await project.update(keys)).toHaveLength(70 - 64);
 });
 
 describe('two runs on one folder', () => {

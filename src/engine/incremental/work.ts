@@ -11,8 +11,8 @@ import { DaySums } from './survey/day-sums.js';
 import { type Survey, surveyEvents } from './survey/survey.js';
 import { typesUsed } from './survey/tally-queries.js';
 
-/** A kill loses one query's work at most, and DuckDB buffers rows for every partition that a query writes. */
-const MOST_PARTITIONS_IN_A_QUERY = 32;
+/** A kill loses one query's work at most. Smaller queries would read the days before their first anchor more often. */
+const MOST_PARTITIONS_IN_A_QUERY = 64;
 
 /** One query. */
 export interface Batch {
