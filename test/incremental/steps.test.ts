@@ -33,6 +33,15 @@ describe('later steps', () => {
     expect(await project.update(keys)).toEqual(all);
   });
 
+  it('see a new order of rows that were repeated', async () => {
+    const project = await projectWith(january(1, 3));
+    const numbered = { frame: { partition_by: 'window_end', order_by: 'shop' }, features: { n: 'row_number()' } };
+    const keys = { steps: [{ sliding: {}, windows: '2d' }, numbered] };
+    await project.update(keys);
+    await project.write('first.parquet', january(1, 3).toReversed());
+    expect(await project.update(keys)).toEqual(days(1, 4));
+  });
+
   it('leave one file in each of hundreds of partitions', async () => {
     const project = await projectWith(january(1, 9));
     const source = { sql: "SELECT i AS shop, DATE '2023-01-01' AS sold_at, i AS amount FROM range(1000) AS t(i)" };

@@ -1,6 +1,7 @@
 import { fail } from '../../diagnostics/windrow-error.js';
 import type { Expr } from '../../expression/tree.js';
 import type { Model, SharedAnchor, Step, StepBody } from '../../resolve/model.js';
+import { usesInputOrder } from '../../sql/steps/frame.js';
 import { sameName } from '../sources/inspection.js';
 
 export type SharedStep = Step<Extract<StepBody, { anchor: unknown }> & { readonly anchor: SharedAnchor }>;
@@ -51,16 +52,16 @@ function keeps({ body, input, leading, dropped, outputs }: Step, column: string)
 }
 
 /** How a later step lets rows of different anchors meet. */
-function crossing({ body, measures }: Step, anchored: SharedStep): string | undefined {
+function crossing(step: Step, anchored: SharedStep): string | undefined {
+  const { body, measures } = step;
   const { column } = anchored.body.anchor;
   const isAnchor = (key: Expr): boolean => key.kind === 'column' && sameName(key.name, column);
   if (body.kind === 'aggregate') return 'has windows that look across partitions';
   if (body.kind === 'regroup') {
-    return body.keys.some(({ value }) => isAnchor(value)) ? undefined : 'regroups rows across partitions';
-  }
-  if (!measures.every(({ frame }) => frame?.partitionBy.some(isAnchor))) {
+    if (!body.keys.some(({ value }) => isAnchor(value))) return 'regroups rows across partitions';
+  } else if (!measures.every(({ frame }) => frame?.partitionBy.some(isAnchor))) {
     return `has a frame that looks across partitions, as its \`partition_by\` lacks \`${column}\``;
   }
-  // The digests of the input do not tell its order.
-  return measures.length > 0 && anchored.body.kind === 'repeat' ? "depends on the input's order" : undefined;
+  // The tallies of the input do not tell its order.
+  return anchored.body.kind === 'repeat' && usesInputOrder(step) ? "depends on the input's order" : undefined;
 }
