@@ -37,6 +37,17 @@ describe('sliding', () => {
     expect(await project.update(keys('2024-01-05'))).toEqual(days(5));
   });
 
+  it.each([
+    ['America/Havana', '30m', '2023-11-04', ['2023-11-04', '2023-11-05 04:40:00Z', '2023-11-05', '2023-11-09']],
+    ['Pacific/Auckland', '1d', '2023-11-02 20:00:00Z', ['2023-11-04 10:00:00Z', '2023-11-04 12:00:00Z', '2023-11-09']],
+  ])('grows through midnight in %s', async (timezone, every, from, ends) => {
+    const project = await projectWith(january(1));
+    const sql =
+      "SELECT 'a' AS shop, TIMESTAMPTZ '2023-11-01 00:10:00Z' + i * INTERVAL 20 MINUTE AS sold_at, i AS amount FROM range(700) AS t(i)";
+    const keys = { ...SPEND, source: { sql }, timezone };
+    for (const to of ends) expect(await project.update({ ...keys, sliding: { every, from, to } })).not.toEqual([]);
+  });
+
   it('makes no partitions between a stray date and the rest', async () => {
     const project = await projectWith([['a', '1900-01-01 00:00:00', 1], ...january(1)]);
     expect(await project.update({ windows: '2d', sliding: {} })).toEqual([

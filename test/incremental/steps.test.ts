@@ -96,6 +96,15 @@ describe('sources', () => {
     expect(await project.update(keys)).toEqual(days(2, 8));
   });
 
+  it("follows a feature set's calendar in a zone of its own", async () => {
+    const project = await projectWith(january(1, 12));
+    const set = { timezone: 'America/Los_Angeles', windows: 'wtd', features: { week: 'sum(amount)' } };
+    const keys = snapshots(12, { windows: '1d', feature_sets: [set] });
+    await project.update(keys);
+    await project.write('late.parquet', [['a', '2024-01-01 12:00:00', 1000]]);
+    expect(await project.update(keys)).toEqual(expect.arrayContaining(days(2, 8)));
+  });
+
   it('follows the source of a feature set', async () => {
     const project = await projectWith(january(1, 9));
     const refunds = path.join(project.sales, '../refunds.parquet');
