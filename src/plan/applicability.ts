@@ -16,6 +16,8 @@ export interface Site {
 interface Rules {
   /** Whether it merges partial results, and so needs its measures split into them. */
   readonly merges: boolean;
+  /** Whether, at times that all entities share, it finds its groups without a list of the entities. */
+  readonly listsRows?: boolean;
   applies(measure: PlacedMeasure, site: Site): boolean;
   /** Measures can share a job only if this is the same for them. */
   shares?(measure: PlacedMeasure, site: Site): string;
@@ -58,14 +60,15 @@ function rankingKey({ placement: { ranking, span } }: PlacedMeasure): string {
 }
 
 export const RULES: Readonly<Record<StrategyName, Rules>> = {
-  join: { merges: false, applies: () => true, shares: rankingKey },
-  bands: { merges: true, applies: (measure) => isMergeable(measure) && isPlain(measure) },
+  join: { merges: false, listsRows: true, applies: () => true, shares: rankingKey },
+  bands: { merges: true, listsRows: true, applies: (measure) => isMergeable(measure) && isPlain(measure) },
   tiles: {
     merges: true,
     applies: (measure, { anchor }) => isMergeable(measure) && goesByTime(measure) && !isOneTime(anchor),
   },
   segments: {
     merges: true,
+    listsRows: true,
     applies: (measure, site) =>
       summarises(measure, site) &&
       site.anchor.kind === 'asOf' &&

@@ -1,5 +1,6 @@
 import { anyOf, expr } from '../expression/build.js';
 import type { StepOf } from '../resolve/model.js';
+import { RULES } from './applicability.js';
 import { choose } from './choose.js';
 import { JobList } from './job-list.js';
 import type { PlacedMeasure, PlanOptions, StepPlan } from './plan.js';
@@ -24,11 +25,13 @@ export function planStep(step: StepOf<'aggregate'>, options: PlanOptions): StepP
     add({ id: -1, reducer: 'count', args: [], placement, label: `events_${placement.span.name}` }),
   );
   const presence = anyOf(...counts.map((count) => expr`${count} > 0`));
+  const deciders = new Set(counts.map((count) => jobs.jobOf(count)));
+  const [job] = deciders;
   return {
     jobs: jobs.list(),
     values,
     presence,
-    rowsJob: onePass && counts[0] ? jobs.jobOf(counts[0]) : undefined,
+    rowsJob: onePass && deciders.size === 1 && job && RULES[job.strategy].listsRows ? job : undefined,
     textbook,
   };
 }

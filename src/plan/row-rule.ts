@@ -22,7 +22,7 @@ export function rowRule(step: StepOf<'aggregate'>, textbook: boolean): RowRule {
   const readAnyway =
     anchor.entities === 'active' ||
     step.measures.some(({ placement }) => !placement?.span.start && anchor.entities === 'seen');
-  const onePass = isOneTime(anchor) && sets.length === 1 && (textbook || readAnyway);
+  const onePass = sets.length === 1 && (readAnyway || (textbook && isOneTime(anchor)));
   return { deciding: onePass || anchor.entities === 'active' ? deciding : [], onePass };
 }
 

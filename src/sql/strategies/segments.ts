@@ -2,10 +2,11 @@ import { call, expr, intrinsic, operator } from '../../expression/build.js';
 import type { Expr } from '../../expression/tree.js';
 import { DAY_GRID } from '../../time/grid.js';
 import { edgesOf } from '../../time/span.js';
+import { scanRange } from '../anchors/scan-range.js';
 import { kept } from '../builder.js';
 import { edgeAt } from '../edges.js';
 import { cellOfTime } from '../events.js';
-import { ascending, type From, over, subquery } from '../query.js';
+import { ascending, type From, over } from '../query.js';
 import { banding, mergeBands } from './parts/banding.js';
 import { groupedSelect, groupItems, scanJob, spansOf } from './parts/job.js';
 import { pair } from './parts/pairing.js';
@@ -47,7 +48,7 @@ export function segments(sql: JobSql): Lookup {
   return mergeBands(sql, bands, grouping, marks, partials);
 }
 
-/** Looks up each day's segment, which is NULL before the first edge. */
+/** Looks up each day's segment, which is NULL before the first edge. The last one runs to the scan's end. */
 function withSegment(sql: JobSql, positions: Positions, day: Expr): From {
   const { builder, timing, zone } = sql;
   const anchor = timing.moment(builder.column('anchor'));
@@ -59,19 +60,22 @@ function withSegment(sql: JobSql, positions: Positions, day: Expr): From {
     items: [builder.item('segment', intrinsic('explode', { kind: 'list', args: days }))],
     from: timing.shared?.(),
   });
+  const { to } = scanRange(spansOf(sql), timing, zone);
+  const next = over(call('lead', segment), 'in_order');
   const stretches = builder.add('stretches', {
-    items: [builder.item('segment', segment), builder.item('next_cut', over(call('lead', segment), 'in_order'))],
+    items: [
+      builder.item('segment', segment),
+      builder.item('last_day', expr`coalesce(${next} - 1, ${to ? positions.ofTime(to) : segment})`),
+    ],
     from: cuts,
     windows: [{ name: 'in_order', frame: { partitionBy: [], orderBy: [ascending(segment)] } }],
   });
-  const next = builder.column('next_cut');
   const calendar = builder.add('calendar', {
-    items: [builder.item('segment', segment), builder.item('segment_day', expr`@series(${segment}, ${next} - 1)`)],
+    items: [
+      builder.item('segment', segment),
+      builder.item('segment_day', intrinsic('series', segment, builder.column('last_day'))),
+    ],
     from: stretches,
-    where: expr`${next} > ${segment}`,
   });
-  return {
-    joins: [{ type: 'left', table: calendar, on: expr`${day} = ${builder.column('segment_day')}` }],
-    where: expr`${day} < ${subquery(call('max', segment), cuts)}`,
-  };
+  return { joins: [{ type: 'left', table: calendar, on: expr`${day} = ${builder.column('segment_day')}` }] };
 }

@@ -37,11 +37,11 @@ export function tiles(sql: JobSql): Lookup {
   const [level, opened, tile] = [builder.column('open_level'), builder.column('opened'), builder.column('tile')];
   const cut = times.map((time) => tileOf(time, builder.column('tile_bits')));
   const whole = expr`${tile} IS NULL OR ${operator('NOT IN', tile, ...cut)}`;
-  const inLeaf = expr`${level} = 0 AND ${builder.column('leaf')} = ${opened}`;
+  const inLeaf = expr`${level} = 0 AND ${tiling.loose.leaf} = ${opened}`;
   const inParent = expr`${builder.column('level')} = ${level} AND ${builder.column('parent')} = ${opened}`;
   const bands = builder.add('bands', {
     unionAll: [
-      bandsOf(tiling.loose, events.time, inLeaf, partials.started()),
+      bandsOf(tiling.loose.from, events.time, inLeaf, partials.started()),
       bandsOf({ from: tiling.tiles, where: whole }, builder.column('first_time'), inParent, partials.merged()),
     ],
   });

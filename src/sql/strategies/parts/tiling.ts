@@ -1,4 +1,5 @@
-import { allOf, call, cast, expr, intrinsic, NULL, notNull, number } from '../../../expression/build.js';
+import { allOf, call, expr, intrinsic, NULL, notNull, number, when } from '../../../expression/build.js';
+import { microsBetween } from '../../../expression/clock.js';
 import type { Expr } from '../../../expression/tree.js';
 import { kept } from '../../builder.js';
 import { type EventTable, keysIn, sameKeys } from '../../events.js';
@@ -21,8 +22,8 @@ const CROWDED = 256;
 export interface Tiling {
   /** Adds `leaf_bits` and `top_level` to a table with these keys. Both are NULL for an entity with few events. */
   sizesFor(keys: readonly Expr[]): Join;
-  /** The events that no tile of level 0 stands for, each with its `leaf`. */
-  readonly loose: From;
+  /** The events, and each one's leaf. That is NULL where tiles of level 0 stand for the event. */
+  readonly loose: { readonly from: From; readonly leaf: Expr };
   /** Has the keys, `level`, `tile`, `parent`, `first_time` and the partial results. */
   readonly tiles: string;
 }
@@ -89,34 +90,34 @@ export function tileEvents(sql: JobSql, events: EventTable, partials: Partials):
   );
   return {
     sizesFor,
-    loose: { from: placed, joins: [{ type: 'left', table: crowded, on }], where: expr`${crowdedLeaf} IS NULL` },
+    // As a WHERE, this test would mislead DuckDB into building its hash table of the events.
+    loose: { from: { from: placed, joins: [{ type: 'left', table: crowded, on }] }, leaf: when(expr`${crowdedLeaf} IS NULL`, leaf) },
     tiles: builder.add('tiles', {
       unionAll: [nested, { ...instants, groupBy: [...keysIn(events), leaf, events.time] }],
     }),
   };
 }
 
-/** The sizes change the speed and never the result. They go by the spread of the times, which one stray date hardly moves. */
+/** The sizes change the speed and never the result. */
 function chooseSizes({ builder, job }: JobSql, events: EventTable): Tiling['sizesFor'] {
   const keys = keysAs(builder, 'busy', events.keys);
-  const micros = cast(intrinsic('epochMicros', events.time), 'DOUBLE');
   const activity = builder.add(
     'activity',
     groupedSelect(
       renamed(keys, keysIn(events)),
       [
         builder.item('event_count', builder.reduce({ reducer: 'count', args: [] })),
-        builder.item('time_variance', builder.reduce({ reducer: 'covariance', args: [micros, micros] })),
+        builder.item('extent', microsBetween(call('min', events.time), call('max', events.time))),
       ],
       { from: events.table },
     ),
   );
   const count = builder.column('event_count');
-  const extent = expr`sqrt(12 * ${builder.column('time_variance')})`;
+  const extent = builder.column('extent');
   const busy = builder.add('tile_sizes', {
     items: [
       ...keys.map((name) => kept(name)),
-      builder.item('leaf_bits', expr`CAST(ceil(log2(1 + @divide(${extent} * ${LEAF_EVENTS}, ${count}))) AS INTEGER)`),
+      builder.item('leaf_bits', expr`CAST(ceil(log2(1 + @divide(${extent}, ${count}) * ${LEAF_EVENTS})) AS INTEGER)`),
       builder.item(
         'top_level',
         expr`CAST(ceil(@divide(log2(@divide(${count}, ${FEW_EVENTS})), ${LEVEL_BITS})) AS INTEGER)`,
