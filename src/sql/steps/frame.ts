@@ -30,7 +30,9 @@ export function frameBase(model: Step, step: StepSql): Base {
     const frame = {
       partitionBy: partitionBy.map(bound),
       orderBy: orderBy.flatMap((key) =>
-        isPosition(key.value) ? (order ?? []).map((value) => ascending(bound(value))) : [{ ...key, value: bound(key.value) }],
+        isPosition(key.value)
+          ? (order ?? []).map((value) => ascending(bound(value)))
+          : [{ ...key, value: bound(key.value) }],
       ),
       bounds,
     };

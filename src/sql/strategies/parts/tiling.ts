@@ -91,7 +91,10 @@ export function tileEvents(sql: JobSql, events: EventTable, partials: Partials):
   return {
     sizesFor,
     // As a WHERE, this test would mislead DuckDB into building its hash table of the events.
-    loose: { from: { from: placed, joins: [{ type: 'left', table: crowded, on }] }, leaf: when(expr`${crowdedLeaf} IS NULL`, leaf) },
+    loose: {
+      from: { from: placed, joins: [{ type: 'left', table: crowded, on }] },
+      leaf: when(expr`${crowdedLeaf} IS NULL`, leaf),
+    },
     tiles: builder.add('tiles', {
       unionAll: [nested, { ...instants, groupBy: [...keysIn(events), leaf, events.time] }],
     }),
