@@ -34,11 +34,19 @@ export function wallFromZoned(value: Expr, zone: string): Expr {
   return typed(intrinsic('wallFromZoned', value, text(zone)), TIMESTAMP);
 }
 
-/** The moment that a DATE, TIMESTAMP or TIMESTAMPTZ stands for. An unknown type is allowed in UTC alone. */
+/** The moment that a DATE, TIMESTAMP or TIMESTAMPTZ stands for. */
 export function momentOf(value: Expr, zone: string): Moment {
-  if (!value.type) return atUtc(typed(intrinsic('utcFromAny', value), TIMESTAMP), zone);
+  if (!value.type) return momentOfAny(value, zone);
   if (value.type.family === 'zoned') return { wall: wallFromZoned(value, zone), utc: wallFromZoned(value, UTC) };
   return atWall(cast(value, 'TIMESTAMP'), zone);
+}
+
+function momentOfAny(value: Expr, zone: string): Moment {
+  const bare = typed(intrinsic('utcFromAny', value), TIMESTAMP);
+  const [zoned, zoneless] = [atUtc(bare, zone), atWall(bare, zone)];
+  const either = (axis: keyof Moment): Expr =>
+    typed(expr`CASE WHEN @isZoned(${value}) THEN ${zoned[axis]} ELSE ${zoneless[axis]} END`, TIMESTAMP);
+  return zone === UTC ? zoned : { wall: either('wall'), utc: either('utc') };
 }
 
 export function today(zone: string): Expr {

@@ -11,6 +11,7 @@ export type Intrinsic =
   | 'wallFromUtc' // (utc, zone)
   | 'wallFromZoned' // (timestamptz, zone)
   | 'utcFromAny' // (a DATE, TIMESTAMP or TIMESTAMPTZ, whichever it turns out to be)
+  | 'isZoned' // (time): whether it turns out to be a TIMESTAMPTZ
   | 'zonedFromUtc' // (utc)
   | 'now' // (): a TIMESTAMPTZ
   | 'parseTime' // (text, strptime format): a TIMESTAMPTZ if the format has an offset

@@ -4,7 +4,7 @@ import { cast } from '../expression/build.js';
 import { type DataType, describeType, isNumeric, isTemporal } from '../expression/data-type.js';
 import type { Expr } from '../expression/tree.js';
 import type { Context } from './context.js';
-import { resolveTime } from './input.js';
+import { requireType, resolveTime } from './input.js';
 import type { EventSet, Input, NamedValue } from './model.js';
 import { namesIn, type Settings, type Written } from './settings.js';
 import { type Shape, stored } from './shape.js';
@@ -47,13 +47,15 @@ export function resolveEvents(input: Input, settings: Settings, anchorPath: Spec
   const entityNames = namesIn(settings.entity);
   const keys = resolveColumns([...entityNames, ...namesIn(settings.group_by)], shape, context);
   const entity = keys.slice(0, entityNames.length);
+  const time = resolveTime(settings.time, shape, zone, context);
+  context.attempt(settings.time && { path: settings.time.path }, () => requireType(time, zone));
   return {
     input,
     zone,
     entity,
     groupBy: keys.slice(entityNames.length),
     anchorKeys: entity.map(({ value }) => value),
-    time: resolveTime(settings.time, shape, zone, context),
+    time,
     knownAt: settings.known_at && resolveTime(settings.known_at, shape, zone, context),
   };
 }

@@ -43,7 +43,7 @@ export function resolveInput(
     const value = context.attempt({ path: setting.path }, () => conversion(found, declared, zone));
     if (value) conversions.push({ name: found.name, value });
     const type = value?.type ?? found.type ?? (declared.type && parseType(declared.type));
-    shape = shape.with([{ ...found, type, isTime: zone === UTC }]);
+    shape = shape.with([{ ...found, type, isTime: true }]);
   }
   return { source: rows.source, shape, conversions, conditions: bindWhere(where, shape, zone, context) };
 }
@@ -102,21 +102,24 @@ export function resolveTime(
   const name = setting ? readTimeColumn(setting.value).column : 'time';
   const standIn = column(name, undefined, TIMESTAMP);
   const path = typeof setting?.value === 'object' ? [...setting.path, 'column'] : setting?.path;
-  const found = path && context.attempt({ path }, () => checkTime(shape.require(name, owner), zone));
+  const found = path && context.attempt({ path }, () => checkTime(shape.require(name, owner)));
   return found
     ? { name: found.name, column: stored(found), moment: momentOf(stored(found), zone) }
     : { name, column: standIn, moment: atUtc(standIn, UTC) };
 }
 
-function checkTime(found: ShapeColumn, zone: string): ShapeColumn {
+/** SQL for a time of any type is slow in a zone, which matters for the one that every event is placed by. */
+export function requireType({ name, column: { type } }: TimeRef, zone: string): void {
+  if (type || zone === UTC) return;
+  fail(
+    'missing_key',
+    `In ${zone}, a TIMESTAMP and a TIMESTAMPTZ need different SQL, and the type of \`${name}\` is not known.`,
+    `State time.type, as in \`{column: ${name}, type: TIMESTAMPTZ}\`, or pass the schema.`,
+  );
+}
+
+function checkTime(found: ShapeColumn): ShapeColumn {
   const { name, type } = found;
-  if (!type && zone !== UTC) {
-    fail(
-      'missing_key',
-      `In ${zone}, a TIMESTAMP and a TIMESTAMPTZ need different SQL, and the type of \`${name}\` is not known.`,
-      `State time.type, as in \`{column: ${name}, type: TIMESTAMPTZ}\`, or pass the schema.`,
-    );
-  }
   if (type && !isTemporal(type)) {
     const how = isNumeric(type) ? 'unit: s}` for epoch seconds' : "format: '%d.%m.%Y'}` for text";
     fail(

@@ -41,12 +41,19 @@ export class Partition {
     this.rows = rows.toSorted((a, b) => this.order(a, b));
   }
 
+  /** A TIMESTAMPTZ column goes by its instants, and by the wall clock only where a bound is in days or months. */
+  private valueOf({ expression }: SortKey, row: Row): Value {
+    const stored = row[expression];
+    const onCalendar = [this.frame.start, this.frame.end].some((bound) => /\d(d|w|mo)$/.test(String(bound)));
+    return stored instanceof Time && stored.type === 'TIMESTAMPTZ' && !onCalendar ? stored : scalar(expression, row, this.zone);
+  }
+
   /** Zero for peers. `offset` first moves `current` along the order. */
   order(row: Row, current: Row, offset?: string | number): number {
     const orders = this.keys.map((key) => {
-      const value = scalar(key.expression, current, this.zone);
+      const value = this.valueOf(key, current);
       const edge = offset === undefined ? value : moved(value, offset, key.direction);
-      return compareBy(key, scalar(key.expression, row, this.zone), edge);
+      return compareBy(key, this.valueOf(key, row), edge);
     });
     return orders.find((order) => order !== 0) ?? 0;
   }

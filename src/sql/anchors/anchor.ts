@@ -35,6 +35,8 @@ export interface Timing {
 export interface AnchorRows {
   readonly relation: Relation;
   readonly key: Expr;
+  /** What sorts the rows, in place of the relation's own order. */
+  readonly order?: readonly Expr[];
   keysOf(set: EventSet): readonly Expr[];
   /** The leading columns that have to be computed. The rest are the relation's own. */
   readonly computed: readonly NamedValue[];

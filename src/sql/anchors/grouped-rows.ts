@@ -1,5 +1,6 @@
 import { column } from '../../expression/build.js';
 import type { Expr } from '../../expression/tree.js';
+import { contains } from '../../expression/walk.js';
 import type { EventSet, NamedValue } from '../../resolve/model.js';
 import type { Builder } from '../builder.js';
 import type { AnchorRows } from './anchor.js';
@@ -18,11 +19,16 @@ export function groupedRows(
     name,
     value: column(keys[index] ?? name),
   }));
-  const order = [...keys.slice(0, count), ...(only ? [] : [builder.name('anchor')]), ...keys.slice(count)];
+  const columns = keys.map((name) => column(name));
+  const [entity, groups] = [columns.slice(0, count), columns.slice(count)];
+  const anchor = only ? [] : [builder.column('anchor')];
+  // The wall clock shows an hour twice in autumn, and there the keys sort otherwise than the column.
+  const repeats = !only && contains(shown.value, (node) => node.kind === 'intrinsic' && node.name === 'wallFromUtc');
   return {
-    relation: { table, order, hidden: [], cheap: false },
+    relation: { table, hidden: [], cheap: false },
+    order: repeats ? [...entity, shown.value, ...groups, ...anchor] : [...entity, ...anchor, ...groups],
     key: only ?? builder.column('anchor'),
-    keysOf: (set) => [...set.anchorKeys, ...keys.slice(count).map((name) => column(name))],
+    keysOf: (set) => [...set.anchorKeys, ...groups],
     computed: [...named, shown],
     unique: true,
   };

@@ -61,7 +61,7 @@ export function aggregateBase(model: StepOf<'aggregate'>, plan: StepPlan, limits
     table: joins.length > 0 ? table : undefined,
     computed: rows.computed.map(({ name, value }) => ({ name, value: own(value) })),
     hidden: [...hidden, ...added.map(({ name }) => name)],
-    order: order?.map((name) => own(column(name))),
+    order: (rows.order ?? order?.map((name) => column(name)))?.map(own),
     anchor: own(anchor.timing.moment(rows.key).utc),
     valueOf: ({ id }) => valued(filled, plan.values[id] ?? number(0)),
   };

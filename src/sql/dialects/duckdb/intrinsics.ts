@@ -19,6 +19,7 @@ export const INTRINSICS: Dialect['intrinsics'] = {
   wallFromZoned: (zoned, zone) =>
     zone.kind === 'literal' && zone.value === 'UTC' ? expr`@utcFromAny(${zoned})` : expr`timezone(${zone}, ${zoned})`,
   utcFromAny: (time) => expr`make_timestamp(epoch_us(${time}))`,
+  isZoned: (time) => expr`typeof(${time}) = 'TIMESTAMP WITH TIME ZONE'`,
   zonedFromUtc: (utc) => expr`make_timestamptz(epoch_us(${utc}))`,
   now: named('now'),
   parseTime: named('strptime'),

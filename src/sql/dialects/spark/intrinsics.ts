@@ -20,6 +20,7 @@ export const INTRINSICS: Dialect['intrinsics'] = {
   wallFromUtc,
   wallFromZoned: (zoned, zone) => wallFromUtc(utcFromZoned(zoned), zone),
   utcFromAny,
+  isZoned: (time) => spark`typeof(${time}) = 'timestamp'`,
   zonedFromUtc: (utc) => call('timestamp_micros', epochMicros(utc)),
   now: named('now'),
   parseTime,
