@@ -51,7 +51,7 @@ describe('what only the engine can tell', () => {
 
   it('is traced to a later step, or to `where`', async () => {
     const steps = [{ features: { twice: 'amount * 2' } }, { where: 'reverse(twice) = 1', regroup: 'who', ...counting }];
-    expect(await problems({ ...ORDERS, steps })).toMatchObject([{ location: { path: 'steps[1].where' } }]);
+    expect(await problems({ ...ORDERS, steps })).toMatchObject([{ location: { path: 'steps.1.where' } }]);
   });
 });
 

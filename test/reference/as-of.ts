@@ -24,9 +24,10 @@ function hasRow(step: Step, keyed: Row, anchor: Moment): boolean {
   const { entities, closed = 'left' } = step.spec;
   if (entities === 'all') return true;
   return step.streams.some(({ eventsOf, columns }) => {
-    const backward = columns.map(({ window }) => window).filter(({ kind }) => kind !== 'next');
-    const windows: Window[] = entities === 'active' ? backward : [{ kind: 'all' }];
-    return windows.some((window) => held(eventsOf(keyed), window, anchor, closed, step.zone).length > 0);
+    const backward = columns.filter(({ window }) => window.kind !== 'next');
+    const past: Window = { kind: 'all' };
+    const deciding = entities === 'active' ? backward : [{ window: past, closed }];
+    return deciding.some((one) => held(eventsOf(keyed), one.window, anchor, one.closed, step.zone).length > 0);
   });
 }
 

@@ -45,7 +45,9 @@ export class Partition {
   private valueOf({ expression }: SortKey, row: Row): Value {
     const stored = row[expression];
     const onCalendar = [this.frame.start, this.frame.end].some((bound) => /\d(d|w|mo)$/.test(String(bound)));
-    return stored instanceof Time && stored.type === 'TIMESTAMPTZ' && !onCalendar ? stored : scalar(expression, row, this.zone);
+    return stored instanceof Time && stored.type === 'TIMESTAMPTZ' && !onCalendar
+      ? stored
+      : scalar(expression, row, this.zone);
   }
 
   /** Zero for peers. `offset` first moves `current` along the order. */

@@ -45,7 +45,9 @@ export function kurtosis(values: number[]): number | null {
 
 export function correlation(a: number[], b: number[]): number | null {
   const spread = Math.sqrt(centralSum(a, 2) * centralSum(b, 2));
-  return a.length < 2 || spread === 0 ? null : dot(deviations(a), deviations(b)) / spread;
+  return a.length < 2 || [a, b].some((values) => centralSum(values, 2) === 0)
+    ? null
+    : dot(deviations(a), deviations(b)) / spread;
 }
 
 /** A time held as a double is good to about this many microseconds, which limits a slope between close events. */

@@ -1,5 +1,6 @@
 import type { Dialect } from '../dialect.js';
 import { INTRINSICS } from './intrinsics.js';
+import { withMonthsApart } from './months.js';
 import { quoteName, quoteText } from './quoting.js';
 import { read } from './read.js';
 import { reduce } from './reduce.js';
@@ -11,6 +12,7 @@ export const DUCKDB: Dialect = {
   keepsInputOrder: true,
   intrinsics: INTRINSICS,
   nullsFirst: () => false,
+  adaptFrame: withMonthsApart,
   quoteName,
   quoteText,
   read,

@@ -1,9 +1,10 @@
 import { child, type Expr } from '../../../expression/tree.js';
 import type { Star } from '../../query.js';
 import type { Printer } from '../dialect.js';
+import { monthArithmetic } from './months.js';
 import { quoteName, quoteText } from './quoting.js';
 
-export function spell(node: Expr, printer: Printer): string | undefined {
+export function spell(node: Expr, printer: Printer): string | Expr | undefined {
   const printed = (): string[] => node.args.map((arg) => printer.print(arg));
   switch (node.kind) {
     case 'list':
@@ -16,6 +17,8 @@ export function spell(node: Expr, printer: Printer): string | undefined {
       return `lambda ${quoteName(node.parameter)}: ${printer.print(child(node))}`;
     case 'interval':
       return interval(child(node), node.unit ?? '', printer);
+    case 'operator':
+      return monthArithmetic(node);
     case 'call':
       return node.ignoreNulls ? `${node.name}(${printed().join(', ')} IGNORE NULLS)` : undefined;
     default:
