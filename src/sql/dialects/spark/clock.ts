@@ -16,7 +16,7 @@ export function epochSeconds(time: Expr): Expr {
 }
 
 export function epochMicros(time: Expr): Expr {
-  return typed(spark`CAST(${epochSeconds(time)} * 1000000 AS BIGINT)`, BIGINT);
+  return typed(spark`((${time} - ${EPOCH}) div INTERVAL 1 MICROSECOND)`, BIGINT);
 }
 
 export function sinceEpoch(count: Expr, unit: string): Expr {

@@ -1,0 +1,57 @@
+import path from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { withSession } from '../../src/engine/open-session.js';
+import { prepare } from '../../src/engine/prepare.js';
+import { type SpecInput, toSql } from '../../src/index.js';
+import { folderWith } from '../engine/folders.js';
+import { EVENTS, parquetFiles, SPEND } from './files.js';
+import { spark } from './spark.js';
+
+const CSV = 'shop,sold_at,amount\na,2024-03-01 10:00:00,10\na,2024-03-10 02:30:00,5\nb,2024-03-08 10:00:00,7\n';
+
+const PRINTERS = {
+  'with no schema': (spec: SpecInput) => Promise.resolve(toSql(spec, { dialect: 'spark' })),
+  'after a look at the files': (spec: SpecInput) =>
+    withSession({}, async (session) => (await prepare(session, spec, { dialect: 'spark' }, 'print')).sql),
+};
+
+describe.for(Object.entries(PRINTERS))('SQL printed %s', ([, print]) => {
+  async function expectSpend(source: SpecInput['source']): Promise<void> {
+    expect(await spark.query(await print({ ...SPEND, source }))).toMatchObject([
+      { shop: 'a', spend_7d: 5, spend_30d: 15 },
+      { shop: 'b', spend_7d: 7, spend_30d: 7 },
+    ]);
+  }
+
+  test('reads several Parquet files by column name', async () => {
+    const files = {
+      'x/a.parquet': `${EVENTS} WHERE shop = 'a'`,
+      'y/b.parquet': `SELECT amount, sold_at, shop FROM (${EVENTS}) WHERE shop = 'b'`,
+    };
+    const folder = await parquetFiles(files);
+    await expectSpend(Object.keys(files).map((file) => path.join(folder, file)));
+  });
+
+  test('reads INT96 times', async () => {
+    const events = await parquetFiles({ 'a.parquet': EVENTS });
+    const source = path.join(folderWith(), 'old');
+    await spark.query('SET spark.sql.parquet.outputTimestampType = INT96');
+    await spark
+      .write(`SELECT shop, to_timestamp_ltz(sold_at || 'Z') AS sold_at, amount FROM parquet.\`${events}\``, source)
+      .finally(() => spark.query('SET spark.sql.parquet.outputTimestampType = TIMESTAMP_MICROS'));
+    await expectSpend(source);
+  });
+
+  test('reads CSV', async () => {
+    const folder = folderWith({ 'a.csv': CSV.replaceAll(',', ';') });
+    await expectSpend({ path: path.join(folder, 'a.csv'), delimiter: ';' });
+  });
+});
+
+test('a query that is read in many places is computed once', async () => {
+  const sql = "SELECT 'a' AS shop, DATE '2024-03-01' + id::INT AS sold_at, id AS amount FROM range(3)";
+  const printed = toSql({ ...SPEND, source: { sql }, as_of: 'each_row', windows: '7d' }, { dialect: 'spark' });
+  const [{ plan } = {}] = await spark.query(`EXPLAIN ${printed}`);
+  expect(plan).toContain('RoundRobinPartitioning');
+  expect((await spark.query(printed)).map((row) => row.spend_7d).sort()).toEqual([0, 1, null]);
+});
