@@ -27,9 +27,10 @@ const KEYWORDS = new Map(
 /** `prepare` fills a tree's templates. */
 export function resolveFrame(
   { value: spec, path }: Written<FrameSpec>,
-  scope: Scope,
+  outer: Omit<Scope, 'aggregate'>,
   prepare: (tree: Expr) => Expr,
 ): Frame {
+  const scope: Scope = { ...outer, aggregate: failAggregateInFrame };
   const { context } = scope;
   // A column whose name needs quotes may go without them here, as it may under `entity`.
   const plainColumn = (item: string): Expr | undefined =>
@@ -181,4 +182,8 @@ function toBound({ position, duration }: WrittenBound, distance: (amount: number
 
 function failAt(path: SpecPath, message: string, hint: string): never {
   throw new WindrowError({ code: 'invalid_frame', message, hint, place: { path } });
+}
+
+function failAggregateInFrame(): never {
+  fail('invalid_frame', 'A frame cannot hold an aggregate.', 'Make it a feature, and name that.');
 }

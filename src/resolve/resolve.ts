@@ -1,5 +1,4 @@
 import type { SpecPath } from '../diagnostics/problem.js';
-import { fail } from '../diagnostics/windrow-error.js';
 import { type CheckedSpec, raise } from '../spec/check.js';
 import { listSources } from '../spec/list-sources.js';
 import { listOf } from '../spec/lists.js';
@@ -68,9 +67,7 @@ function resolveStep(
   const features = binder.bindAll();
   if (mode.kind === 'frame' && mode.frame && binder.measures.all.length === 0) {
     // No feature has used the frame, so nothing has checked it.
-    const aggregate = (): never =>
-      fail('invalid_frame', 'A frame cannot hold an aggregate.', 'Make it a feature, and name that.');
-    resolveFrame(mode.frame, { ...binder.scope(zone, input.shape), aggregate, inWindow: failInWindow }, (tree) => tree);
+    resolveFrame(mode.frame, { ...binder.scope(zone, input.shape), inWindow: failInWindow }, (tree) => tree);
   }
   const windows = [...(settings.windows ?? []), ...drafts.flatMap(({ window }) => window ?? [])].map(
     ({ value }) => value,

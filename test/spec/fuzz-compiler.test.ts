@@ -92,6 +92,11 @@ describe('the compiler gives SQL or a WindrowError', () => {
     expect(errorOf(() => toSql({ source: 'a', regroup: 'a', features: { x } })).code).toBe('limit_exceeded');
   });
 
+  it.each(['partition_by', 'order_by'])("for an aggregate in a frame's %s", (key) => {
+    const spec = { source: 'a', frame: { [key]: 'sum(a)' }, features: { n: 'count(*)' } };
+    expect(errorOf(() => toSql(spec)).message).toMatch(/A frame cannot hold an aggregate/);
+  });
+
   it('for a very long chain', () => {
     expectResultOrWindrowError(() => toSql({ source: 'a', features: { x: `${'a + '.repeat(50_000)}1` } }));
   });
