@@ -1,12 +1,13 @@
 import type { Location, Place, Problem, SpecPath } from '../diagnostics/problem.js';
 import { throwAll } from '../diagnostics/throw-all.js';
 import { WindrowError } from '../diagnostics/windrow-error.js';
+import { borrowSource } from './borrow-source.js';
 import { formatPath, locateInFile } from './locate.js';
 import { normalise } from './normalise.js';
 import { type Origin, origins } from './origin.js';
-import { partsUnder, STEP_KINDS, stepsOf } from './outline.js';
+import { STEP_KINDS } from './outline.js';
 import { applyOverrides, type Overridden, type Overrides } from './overrides.js';
-import { isRecord, type UnknownRecord } from './records.js';
+import { isRecord } from './records.js';
 import { Salvage } from './salvage.js';
 import { type Spec, specSchema } from './schema.js';
 import { findWritten } from './written.js';
@@ -30,7 +31,7 @@ export function checkSpec(input: unknown, overrides: Overrides = {}): CheckedSpe
   const { value, problems: unusable } = normalise(input);
   if (!isRecord(value)) throwAll([notASpec(value)]);
   const { flags, problems: idle } = applyOverrides(value, overrides);
-  value.source ??= sourceOfFirstSet(value);
+  borrowSource(value);
   const salvage = new Salvage();
   const spec = salvage.check(value, specSchema) as Spec | undefined;
 
@@ -62,14 +63,6 @@ export function locating<Result>(checked: CheckedSpec, work: () => Result): Resu
     if (error instanceof WindrowError) raise(checked, error.problems);
     throw error;
   }
-}
-
-/** Where every feature belongs to a set with its own source, the spec need not name one of them a second time. */
-function sourceOfFirstSet(spec: UnknownRecord): unknown {
-  const [step] = stepsOf({ value: spec, path: [] });
-  if (!step || step.value.features || step.value.as_of === 'each_row' || spec.where || step.value.where) return null;
-  const sources = partsUnder(step, 'feature_sets').map((set) => set.value.source);
-  return sources.every(Boolean) ? (sources[0] ?? null) : null;
 }
 
 function notASpec(value: unknown): Problem {

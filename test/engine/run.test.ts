@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { expect, onTestFinished, test } from 'vitest';
-import { loadSpec, run } from '../../src/index.js';
+import { loadSpec, run, toSql } from '../../src/index.js';
 import { folderWith } from './folders.js';
 import { ORDERS, ORDERS_ROWS, ORDERS_SPEC } from './orders.js';
 
@@ -51,4 +51,28 @@ test('does not write over the file that the spec came from', async () => {
 
 test('takes no other dialect', async () => {
   await expect(run(spec, { dialect: 'spark' })).rejects.toMatchObject({ code: 'invalid_argument' });
+});
+
+test('feature sets may state all of the sources, keys and times', async () => {
+  const events = (name: string, keys: string): object => ({
+    source: { sql: `SELECT unnest(${keys}) AS ${name}_key, DATE '2024-01-01' AS ${name}_day` },
+    entity: `${name}_key`,
+    time: `${name}_day`,
+    features: { [name]: 'count(*)' },
+  });
+  const { rows } = await run({
+    as_of: '2024-02-01',
+    feature_sets: [events('a', '[1, 1]'), events('b', '[1, 2]')] as never,
+  });
+  expect(rows).toEqual([
+    { a_key: 1, as_of: '2024-02-01', a: 2, b: 1 },
+    { a_key: 2, as_of: '2024-02-01', a: 0, b: 1 },
+  ]);
+});
+
+test('SQL that was made without the file keeps its stated reader options', async () => {
+  const file = path.join(folderWith({ 'e.csv': 'x~y\nk~x\na~1,5\na~2,25\n' }), 'e.csv');
+  const source = { path: file, delimiter: '~', skip: 1, decimal: ',' } as const;
+  const sql = toSql({ source, regroup: 'k', features: { total: 'sum(x)' } });
+  expect((await run({ source: { sql } })).rows).toEqual([{ k: 'a', total: 3.75 }]);
 });

@@ -1,5 +1,6 @@
 import { fail } from '../../diagnostics/windrow-error.js';
 import { quoteText } from '../../sql/dialects/duckdb/quoting.js';
+import { CSV_SETTINGS } from '../../sql/dialects/duckdb/read.js';
 import { nameFiles } from './failures.js';
 import { formatByName } from './file-format.js';
 import type { Inspection, Reader } from './inspection.js';
@@ -7,15 +8,7 @@ import { isRemote } from './list-files.js';
 import { readerCall } from './reader-sql.js';
 import { readTyped } from './typed-relation.js';
 
-/** Reader options that DuckDB's own CSV reader has, under its names for them. */
-const CSV_SETTINGS: Readonly<Record<string, string>> = {
-  delimiter: 'delim',
-  quote: 'quote',
-  escape: 'escape',
-  skip: 'skip',
-  decimal: 'decimal_separator',
-  encoding: 'encoding',
-};
+const URL_SETTINGS: typeof CSV_SETTINGS = { ...CSV_SETTINGS, encoding: 'encoding' };
 
 /** URLs go to DuckDB as they are written, and it detects what it can. */
 export function readRemote(inspection: Inspection, urls: readonly string[]): Promise<Reader> {
@@ -24,7 +17,7 @@ export function readRemote(inspection: Inspection, urls: readonly string[]): Pro
   if (!urls.every(isRemote)) fail('invalid_value', 'A source cannot mix URLs and local files.');
   if (format === 'excel') fail('unreadable_source', 'A workbook cannot be read from a URL.', 'Download it first.');
   const settings = Object.entries(options).map(([name, value]) => {
-    const setting = format === 'csv' ? CSV_SETTINGS[name] : undefined;
+    const setting = format === 'csv' ? URL_SETTINGS[name] : undefined;
     if (!setting) fail('invalid_value', `\`${name}\` applies only to local files.`, 'Download the file, or use `sql`.');
     return `${setting} = ${typeof value === 'string' ? quoteText(value) : JSON.stringify(value)}`;
   });

@@ -2,12 +2,22 @@ import { fail } from '../../../diagnostics/windrow-error.js';
 import type { Source } from '../../../spec/source-request.js';
 import { quoteName, quoteText } from './quoting.js';
 
+/** Reader options that DuckDB's own CSV reader has, under its names for them. */
+export const CSV_SETTINGS: Readonly<Record<string, string>> = {
+  delimiter: 'delim',
+  quote: 'quote',
+  escape: 'escape',
+  skip: 'skip',
+  decimal: 'decimal_separator',
+};
+
 /** With no look at the data, the extension gives the format and DuckDB detects the rest. */
 export function read(source: Exclude<Source, { kind: 'query' }>): string {
   if (source.kind === 'table') return source.name.map(quoteName).join('.');
   const { format = formatOf(source.paths[0] ?? ''), ...stated } = source.options;
-  if (format === 'excel' || Object.keys(stated).length > 0) {
-    const needs = format === 'excel' ? 'A workbook' : `The reader option \`${Object.keys(stated)[0]}\``;
+  const foreign = Object.keys(stated).find((name) => format !== 'csv' || !(name in CSV_SETTINGS));
+  if (format === 'excel' || foreign) {
+    const needs = format === 'excel' ? 'A workbook' : `The reader option \`${foreign}\``;
     fail(
       'unsupported',
       `${needs} needs a look at \`${source.paths[0]}\` before it can become SQL.`,
@@ -19,7 +29,11 @@ export function read(source: Exclude<Source, { kind: 'query' }>): string {
   );
   const several = patterns.length > 1 || patterns.some((path) => /[*?]/.test(path));
   const files = patterns.length > 1 ? `[${patterns.map(quoteText).join(', ')}]` : patterns.map(quoteText).join();
-  return `read_${format}(${files}${several ? ', union_by_name = true' : ''})`;
+  const settings = Object.entries(stated).map(
+    ([name, value]) =>
+      `${CSV_SETTINGS[name]} = ${typeof value === 'string' ? quoteText(value) : JSON.stringify(value)}`,
+  );
+  return `read_${format}(${[files, ...settings, ...(several ? ['union_by_name = true'] : [])].join(', ')})`;
 }
 
 export function formatOf(path: string): 'csv' | 'json' | 'excel' | 'parquet' {
