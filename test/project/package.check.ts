@@ -1,4 +1,4 @@
-import { copyFileSync, cpSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
@@ -72,6 +72,17 @@ describe.each([
 
   it('runs the command line', () => {
     expect(JSON.parse(windrow('run', 'spec.yaml', '--format', 'json'))).toMatchObject(FEATURES);
+  });
+
+  it('finds its own files and the packages that it loads late', () => {
+    windrow('init', 'events.csv', '-o', 'first.yaml');
+    const link = /\$schema=(.*)/.exec(readFileSync(path.join(project, 'first.yaml'), 'utf8'))?.[1] ?? '';
+    expect(JSON.parse(readFileSync(path.resolve(project, link), 'utf8')).title).toBe('Windrow spec');
+    windrow('verify', 'first.yaml');
+    expect(windrow('why', 'spec.yaml', 'spend_30d', '--entity', 'a')).toContain('3.75');
+    windrow('report', 'spec.yaml', '-o', 'report.html');
+    expect(readFileSync(path.join(project, 'report.html'), 'utf8')).toContain('<svg');
+    expect(existsSync(path.join(project, 'node_modules/windrow/dist/spark-driver.py'))).toBe(true);
   });
 
   it('runs the library', () => {
