@@ -82,6 +82,7 @@ class QueryWriter {
       : ['ALL'];
     if (groups.length > 0) query = query.groupBy(groups.map((group) => sql.raw(group)));
     if (windows.length > 0) query = query.modifyEnd(sql.raw(this.windows(windows)));
+    if (select.closing) query = query.modifyEnd(sql.raw(select.closing));
     return orderBy.reduce((sorted, key) => sorted.orderBy(sql.raw(this.printer.sortKey(key))), query);
   }
 

@@ -39,6 +39,8 @@ export interface Select extends From {
   readonly groupBy?: readonly Expr[];
   readonly windows?: readonly NamedWindow[];
   readonly orderBy?: readonly SortKey[];
+  /** A dialect's own clauses, for a SELECT with no windows and no order. */
+  readonly closing?: string;
 }
 
 export type Query = Select | { readonly unionAll: readonly Select[] } | { readonly text: string };

@@ -16,8 +16,8 @@ const PRINTERS = {
 };
 
 describe.for(Object.entries(PRINTERS))('SQL printed %s', ([, print]) => {
-  async function expectSpend(source: SpecInput['source']): Promise<void> {
-    expect(await spark.query(await print({ ...SPEND, source }))).toMatchObject([
+  async function expectSpend(source: SpecInput['source'], time: SpecInput['time'] = SPEND.time): Promise<void> {
+    expect(await spark.query(await print({ ...SPEND, source, time }))).toMatchObject([
       { shop: 'a', spend_7d: 5, spend_30d: 15 },
       { shop: 'b', spend_7d: 7, spend_30d: 7 },
     ]);
@@ -42,6 +42,16 @@ describe.for(Object.entries(PRINTERS))('SQL printed %s', ([, print]) => {
     await expectSpend(source);
   });
 
+  test.for([
+    ["strftime(sold_at, '%d.%m.%Y %H:%M')", { format: '%d.%m.%Y %H:%M' }],
+    ["strftime(sold_at + INTERVAL 2 HOUR, '%Y-%m-%d %H:%M+02:00')", { format: '%Y-%m-%d %H:%M%z' }],
+    ['epoch(sold_at) + 0.5', { unit: 's' }],
+    ['epoch_ns(sold_at)', { unit: 'ns' }],
+  ] as const)('reads times stored as %s', async ([stored, how]) => {
+    const source = await parquetFiles({ 'a.parquet': `SELECT * REPLACE (${stored} AS sold_at) FROM (${EVENTS})` });
+    await expectSpend(source, { column: 'sold_at', ...how });
+  });
+
   test('reads CSV', async () => {
     const folder = folderWith({ 'a.csv': CSV.replaceAll(',', ';') });
     await expectSpend({ path: path.join(folder, 'a.csv'), delimiter: ';' });
@@ -54,4 +64,16 @@ test('a query that is read in many places is computed once', async () => {
   const [{ plan } = {}] = await spark.query(`EXPLAIN ${printed}`);
   expect(plan).toContain('RoundRobinPartitioning');
   expect((await spark.query(printed)).map((row) => row.spend_7d).sort()).toEqual([0, 1, null]);
+});
+
+test.for([true, 'gaps'] as const)('with no schema, `fill: %s` keeps each column in its place', async (fill) => {
+  const stored = "SELECT shop, strftime(sold_at, '%d.%m.%Y') AS sold_at, amount, 'x' AS note";
+  const source = await parquetFiles({ 'a.parquet': `${stored} FROM (${EVENTS}) WHERE shop = 'b'` });
+  const time = { column: 'sold_at', format: '%d.%m.%Y' };
+  const spec = { source, entity: 'shop', time, panel: { unit: 'month', from: '2024-02-01', fill } } as const;
+  const rows = await spark.query(toSql(spec, { dialect: 'spark' }));
+  expect(Object.keys(rows[0] ?? {})).toEqual(['shop', 'sold_at', 'amount', 'note', 'smvTime']);
+  expect(rows).toHaveLength(fill === true ? 3 : 2);
+  expect(rows).toContainEqual({ shop: 'b', sold_at: null, amount: null, note: null, smvTime: 'M202402' });
+  expect(rows).toContainEqual({ shop: 'b', sold_at: '2024-03-08', amount: 7, note: 'x', smvTime: 'M202403' });
 });

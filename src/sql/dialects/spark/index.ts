@@ -4,6 +4,7 @@ import { INTRINSICS } from './intrinsics.js';
 import { quoteName, quoteText } from './quoting.js';
 import { read } from './read.js';
 import { reduce } from './reduce.js';
+import { withoutReplace } from './replacing.js';
 import { withSharedCtes } from './sharing.js';
 import { spell, star } from './spell.js';
 
@@ -17,7 +18,7 @@ export const SPARK: Dialect = {
   quoteText,
   read,
   adaptFrame,
-  adaptStatement: withSharedCtes,
+  adaptStatement: (statement) => withSharedCtes(withoutReplace(statement)),
   reduce,
   spell,
   star,

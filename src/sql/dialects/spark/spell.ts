@@ -33,11 +33,7 @@ export function spell(node: Expr, printer: Printer): string | Expr | undefined {
   }
 }
 
-/** Spark has no REPLACE, so a replaced column moves to the end. */
-export function star({ table, except = [], replace = [] }: Star, printer: Printer): string {
-  const dropped = [...except, ...replace.map(({ name }) => name)].map(quoteName);
-  return [
-    `${table ? `${quoteName(table)}.` : ''}*${dropped.length > 0 ? ` EXCEPT (${dropped.join(', ')})` : ''}`,
-    ...replace.map(({ name, value }) => `${printer.print(value)} AS ${quoteName(name)}`),
-  ].join(', ');
+/** By now, `withoutReplace` has taken out any replacements. */
+export function star({ table, except = [] }: Star): string {
+  return `${table ? `${quoteName(table)}.` : ''}*${except.length > 0 ? ` EXCEPT (${except.map(quoteName).join(', ')})` : ''}`;
 }
