@@ -1,4 +1,8 @@
+import { remembered } from '../time/remembered.js';
 import type { Expr, ExprOf, Slot } from './tree.js';
+
+const UNKEYED = new Set(['args', 'type', 'place']);
+const LEAF = { depth: 1, nodes: 1 };
 
 /** Rebuilds a tree from the top. Where `replace` gives a node, that node stands in and is not entered. */
 export function rewrite(node: Expr, replace: (node: Expr) => Expr | undefined): Expr {
@@ -28,36 +32,22 @@ export function contains(root: Expr, test: (node: Expr) => boolean): boolean {
   return test(root) || root.args.some((arg) => contains(arg, test));
 }
 
-const keys = new WeakMap<Expr, string>();
-
 /** Equal for trees that mean the same, wherever they were written. */
-export function exprKey(node: Expr): string {
-  let key = keys.get(node);
-  if (key === undefined) {
-    key = `${JSON.stringify({ ...node, args: undefined, type: undefined, place: undefined })}(${node.args.map(exprKey).join()})`;
-    keys.set(node, key);
-  }
-  return key;
-}
+export const exprKey: (node: Expr) => string = remembered((node: Expr) => {
+  let key = '';
+  for (const [name, value] of Object.entries(node))
+    if (value !== undefined && !UNKEYED.has(name)) key += `${name}${JSON.stringify(value)}`;
+  return `${key}(${node.args.map(exprKey).join()})`;
+});
 
 export interface Extent {
   readonly depth: number;
   readonly nodes: number;
 }
 
-const extents = new WeakMap<Expr, Extent>();
-
 /** The size of a tree once printed. Shared subtrees are measured once, so a huge one is refused quickly. */
-export function extentOf(node: Expr): Extent {
-  let extent = extents.get(node);
-  if (!extent) {
-    extent = node.args
-      .map(extentOf)
-      .reduce((sum, arg) => ({ depth: Math.max(sum.depth, arg.depth + 1), nodes: sum.nodes + arg.nodes }), {
-        depth: 1,
-        nodes: 1,
-      });
-    extents.set(node, extent);
-  }
-  return extent;
-}
+export const extentOf: (node: Expr) => Extent = remembered((node: Expr) =>
+  node.args
+    .map(extentOf)
+    .reduce((sum, arg) => ({ depth: Math.max(sum.depth, arg.depth + 1), nodes: sum.nodes + arg.nodes }), LEAF),
+);

@@ -1,4 +1,4 @@
-import { cast, divide, expr, struct, typed, when } from '../expression/build.js';
+import { call, cast, divide, expr, notNull, struct, typed, when } from '../expression/build.js';
 import { type DataType, DOUBLE, isNumeric } from '../expression/data-type.js';
 import { child, type Expr } from '../expression/tree.js';
 import { type Reducer, type Reduction, resultType } from './reducers.js';
@@ -34,11 +34,17 @@ export function fromPartials({ reducer, args }: Reduction, partial: Reduce): Exp
 }
 
 export function partialType(reduction: Reduction): DataType | undefined {
-  return reduction.reducer === 'covariance' ? undefined : resultType(reduction);
+  return reduction.reducer === 'covariance'
+    ? undefined
+    : reduction.reducer === 'count'
+      ? DOUBLE
+      : resultType(reduction);
 }
 
 /** The partial result for one part of a window. */
 export function startPartial({ reducer, args }: Reduction, reduce: Reduce): Expr {
+  // Doubles count exactly up to 2^53, and add up faster than integers, whose sums take 128 bits.
+  if (reducer === 'count') return cast(reduce(reducer, ...args), 'DOUBLE');
   if (reducer !== 'covariance') return reduce(reducer, ...args);
   const [x, y] = [child({ args }), child({ args }, 1)];
   const moments = struct([
@@ -50,8 +56,25 @@ export function startPartial({ reducer, args }: Reduction, reduce: Reduce): Expr
   return when(expr`${reduce('count', x)} > 0`, expr`[${moments}]`);
 }
 
-/** Merges partial results. A count of no parts is NULL, as after an outer join. */
 export function mergePartials({ reducer }: Reduction, partials: Expr, reduce: Reduce): Expr {
-  const merged = reduce(MERGED_BY[reducer] ?? reducer, partials);
+  return reduce(MERGED_BY[reducer] ?? reducer, partials);
+}
+
+/** Whether `combinePartials` can merge it, as well as an aggregate can. */
+export function isCombinable(reduction: Reduction): boolean {
+  return isMergeable(reduction) && reduction.reducer !== 'covariance';
+}
+
+/** Merges a few partial results in one row. Any of them may be NULL. */
+export function combinePartials({ reducer }: Reduction, partials: readonly Expr[]): Expr {
+  const [only, other] = partials;
+  if (only && !other) return only;
+  if (reducer === 'min' || reducer === 'max') return call(reducer === 'min' ? 'least' : 'greatest', ...partials);
+  const total = partials.map((part) => expr`coalesce(${part}, 0)`).reduce((sum, part) => expr`${sum} + ${part}`);
+  return reducer === 'count' ? total : when(notNull(call('coalesce', ...partials)), total);
+}
+
+/** A window's value from its merged partial results. A count of no parts is NULL, as after an outer join. */
+export function finishPartial({ reducer }: Reduction, merged: Expr): Expr {
   return reducer === 'count' ? cast(merged, 'BIGINT') : merged;
 }

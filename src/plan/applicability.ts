@@ -1,5 +1,5 @@
 import { contains, exprKey } from '../expression/walk.js';
-import { isMergeable } from '../functions/merging.js';
+import { isCombinable, isMergeable } from '../functions/merging.js';
 import type { Anchor, EventSet } from '../resolve/model.js';
 import { DAY_GRID, landsOn } from '../time/grid.js';
 import { edgeKey, edgesOf, fixedDistance } from '../time/span.js';
@@ -43,6 +43,11 @@ function isPlain({ args, placement }: PlacedMeasure): boolean {
 function goesByTime(measure: PlacedMeasure): boolean {
   const { events, span } = measure.placement;
   return isPlain(measure) && !(events.knownAt && span.knownBy);
+}
+
+function hasFixedEdges(measure: PlacedMeasure): boolean {
+  const { span, events } = measure.placement;
+  return goesByTime(measure) && edgesOf([span]).every((edge) => fixedDistance(edge, events.zone !== UTC) !== undefined);
 }
 
 function summarises(measure: PlacedMeasure, site: Site): boolean {
@@ -92,14 +97,12 @@ export const RULES: Readonly<Record<StrategyName, Rules>> = {
   },
   frames: {
     merges: false,
-    applies: (measure, { anchor }) => {
-      const { span, events } = measure.placement;
-      return (
-        goesByTime(measure) &&
-        !isOneTime(anchor) &&
-        edgesOf([span]).every((edge) => fixedDistance(edge, events.zone !== UTC) !== undefined)
-      );
-    },
+    applies: (measure, { anchor }) => hasFixedEdges(measure) && !isOneTime(anchor),
+  },
+  blocks: {
+    merges: true,
+    applies: (measure, { anchor }) =>
+      isCombinable(measure) && hasFixedEdges(measure) && isEveryEvent(anchor, measure.placement.events),
   },
   distinct: {
     merges: false,

@@ -16,6 +16,9 @@ type Candidate = readonly [StrategyName, () => string | undefined];
 const MANY_EVENTS = 500_000;
 /** A second grouping pays once each band of an entity holds several events. */
 const EVENTS_PER_BAND = 8;
+/** The fewest events to an entity for which these strategies repay their extra passes. */
+const EVENTS_FOR_TILES = 150;
+const EVENTS_FOR_BLOCKS = 2000;
 /** A frame over one event costs about as much as this many (event, anchor) pairs. */
 const PAIRS_PER_FRAME = 20;
 
@@ -91,11 +94,25 @@ function atManyTimes(
     const crowded = found.anchors * found.crowding > PAIRS_PER_FRAME * found.events;
     return crowded ? `a label may see about ${rounded(found.crowding)} events, too many to pair with it` : undefined;
   };
+  const inBlocks = (): string | undefined => {
+    const found = statistics();
+    const long = found && found.events >= MANY_EVENTS && found.crowding >= EVENTS_FOR_BLOCKS;
+    return long
+      ? `an entity has about ${rounded(found.crowding)} events, so frames over them would be long`
+      : undefined;
+  };
+  const quiet = (): string | undefined => {
+    const found = statistics();
+    const few = found && found.events >= MANY_EVENTS && found.crowding < EVENTS_FOR_TILES;
+    return few ? `an entity has only about ${rounded(found.crowding)} events, too few for tiles` : undefined;
+  };
   return [
     ['latest', () => 'the windows count events'],
     ['grid', () => 'the anchors and the edges of their windows all lie on one grid'],
     ['segments', () => 'all entities share the anchors, and every edge is a midnight'],
+    ['blocks', inBlocks],
     ['frames', framed],
+    ['bands', quiet],
     ['tiles', () => 'the anchors fall anywhere, and its cost per anchor stays small however busy an entity is'],
     ['bands', () => '`known_at` gives each anchor its own view of the past'],
     ['distinct', () => 'a distinct count needs the values themselves'],

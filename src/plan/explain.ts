@@ -11,6 +11,7 @@ const METHODS: Record<StrategyName, string> = {
   segments: 'Aggregates once for each stretch between any two window edges, then merges the stretches.',
   grid: 'Aggregates once for each cell of the grid, then merges the cells of each window.',
   frames: "Sorts each entity's events, and slides a RANGE frame over them for each window.",
+  blocks: 'Cuts time into blocks, and joins the tail of one, some whole ones and the head of another.',
   distinct: 'Finds when each value was last seen, then counts the values seen in each window.',
   latest: "Numbers each entity's events, and fetches the latest ones by their numbers.",
 };

@@ -3,7 +3,17 @@ import type { Reduction } from '../functions/reducers.js';
 import type { EventSet, Measure, Placement } from '../resolve/model.js';
 
 /** The ways that aggregates can reach their anchors. All give the same values. */
-export const STRATEGY_NAMES = ['join', 'bands', 'tiles', 'segments', 'grid', 'frames', 'distinct', 'latest'] as const;
+export const STRATEGY_NAMES = [
+  'join',
+  'bands',
+  'tiles',
+  'segments',
+  'grid',
+  'frames',
+  'blocks',
+  'distinct',
+  'latest',
+] as const;
 
 export type StrategyName = (typeof STRATEGY_NAMES)[number];
 

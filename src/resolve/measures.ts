@@ -31,17 +31,11 @@ export class Measures {
 
   private keyOf({ reducer, args, distinct, ignoreNulls, condition, placement, frame }: Omit<Measure, 'id'>): string {
     if (placement && !this.sets.includes(placement.events)) this.sets.push(placement.events);
-    const { among, tiebreak = [] } = placement?.ranking ?? {};
-    return [
-      reducer,
-      Boolean(distinct),
-      Boolean(ignoreNulls),
-      [args, condition ? [condition] : [], among ? [among] : [], tiebreak]
-        .map((trees) => trees.map(exprKey).join())
-        .join(';'),
-      placement && `${this.sets.indexOf(placement.events)} ${spanKey(placement.span)}`,
-      frame && frameKey(frame),
-    ].join('|');
+    const where = placement && `${this.sets.indexOf(placement.events)} ${spanKey(placement.span)}`;
+    const { among, tiebreak } = placement?.ranking ?? {};
+    const ranking = tiebreak && `${among && exprKey(among)} ${tiebreak.map(exprKey).join()}`;
+    const call = `${reducer} ${Boolean(distinct)} ${Boolean(ignoreNulls)} ${args.map(exprKey).join()}`;
+    return `${call}|${condition && exprKey(condition)}|${where}|${ranking}|${frame && frameKey(frame)}`;
   }
 }
 

@@ -36,6 +36,15 @@ export class ExpressionPrinter implements Printer {
     return `${this.print(value)}${descending ? ' DESC' : ''}${nulls}`;
   }
 
+  /** A CASE's WHEN and ELSE clauses. */
+  branches({ args }: Expr): string[] {
+    const parts = args.map((arg) => this.print(arg));
+    return parts.flatMap((part, index) => {
+      if (index % 2 === 1) return [];
+      return index === parts.length - 1 ? `ELSE ${part}` : `WHEN ${part} THEN ${parts[index + 1]}`;
+    });
+  }
+
   /** The clauses of a window's definition. */
   frame(frame: Frame): string[] {
     const { partitionBy, orderBy, bounds } = this.dialect.adaptFrame?.(frame) ?? frame;
@@ -112,11 +121,8 @@ export class ExpressionPrinter implements Printer {
         return `${this.print(child(node))} OVER ${node.window ? dialect.quoteName(node.window) : '()'}`;
       case 'subquery':
         return `(SELECT ${this.print(child(node))} FROM ${dialect.quoteName(node.table)})`;
-      case 'case': {
-        const keyword = (index: number): string =>
-          index % 2 === 1 ? 'THEN' : index === node.args.length - 1 ? 'ELSE' : 'WHEN';
-        return `CASE ${node.args.map((arg, index) => `${keyword(index)} ${this.print(arg)}`).join(' ')} END`;
-      }
+      case 'case':
+        return `CASE ${this.branches(node).join(' ')} END`;
       case 'cast': {
         const value = child(node);
         const typedLiteral =

@@ -90,7 +90,18 @@ class QueryWriter {
     if ('star' in item) return sql.raw(this.dialect.star(item, this.printer)).as('');
     const { name, value } = item;
     const named = value.kind === 'column' && value.name === name && !item.respelt;
-    return sql.raw(this.printer.print(value)).as(named ? '' : name);
+    return sql.raw(this.value(value)).as(named ? '' : name);
+  }
+
+  /** A long CASE has a line for each of its branches. */
+  private value(value: Expr): string {
+    const text = this.printer.print(value);
+    if (value.kind !== 'case' || value.args.length < 3 || text.length <= SHORT_LINE || !text.startsWith('CASE '))
+      return text;
+    return `CASE${this.printer
+      .branches(value)
+      .map((branch) => `${BREAK}  ${branch}`)
+      .join('')}${BREAK}END`;
   }
 
   private condition(condition: Expr): RawBuilder<boolean> {

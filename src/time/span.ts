@@ -1,4 +1,5 @@
 import type { PeriodUnit } from './period-kind.js';
+import { remembered } from './remembered.js';
 import { added, DAY, fixedLength, lengthRange, NO_SHIFT, scaled, type Shift } from './units.js';
 import type { Window } from './window.js';
 
@@ -33,8 +34,14 @@ export const EVERY_EVENT: Span = { name: 'ever' };
 
 const LONGEST_PERIOD = { day: DAY, week: 7 * DAY, month: 31 * DAY, quarter: 92 * DAY, year: 366 * DAY };
 
+const spansOfWindow = remembered<Window, Partial<Record<Closed | 'boundary', Span>>>(() => ({}));
+
 /** `boundary` is for sliding windows and panels, whose anchor is the first moment outside. */
 export function spanOf(window: Window, closed: Closed | 'boundary'): Span {
+  return (spansOfWindow(window)[closed] ??= placeWindow(window, closed));
+}
+
+function placeWindow(window: Window, closed: Closed | 'boundary'): Span {
   const { name } = window;
   const anchor: Edge = { ...ANCHOR_EDGE, afterInstant: closed === 'right' || closed === 'both' };
   if (window.kind === 'next') {
@@ -69,13 +76,15 @@ export function positionKey(edge: Edge): string {
   return `${edge.floor ? `${edge.floor.unit}${edge.floor.ofMomentBefore}` : ''}|${calendar}|${micros}`;
 }
 
+const keyOfEdge = remembered((edge: Edge) => `${positionKey(edge)}|${edge.afterInstant}`);
+
 export function edgeKey(edge: Edge | undefined): string {
-  return edge ? `${positionKey(edge)}|${edge.afterInstant}` : '';
+  return edge ? keyOfEdge(edge) : '';
 }
 
-export function spanKey(span: Span): string {
-  return [edgeKey(span.start), edgeKey(span.end), edgeKey(span.knownBy), span.latest].join(';');
-}
+export const spanKey = remembered((span: Span): string =>
+  [edgeKey(span.start), edgeKey(span.end), edgeKey(span.knownBy), span.latest].join(';'),
+);
 
 export function edgesOf(spans: readonly Span[]): Edge[] {
   const edges = spans.flatMap(({ start, end }) => [start, end]).filter((edge) => edge !== undefined);

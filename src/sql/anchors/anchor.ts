@@ -44,11 +44,19 @@ export interface AnchorRows {
   readonly unique: boolean;
 }
 
+/** Anchors that trail the events: one at each boundary within a range where a deciding span holds an event. */
+export interface Trailing {
+  /** About how many boundaries the range has. */
+  readonly count: number;
+  readonly within: (key: Expr) => Expr | undefined;
+}
+
 /** An anchor only says which rows exist. It knows nothing of how aggregates reach them. */
 export interface AnchorSql {
   readonly timing: Timing;
   /** Where the rows derive from events: the spans around each anchor that decide them. */
   readonly decidedBy?: readonly Span[];
+  readonly trailing?: Trailing;
   /** `summary` stands for the step's own events over those spans, where a strategy has one to offer. */
   rows(summary: EventTable | undefined): AnchorRows;
   /** The same rows, from a table that has them all under these key columns and `anchor`. */

@@ -1,4 +1,4 @@
-import { expr, number, text } from '../../expression/build.js';
+import { allOf, expr, number, text } from '../../expression/build.js';
 import { cellStart, type Moment, onAxis } from '../../expression/clock.js';
 import type { Expr } from '../../expression/tree.js';
 import type { Grid } from '../../time/grid.js';
@@ -8,6 +8,10 @@ import type { Timing } from './anchor.js';
 export interface Boundaries {
   readonly first?: Expr;
   readonly last?: Expr;
+}
+
+export function withinBoundaries(key: Expr, { first, last }: Boundaries): Expr | undefined {
+  return allOf(first && expr`${key} >= ${first}`, last && expr`${key} <= ${last}`);
 }
 
 /** Anchors whose keys are the numbers of a grid's boundaries. */

@@ -1,4 +1,4 @@
-import { allOf, call, expr, intrinsic, plus } from '../../expression/build.js';
+import { call, expr, intrinsic, plus } from '../../expression/build.js';
 import { cellOf, cellStart } from '../../expression/clock.js';
 import type { Expr } from '../../expression/tree.js';
 import { codeOfStart } from '../../functions/scalars/periods.js';
@@ -9,7 +9,7 @@ import { spanOf } from '../../time/span.js';
 import { kept } from '../builder.js';
 import { cellIn, type EventTable, scanEvents } from '../events.js';
 import type { AnchorRows, AnchorSql, StepSql } from './anchor.js';
-import { type Boundaries, gridTiming, limited } from './grid-timing.js';
+import { type Boundaries, gridTiming, limited, withinBoundaries } from './grid-timing.js';
 import { groupedRows } from './grouped-rows.js';
 import { scanRange } from './scan-range.js';
 import { momentAt } from './written-times.js';
@@ -24,10 +24,6 @@ export function panelBoundaries({ period, from, to }: PanelAnchor, zone: string)
 
 export function periodCode({ period, column }: PanelAnchor, key: Expr): NamedValue {
   return { name: column, value: codeOfStart(period, cellStart(gridOfPeriods(period), plus(key, -1))) };
-}
-
-export function inPanel(key: Expr, { first, last }: Boundaries): Expr | undefined {
-  return allOf(first && expr`${key} >= ${first}`, last && expr`${key} <= ${last}`);
 }
 
 export function panelAnchor(
@@ -50,7 +46,7 @@ export function panelAnchor(
     const events = (!anchor.entityRange && summary) || scanEvents(builder, inputs, own, 'history', [], history);
     const keys = events.keys.map((name) => kept(name));
     const end = plus(cellIn(events, grid, zone), 1);
-    const inRange = { from: events.table, where: inPanel(end, listed) };
+    const inRange = { from: events.table, where: withinBoundaries(end, listed) };
     if (!anchor.fill)
       return rowsFrom(
         builder.add('anchors', { distinct: true, items: [...keys, builder.item('anchor', end)], ...inRange }),

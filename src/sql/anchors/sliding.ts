@@ -2,16 +2,17 @@ import { call, cast, expr, intrinsic, plus } from '../../expression/build.js';
 import { atUtc, atWall, shifted } from '../../expression/clock.js';
 import type { Expr } from '../../expression/tree.js';
 import { slidingReach } from '../../plan/grids.js';
+import { roughExtent } from '../../resolve/anchors/time-range.js';
 import type { EventSet, Limits, NamedValue, SlidingAnchor } from '../../resolve/model.js';
-import { sameGrid } from '../../time/grid.js';
-import { NO_SHIFT } from '../../time/units.js';
+import { cellLength, sameGrid } from '../../time/grid.js';
+import { fixedLength, NO_SHIFT } from '../../time/units.js';
 import type { WrittenTime } from '../../time/written-time.js';
 import { kept } from '../builder.js';
 import { extreme } from '../edges.js';
 import { cellIn, cellOfTime, type EventTable, keysIn, scanEvents } from '../events.js';
 import { ascending, over, subquery } from '../query.js';
-import type { AnchorRows, AnchorSql, StepSql, Timing } from './anchor.js';
-import { type Boundaries, gridTiming, limited } from './grid-timing.js';
+import type { AnchorRows, AnchorSql, StepSql, Timing, Trailing } from './anchor.js';
+import { type Boundaries, gridTiming, limited, withinBoundaries } from './grid-timing.js';
 import { groupedRows } from './grouped-rows.js';
 import { scanRange } from './scan-range.js';
 import { isDate, momentAt } from './written-times.js';
@@ -106,5 +107,10 @@ export function slidingAnchor(
       events.keys,
     );
   };
-  return { timing, decidedBy, rows, rowsFrom };
+  const { from, to, grid } = anchor;
+  const trailing: Trailing = {
+    count: from && to ? roughExtent(from, to) / fixedLength(cellLength(grid)) : Infinity,
+    within: (key) => withinBoundaries(key, boundaries(anchor, zone)),
+  };
+  return { timing, decidedBy, trailing, rows, rowsFrom };
 }

@@ -1,4 +1,4 @@
-import { allOf, call, column, expr, number, typed } from '../../expression/build.js';
+import { allOf, call, column, expr, number, TRUE, typed } from '../../expression/build.js';
 import type { Expr } from '../../expression/tree.js';
 import { rewrite } from '../../expression/walk.js';
 import { resultType } from '../../functions/reducers.js';
@@ -54,8 +54,15 @@ export function aggregateBase(model: StepOf<'aggregate'>, plan: StepPlan, limits
     standIn && !main.complete && main.job.strategy === 'join' ? main.job : undefined,
   );
   const valued = (values: ReadonlyMap<number, Expr>, tree: Expr): Expr =>
-    rewrite(tree, (node) => (node.kind === 'measure' ? values.get(node.id) : undefined));
-  const where = allOf(standIn && main.complete && own(main.complete), plan.presence && valued(found, plan.presence));
+    rewrite(tree, (node) => {
+      if (node.kind === 'measure') return values.get(node.id);
+      // A divisor of 0 becomes NULL anyway.
+      return values === filled && isDivisor(node) ? valued(found, node) : undefined;
+    });
+  const where = allOf(
+    standIn && main.complete !== TRUE ? main.complete && own(main.complete) : undefined,
+    plan.presence && valued(found, plan.presence),
+  );
   return {
     from: { from: table, joins, where },
     table: joins.length > 0 ? table : undefined,
@@ -87,6 +94,7 @@ function runJobs(
       timing: timingFor(events, anchor.timing, step.zone),
       everyEvent: isEveryEvent(model.body.anchor, events),
       decidedBy: anchor.decidedBy ?? [],
+      trailing: anchor.trailing,
       rows: listRows,
     };
     return [job, STRATEGIES[job.strategy](sql)];
@@ -96,7 +104,9 @@ function runJobs(
 
 function joinTo(lookup: Lookup, { events }: Job, rows: AnchorRows, table: string): Join {
   const keys = rows.keysOf(events).map((key) => qualify(key, table));
-  const sameTime = lookup.anchor && expr`${qualify(rows.key, table)} = ${qualify(lookup.anchor, lookup.table)}`;
+  const sameTime =
+    lookup.anchor &&
+    expr`${qualify(lookup.meets?.(rows.key) ?? rows.key, table)} = ${qualify(lookup.anchor, lookup.table)}`;
   const on = allOf(sameKeys(events, keys, keysIn(lookup, lookup.table)), sameTime);
   return { type: 'left', table: lookup.table, on };
 }
@@ -110,4 +120,15 @@ function withEmptyValues(found: ReadonlyMap<number, Expr>, jobs: readonly Job[],
       values.set(measure.id, typed(call('coalesce', value, number(0)), resultType(measure)));
   }
   return values;
+}
+
+function isDivisor(node: Expr): boolean {
+  const [value, unless] = node.args;
+  return (
+    node.kind === 'call' &&
+    node.name === 'nullif' &&
+    value?.kind === 'measure' &&
+    unless?.kind === 'literal' &&
+    unless.value === '0'
+  );
 }

@@ -3,7 +3,8 @@ import type { Expr } from '../../expression/tree.js';
 import type { EventSet, Limits, PanelAnchor } from '../../resolve/model.js';
 import { gridOfPeriods } from '../../time/period-kind.js';
 import type { StepSql } from '../anchors/anchor.js';
-import { inPanel, panelAnchor, panelBoundaries, periodCode } from '../anchors/panel.js';
+import { withinBoundaries } from '../anchors/grid-timing.js';
+import { panelAnchor, panelBoundaries, periodCode } from '../anchors/panel.js';
 import { kept, qualify, valuesOf } from '../builder.js';
 import { cellOfTime, sameKeys } from '../events.js';
 import { ALL_COLUMNS, type Item, type Select } from '../query.js';
@@ -19,7 +20,7 @@ export function panelRows(anchor: PanelAnchor, events: EventSet, limits: Limits,
   const tagged = builder.add('tagged', {
     items: [ALL_COLUMNS, { name: key, value: end }],
     from: table,
-    where: allOf(...isEvent, inPanel(end, panelBoundaries(anchor, zone))),
+    where: allOf(...isEvent, withinBoundaries(end, panelBoundaries(anchor, zone))),
   });
   const added = [...hidden, key];
   const sortedBy = [...valuesOf(events.entity), column(key), ...valuesOf(events.groupBy)];

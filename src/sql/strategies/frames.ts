@@ -1,10 +1,9 @@
 import { allOf, expr, intrinsic, notNull, when } from '../../expression/build.js';
 import type { Expr } from '../../expression/tree.js';
-import { type Edge, fixedDistance } from '../../time/span.js';
 import { valuesOf } from '../builder.js';
 import { columnsRead, reductionOf, scanJob, spansOf } from './parts/job.js';
 import { probesOf } from './parts/probes.js';
-import { rangeFrames, slideAlong, timeline } from './parts/timeline.js';
+import { microsTo, rangeFrames, slideAlong, timeline } from './parts/timeline.js';
 import type { InPlace, JobSql, Lookup } from './strategy.js';
 
 /** RANGE frames over the events in order. They count in microseconds, so that either edge can be open or closed. */
@@ -16,15 +15,11 @@ function micros(time: Expr): Expr {
   return intrinsic('epochMicros', time);
 }
 
-function distance(edge: Edge): number {
-  return (fixedDistance(edge, false) ?? 0) + Number(edge.afterInstant);
-}
-
 function overOwnRows(sql: JobSql): InPlace {
   const { builder, job } = sql;
   const keys = valuesOf(job.events.entity);
   const time = job.events.time.moment.utc;
-  const { windows, nameOf } = rangeFrames(spansOf(sql), keys, micros(time), distance, builder.windows);
+  const { windows, nameOf } = rangeFrames(spansOf(sql), keys, micros(time), microsTo, builder.windows);
   // A partition gathers the rows with no key, and a frame those with no time.
   const isEvent = allOf(...[...keys, job.events.time.column].map(notNull));
   const columns = job.measures.map((measure) => {
@@ -44,7 +39,7 @@ function amongAnchors(sql: JobSql): Lookup {
     position: micros(timing.moment(builder.column('anchor')).utc),
   });
   const isEvent = expr`NOT ${builder.column('is_anchor')}`;
-  return slideAlong(sql, table, events.keys, distance, (measure, window) =>
+  return slideAlong(sql, table, events.keys, microsTo, (measure, window) =>
     builder.reduce(reductionOf(measure, events, isEvent), window),
   );
 }

@@ -9,6 +9,7 @@ import { holds, isOwnCell, pair } from './parts/pairing.js';
 import { Partials } from './parts/partials.js';
 import { positionsOn } from './parts/positions.js';
 import { probesOf } from './parts/probes.js';
+import { slideOverRuns } from './parts/runs.js';
 import { slideAlong, timeline } from './parts/timeline.js';
 import type { JobSql, Lookup } from './strategy.js';
 
@@ -39,9 +40,11 @@ export function grid(sql: JobSql): Lookup {
     );
   }
   if (!timing.shared && spans.every((span) => isOwnCell(span, sql))) {
-    const values = new Map(sql.job.measures.map((measure) => [measure.id, partials.columnOf(measure)]));
+    const values = new Map(sql.job.measures.map((measure) => [measure.id, partials.single(measure)]));
     return { table, keys, anchor: plus(cell, 1), values };
   }
+  const inRuns = slideOverRuns(sql, cells, cellGrid, partials);
+  if (inRuns) return inRuns;
   const both = timeline(builder, { table, keys, position: cell }, partials.names, {
     ...probesOf(sql, events),
     position: positions.after(lattice.cellOf(builder.column('anchor'))),

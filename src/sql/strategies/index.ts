@@ -1,5 +1,6 @@
 import type { StrategyName } from '../../plan/plan.js';
 import { bands } from './bands.js';
+import { blocks } from './blocks.js';
 import { distinct } from './distinct.js';
 import { frames } from './frames.js';
 import { grid } from './grid.js';
@@ -16,6 +17,7 @@ export const STRATEGIES: Readonly<Record<StrategyName, Strategy>> = {
   segments,
   grid,
   frames,
+  blocks,
   distinct,
   latest,
 };

@@ -2,7 +2,7 @@ import type { Expr } from '../../expression/tree.js';
 import type { Job } from '../../plan/plan.js';
 import type { NamedValue } from '../../resolve/model.js';
 import type { Span } from '../../time/span.js';
-import type { AnchorRows, StepSql, Timing } from '../anchors/anchor.js';
+import type { AnchorRows, StepSql, Timing, Trailing } from '../anchors/anchor.js';
 import type { EventTable } from '../events.js';
 import type { NamedWindow } from '../query.js';
 
@@ -15,6 +15,7 @@ export interface JobSql extends StepSql {
   readonly everyEvent: boolean;
   /** The spans that a summary must cover to be of use to `rows`. */
   readonly decidedBy: readonly Span[];
+  readonly trailing?: Trailing;
   /** The anchors' rows. A summary of the events may save them a scan. */
   rows(summary?: EventTable): AnchorRows;
 }
@@ -28,6 +29,8 @@ export interface Grouping {
 /** A table with at most one row for each anchor. A missing row means empty windows. */
 export interface Lookup extends Grouping {
   readonly table: string;
+  /** What `anchor` must equal, given an anchor's key, where that is not the key itself. */
+  readonly meets?: (key: Expr) => Expr;
   /** By the measure's id. */
   readonly values: ReadonlyMap<number, Expr>;
   /** Where this holds, the table has exactly the anchors' rows, and can stand in for them. */

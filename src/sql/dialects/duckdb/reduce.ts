@@ -12,6 +12,9 @@ const NAMES: Partial<Record<Reducing, string>> = {
   largest: 'max',
 };
 
+/** Over a frame, FILTER is the faster form of these, as it skips rows that CASE would visit as NULLs. */
+const SKIPS_FILTERED: readonly Reducing[] = ['sum', 'min', 'max'];
+
 export function reduce(reduction: Reduction<Reducing>, window: string | undefined): Expr {
   const { reducer, condition, distinct, ignoreNulls } = reduction;
   const placed = (aggregate: Expr): Expr => (window === undefined ? aggregate : over(aggregate, window));
@@ -28,6 +31,8 @@ export function reduce(reduction: Reduction<Reducing>, window: string | undefine
       condition ? call('count', when(condition, number(1))) : { kind: 'call', name: 'count', args: [], star: true },
     );
   }
+  if (condition && window !== undefined && SKIPS_FILTERED.includes(reducer) && !distinct)
+    return placed({ kind: 'filter', args: [call(reducer, ...reduction.args), condition] });
   return placed({ kind: 'call', name: NAMES[reducer] ?? reducer, args: guardedArgs(reduction), distinct, ignoreNulls });
 }
 

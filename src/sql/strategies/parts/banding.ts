@@ -1,6 +1,7 @@
 import { allOf, column, expr, number, operator } from '../../../expression/build.js';
 import type { Expr } from '../../../expression/tree.js';
 import type { NamedValue } from '../../../resolve/model.js';
+import { remembered } from '../../../time/remembered.js';
 import { type Edge, edgeKey, edgesOf, neverAfter, type Span } from '../../../time/span.js';
 import { UTC } from '../../../time/zone.js';
 import type { Builder } from '../../builder.js';
@@ -14,7 +15,7 @@ import type { Partials } from './partials.js';
 export interface Banding {
   readonly items: readonly NamedValue[];
   /** The test for a span, over those columns. */
-  holds(span: Span): Expr | undefined;
+  readonly holds: (span: Span) => Expr | undefined;
 }
 
 type Marks = { items: NamedValue[]; sides: Sides };
@@ -35,10 +36,10 @@ export function banding(
   }
   return {
     items: [...items, ...known.values()],
-    holds: (span) => {
+    holds: remembered((span) => {
       const flag = known.get(edgeKey(span.knownBy));
       return allOf(between(span, sides, reach), flag && column(flag.name));
-    },
+    }),
   };
 }
 

@@ -1,14 +1,26 @@
 import { column } from '../../../expression/build.js';
 import type { Expr } from '../../../expression/tree.js';
 import { exprKey, findAll } from '../../../expression/walk.js';
-import { mergePartials, partialType, type Reduce, startPartial } from '../../../functions/merging.js';
+import {
+  combinePartials,
+  finishPartial,
+  mergePartials,
+  partialType,
+  type Reduce,
+  startPartial,
+} from '../../../functions/merging.js';
 import type { Reduction } from '../../../functions/reducers.js';
 import type { PlacedMeasure } from '../../../plan/plan.js';
 import type { NamedValue } from '../../../resolve/model.js';
+import { remembered } from '../../../time/remembered.js';
 import type { Builder } from '../../builder.js';
 import type { EventTable } from '../../events.js';
 import type { JobSql } from '../strategy.js';
 import { reductionOf } from './job.js';
+
+const keyOf = remembered(({ reducer, args, condition }: Reduction) =>
+  [reducer, args.map(exprKey), condition && exprKey(condition)].join(';'),
+);
 
 /** The partial results of a job. Measures that differ only in their windows share one. */
 export class Partials {
@@ -42,27 +54,37 @@ export class Partials {
   }
 
   /** Aggregates that merge partial results into larger ones, under the same names. */
-  merged(): NamedValue[] {
+  merged(window?: string): NamedValue[] {
     return [...this.parts.values()].map(({ name, reduction }) => ({
       name,
-      value: mergePartials(reduction, column(name, undefined, partialType(reduction)), this.reducer(undefined)),
+      value: mergePartials(reduction, column(name, undefined, partialType(reduction)), this.reducer(undefined, window)),
     }));
   }
 
-  columnOf(measure: PlacedMeasure): Expr {
-    return column(this.parts.get(keyOf(measure))?.name ?? '', undefined, partialType(measure));
+  nameOf(measure: PlacedMeasure): string {
+    return this.parts.get(keyOf(measure))?.name ?? '';
+  }
+
+  /** A measure's value where one part is its whole window. */
+  single(measure: PlacedMeasure): Expr {
+    return finishPartial(measure, this.columnOf(measure));
   }
 
   /** A measure's value from the parts that meet a condition, or from those in a window's frame. */
   total(measure: PlacedMeasure, within: Expr | undefined, window?: string): Expr {
-    return mergePartials(measure, this.columnOf(measure), this.reducer(within, window));
+    return finishPartial(measure, mergePartials(measure, this.columnOf(measure), this.reducer(within, window)));
+  }
+
+  /** A measure's value from a few parts in one row. */
+  combined(measure: PlacedMeasure, parts: readonly Expr[]): Expr {
+    return finishPartial(measure, combinePartials(measure, parts));
+  }
+
+  private columnOf(measure: PlacedMeasure): Expr {
+    return column(this.nameOf(measure), undefined, partialType(measure));
   }
 
   private reducer(condition: Expr | undefined, window?: string): Reduce {
     return (reducer, ...args) => this.builder.reduce({ reducer, args, condition }, window);
   }
-}
-
-function keyOf({ reducer, args, condition }: Reduction): string {
-  return [reducer, args.map(exprKey), condition && exprKey(condition)].join(';');
 }

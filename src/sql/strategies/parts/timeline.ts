@@ -2,7 +2,7 @@ import { boolean, column, NULL, number, TRUE } from '../../../expression/build.j
 import type { Expr } from '../../../expression/tree.js';
 import type { PlacedMeasure } from '../../../plan/plan.js';
 import type { Bound, NamedValue } from '../../../resolve/model.js';
-import { type Edge, type Span, spanKey } from '../../../time/span.js';
+import { type Edge, fixedDistance, type Span, spanKey } from '../../../time/span.js';
 import { type Builder, kept, Names } from '../../builder.js';
 import { type EventTable, keysIn } from '../../events.js';
 import { ascending, type NamedWindow, type Select } from '../../query.js';
@@ -36,6 +36,16 @@ export function timeline(
   return builder.add('timeline', { unionAll: both });
 }
 
+export function boundAt(steps: number | undefined): Bound {
+  if (steps === undefined) return 'unbounded';
+  return steps === 0 ? 'current' : { distance: number(Math.abs(steps)), preceding: steps < 0 };
+}
+
+/** The first microsecond after an edge that lies at a fixed distance, counted from the anchor. */
+export function microsTo(edge: Edge): number {
+  return (fixedDistance(edge, false) ?? 0) + Number(edge.afterInstant);
+}
+
 /** A RANGE frame for each span. `distance` gives the first position after an edge, counted from the anchor's. */
 export function rangeFrames(
   spans: readonly Span[],
@@ -44,15 +54,9 @@ export function rangeFrames(
   distance: (edge: Edge) => number,
   names = new Names(),
 ): { windows: NamedWindow[]; nameOf: (measure: PlacedMeasure) => string | undefined } {
-  const bound = (steps: number | undefined): Bound =>
-    steps === undefined
-      ? 'unbounded'
-      : steps === 0
-        ? 'current'
-        : { distance: number(Math.abs(steps)), preceding: steps < 0 };
   const windows = new Map(
     spans.map((span): [string, NamedWindow] => {
-      const [start, end] = [bound(span.start && distance(span.start)), bound(span.end && distance(span.end) - 1)];
+      const [start, end] = [boundAt(span.start && distance(span.start)), boundAt(span.end && distance(span.end) - 1)];
       const frame = { partitionBy, orderBy: [ascending(position)], bounds: { type: 'range', start, end } } as const;
       return [spanKey(span), { name: names.fresh(`in_${span.name}`), frame }];
     }),

@@ -1,0 +1,77 @@
+import { call, expr, intrinsic, number, plus, TRUE, when } from '../../../expression/build.js';
+import type { Expr } from '../../../expression/tree.js';
+import type { Bound } from '../../../resolve/model.js';
+import { cellsTo, type Grid } from '../../../time/grid.js';
+import { type Span, spanKey } from '../../../time/span.js';
+import { kept } from '../../builder.js';
+import { type EventTable, keysIn } from '../../events.js';
+import { ALL_COLUMNS, ascending, type NamedWindow, over } from '../../query.js';
+import type { JobSql, Lookup } from '../strategy.js';
+import { measureColumns, spansOf } from './job.js';
+import type { Partials } from './partials.js';
+
+/** How many cells before the anchor a span starts and ends. */
+function cellsBack({ start, end }: Span, grid: Grid, zone: string): [start: number, end: number] {
+  return [
+    start ? -(cellsTo(start, grid, zone) ?? -Infinity) : Infinity,
+    end ? -(cellsTo(end, grid, zone) ?? Infinity) : -Infinity,
+  ];
+}
+
+/**
+ * Lists every boundary that has a cell within the longest window, so that ROWS frames serve, which need no search. A run
+ * of boundaries ends in a window's length of empty cells, so a frame that reaches into the run before finds nothing.
+ * Undefined where the anchors are not such runs, or are few beside them.
+ */
+export function slideOverRuns(
+  sql: JobSql,
+  cells: Pick<EventTable, 'table' | 'keys'>,
+  grid: Grid,
+  partials: Partials,
+): Lookup | undefined {
+  const { builder, zone, trailing } = sql;
+  const spans = spansOf(sql);
+  const extents = spans.map((span) => cellsBack(span, grid, zone));
+  const length = Math.max(...extents.map(([start]) => start));
+  if (!trailing || length === Infinity || length > 2 * trailing.count || extents.some(([, end]) => end < 0))
+    return undefined;
+
+  const [cell, anchor, last] = [builder.column('cell'), builder.column('anchor'), builder.column('last_anchor')];
+  const partitionBy = keysIn(cells);
+  const runs = builder.add('runs', {
+    items: [
+      ALL_COLUMNS,
+      builder.item('last_anchor', call('least', plus(cell, length), over(call('lead', cell), 'by_cell'))),
+    ],
+    from: cells.table,
+    windows: [{ name: 'by_cell', frame: { partitionBy, orderBy: [ascending(cell)] } }],
+  });
+  const listed = builder.add('boundaries', {
+    items: [ALL_COLUMNS, builder.item('anchor', intrinsic('series', plus(cell, 1), last))],
+    from: runs,
+  });
+
+  const endsCell = expr`${anchor} = ${plus(cell, 1)}`;
+  const bound = (rows: number): Bound => (rows === 0 ? 'current' : { distance: number(rows), preceding: true });
+  const windows = new Map<string, NamedWindow>();
+  for (const span of spans) {
+    const [start, end] = cellsBack(span, grid, zone);
+    const bounds = { type: 'rows', start: bound(start - 1), end: bound(end) } as const;
+    const frame = { partitionBy, orderBy: [ascending(anchor)], bounds };
+    if (start > 1) windows.set(spanKey(span), { name: builder.windows.fresh(`in_${span.name}`), frame });
+  }
+  const own = [...cells.keys, builder.name('anchor')].map((name) => kept(name));
+  const { items, values } = measureColumns(sql, own, (measure): Expr => {
+    const window = windows.get(spanKey(measure.placement.span));
+    return window ? partials.total(measure, endsCell, window.name) : when(endsCell, partials.single(measure));
+  });
+  const deciding = sql.decidedBy.map((span) => cellsBack(span, grid, zone));
+  const decides = deciding.every(([, end]) => end === 0) && Math.max(...deciding.map(([start]) => start)) === length;
+  return {
+    table: builder.add('totals', { items: [...own, ...items], from: listed, windows: [...windows.values()] }),
+    keys: cells.keys,
+    anchor,
+    values,
+    complete: decides ? (trailing.within(anchor) ?? TRUE) : undefined,
+  };
+}
