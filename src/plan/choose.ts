@@ -1,8 +1,11 @@
 import { isMergeable } from '../functions/merging.js';
-import { spanKey } from '../time/span.js';
+import type { AsOfAnchor } from '../resolve/model.js';
+import { remembered } from '../time/remembered.js';
+import { type Span, spanKey } from '../time/span.js';
 import { isEveryEvent, RULES, type Site } from './applicability.js';
 import { isOneTime } from './grids.js';
 import type { PlacedMeasure, PlanOptions, Statistics, StrategyName } from './plan.js';
+import { timesSeen } from './spacing.js';
 
 export interface Choice {
   readonly strategy: StrategyName;
@@ -19,6 +22,8 @@ const EVENTS_PER_BAND = 8;
 /** The fewest events to an entity for which these strategies repay their extra passes. */
 const EVENTS_FOR_TILES = 150;
 const EVENTS_FOR_BLOCKS = 2000;
+/** Merging takes two more groupings, which an event in this few windows does not repay. */
+const FEW_WINDOWS = 3;
 /** A frame over one event costs about as much as this many (event, anchor) pairs. */
 const PAIRS_PER_FRAME = 20;
 
@@ -35,7 +40,7 @@ export function choose(
   const statistics = (): Statistics | undefined => options.statisticsOf(measure.placement.events);
   const candidates = isOneTime(site.anchor)
     ? atOneTime(peers, statistics)
-    : atManyTimes(measure, site, options, statistics);
+    : atManyTimes(measure, peers, site, options, statistics);
   for (const [strategy, why] of candidates) {
     const reason = RULES[strategy].applies(measure, site) ? why() : undefined;
     if (reason) return { strategy, reason };
@@ -46,21 +51,21 @@ export function choose(
   return { strategy: 'join', reason };
 }
 
-const windowCounts = new WeakMap<readonly PlacedMeasure[], { merged: number; distinct: number }>();
+/** The different spans of the measures that merge, and of those that count distinct values. */
+const spansAmong = remembered((peers: readonly PlacedMeasure[]) => {
+  const spansOf = (measures: readonly PlacedMeasure[]): Span[] => [
+    ...new Map(measures.map(({ placement: { span } }) => [spanKey(span), span])).values(),
+  ];
+  return { merged: spansOf(peers.filter(isMergeable)), distinct: spansOf(peers.filter(({ distinct }) => distinct)) };
+});
 
-function countWindows(peers: readonly PlacedMeasure[]): { merged: number; distinct: number } {
-  const spansOf = (measures: readonly PlacedMeasure[]): number =>
-    new Set(measures.map(({ placement }) => spanKey(placement.span))).size;
-  const counts = windowCounts.get(peers) ?? {
-    merged: spansOf(peers.filter(isMergeable)),
-    distinct: spansOf(peers.filter(({ distinct }) => distinct)),
-  };
-  windowCounts.set(peers, counts);
-  return counts;
+function windowsPerEvent(anchor: AsOfAnchor, peers: readonly PlacedMeasure[]): number {
+  const { merged } = spansAmong(peers);
+  return merged.length * Math.max(...merged.map((span) => timesSeen(anchor, span)));
 }
 
 function atOneTime(peers: readonly PlacedMeasure[], statistics: () => Statistics | undefined): Candidate[] {
-  const { merged, distinct } = countWindows(peers);
+  const [merged, distinct] = [spansAmong(peers).merged.length, spansAmong(peers).distinct.length];
   const banded = (): string | undefined => {
     const found = merged >= 3 ? statistics() : undefined;
     const dense = found && found.events >= MANY_EVENTS && found.crowding >= EVENTS_PER_BAND * merged;
@@ -74,6 +79,7 @@ function atOneTime(peers: readonly PlacedMeasure[], statistics: () => Statistics
 
 function atManyTimes(
   measure: PlacedMeasure,
+  peers: readonly PlacedMeasure[],
   { anchor }: Site,
   options: PlanOptions,
   statistics: () => Statistics | undefined,
@@ -94,6 +100,10 @@ function atManyTimes(
     const crowded = found.anchors * found.crowding > PAIRS_PER_FRAME * found.events;
     return crowded ? `a label may see about ${rounded(found.crowding)} events, too many to pair with it` : undefined;
   };
+  const seenOnce = (): string | undefined => {
+    const light = anchor.kind === 'asOf' && isMergeable(measure) && windowsPerEvent(anchor, peers) <= FEW_WINDOWS;
+    return light ? 'each event falls in so few windows that there is no work to share' : undefined;
+  };
   const inBlocks = (): string | undefined => {
     const found = statistics();
     const long = found && found.events >= MANY_EVENTS && found.crowding >= EVENTS_FOR_BLOCKS;
@@ -109,6 +119,7 @@ function atManyTimes(
   return [
     ['latest', () => 'the windows count events'],
     ['grid', () => 'the anchors and the edges of their windows all lie on one grid'],
+    ['join', seenOnce],
     ['segments', () => 'all entities share the anchors, and every edge is a midnight'],
     ['blocks', inBlocks],
     ['frames', framed],

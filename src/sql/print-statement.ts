@@ -40,7 +40,7 @@ export function printStatement(built: Statement, dialect: Dialect): string {
     creator = creator.with(
       (cte) => (rerun ? cte(name).notMaterialized() : cte(name)),
       () => writer.query(db, query) as KyselySelect,
-    ) as QueryCreator<Tables>;
+    );
   }
   return writer.select(creator, statement.select).compile().sql;
 }
@@ -68,13 +68,12 @@ class QueryWriter {
     if (select.distinct) query = query.distinct();
     for (const join of joins) {
       const on = this.condition(join.on ?? TRUE);
-      query = (
+      query =
         join.type === 'cross'
           ? query.crossJoin(join.table)
           : join.type === 'left'
             ? query.leftJoin(join.table, (clause) => clause.on(on))
-            : query.innerJoin(join.table, (clause) => clause.on(on))
-      ) as KyselySelect;
+            : query.innerJoin(join.table, (clause) => clause.on(on));
     }
     if (where) query = query.where(this.condition(where));
     const groups = groupBy.every(({ kind }) => kind === 'column')

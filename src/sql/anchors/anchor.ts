@@ -44,12 +44,8 @@ export interface AnchorRows {
   readonly unique: boolean;
 }
 
-/** Anchors that trail the events: one at each boundary within a range where a deciding span holds an event. */
-export interface Trailing {
-  /** About how many boundaries the range has. */
-  readonly count: number;
-  readonly within: (key: Expr) => Expr | undefined;
-}
+/** For anchors that trail the events, one at each boundary where a deciding span holds any: which of those stay. */
+export type Trailing = (key: Expr) => Expr | undefined;
 
 /** An anchor only says which rows exist. It knows nothing of how aggregates reach them. */
 export interface AnchorSql {

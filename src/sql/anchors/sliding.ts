@@ -2,10 +2,9 @@ import { call, cast, expr, intrinsic, plus } from '../../expression/build.js';
 import { atUtc, atWall, shifted } from '../../expression/clock.js';
 import type { Expr } from '../../expression/tree.js';
 import { slidingReach } from '../../plan/grids.js';
-import { roughExtent } from '../../resolve/anchors/time-range.js';
 import type { EventSet, Limits, NamedValue, SlidingAnchor } from '../../resolve/model.js';
-import { cellLength, sameGrid } from '../../time/grid.js';
-import { fixedLength, NO_SHIFT } from '../../time/units.js';
+import { sameGrid } from '../../time/grid.js';
+import { NO_SHIFT } from '../../time/units.js';
 import type { WrittenTime } from '../../time/written-time.js';
 import { kept } from '../builder.js';
 import { extreme } from '../edges.js';
@@ -107,10 +106,6 @@ export function slidingAnchor(
       events.keys,
     );
   };
-  const { from, to, grid } = anchor;
-  const trailing: Trailing = {
-    count: from && to ? roughExtent(from, to) / fixedLength(cellLength(grid)) : Infinity,
-    within: (key) => withinBoundaries(key, boundaries(anchor, zone)),
-  };
+  const trailing: Trailing = (key) => withinBoundaries(key, boundaries(anchor, zone));
   return { timing, decidedBy, trailing, rows, rowsFrom };
 }

@@ -4,6 +4,7 @@ import { rewrite } from '../../expression/walk.js';
 import { resultType } from '../../functions/reducers.js';
 import { isEveryEvent } from '../../plan/applicability.js';
 import type { Job, StepPlan } from '../../plan/plan.js';
+import { anchorExtent } from '../../plan/spacing.js';
 import type { Limits, StepOf } from '../../resolve/model.js';
 import { type AnchorRows, type AnchorSql, type StepSql, timingFor } from '../anchors/anchor.js';
 import { anchorSql } from '../anchors/index.js';
@@ -94,6 +95,7 @@ function runJobs(
       timing: timingFor(events, anchor.timing, step.zone),
       everyEvent: isEveryEvent(model.body.anchor, events),
       decidedBy: anchor.decidedBy ?? [],
+      extent: anchorExtent(model.body.anchor),
       trailing: anchor.trailing,
       rows: listRows,
     };

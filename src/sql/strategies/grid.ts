@@ -1,4 +1,5 @@
 import { call, plus } from '../../expression/build.js';
+import type { Expr } from '../../expression/tree.js';
 import { commonGrid, isRegular } from '../../plan/grids.js';
 import { cellsTo, DAY_GRID } from '../../time/grid.js';
 import type { Edge } from '../../time/span.js';
@@ -39,12 +40,13 @@ export function grid(sql: JobSql): Lookup {
       partials.total(measure, holds(measure.placement.span, pairs)),
     );
   }
-  if (!timing.shared && spans.every((span) => isOwnCell(span, sql))) {
+  const meets = (key: Expr): Expr => lattice.cellOf(key);
+  if (spans.every((span) => isOwnCell(span, sql))) {
     const values = new Map(sql.job.measures.map((measure) => [measure.id, partials.single(measure)]));
-    return { table, keys, anchor: plus(cell, 1), values };
+    return { table, keys, anchor: plus(cell, 1), meets, values };
   }
-  const inRuns = slideOverRuns(sql, cells, cellGrid, partials);
-  if (inRuns) return inRuns;
+  const inRuns = positions.areCells && slideOverRuns(sql, cells, cellGrid, partials);
+  if (inRuns) return { ...inRuns, meets };
   const both = timeline(builder, { table, keys, position: cell }, partials.names, {
     ...probesOf(sql, events),
     position: positions.after(lattice.cellOf(builder.column('anchor'))),

@@ -15,6 +15,8 @@ export interface JobSql extends StepSql {
   readonly everyEvent: boolean;
   /** The spans that a summary must cover to be of use to `rows`. */
   readonly decidedBy: readonly Span[];
+  /** About how many microseconds lie between the first anchor and the last. */
+  readonly extent: number;
   readonly trailing?: Trailing;
   /** The anchors' rows. A summary of the events may save them a scan. */
   rows(summary?: EventTable): AnchorRows;

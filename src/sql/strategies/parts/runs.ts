@@ -1,8 +1,9 @@
 import { call, expr, intrinsic, number, plus, TRUE, when } from '../../../expression/build.js';
 import type { Expr } from '../../../expression/tree.js';
 import type { Bound } from '../../../resolve/model.js';
-import { cellsTo, type Grid } from '../../../time/grid.js';
+import { cellLength, cellsTo, type Grid } from '../../../time/grid.js';
 import { type Span, spanKey } from '../../../time/span.js';
+import { lengthRange } from '../../../time/units.js';
 import { kept } from '../../builder.js';
 import { type EventTable, keysIn } from '../../events.js';
 import { ALL_COLUMNS, ascending, type NamedWindow, over } from '../../query.js';
@@ -21,7 +22,7 @@ function cellsBack({ start, end }: Span, grid: Grid, zone: string): [start: numb
 /**
  * Lists every boundary that has a cell within the longest window, so that ROWS frames serve, which need no search. A run
  * of boundaries ends in a window's length of empty cells, so a frame that reaches into the run before finds nothing.
- * Undefined where the anchors are not such runs, or are few beside them.
+ * Undefined where a window has no start or looks ahead, or is long beside the anchors' range.
  */
 export function slideOverRuns(
   sql: JobSql,
@@ -33,8 +34,8 @@ export function slideOverRuns(
   const spans = spansOf(sql);
   const extents = spans.map((span) => cellsBack(span, grid, zone));
   const length = Math.max(...extents.map(([start]) => start));
-  if (!trailing || length === Infinity || length > 2 * trailing.count || extents.some(([, end]) => end < 0))
-    return undefined;
+  const tooLong = length === Infinity || length * lengthRange(cellLength(grid))[0] > 2 * sql.extent;
+  if (tooLong || extents.some(([, end]) => end < 0)) return undefined;
 
   const [cell, anchor, last] = [builder.column('cell'), builder.column('anchor'), builder.column('last_anchor')];
   const partitionBy = keysIn(cells);
@@ -72,6 +73,6 @@ export function slideOverRuns(
     keys: cells.keys,
     anchor,
     values,
-    complete: decides ? (trailing.within(anchor) ?? TRUE) : undefined,
+    complete: trailing && decides ? (trailing(anchor) ?? TRUE) : undefined,
   };
 }
