@@ -38,7 +38,20 @@ function decidingWindows(step: Step): Window[] {
   const used = features ? step.main.columns.map(({ window }) => window) : windows.map(parseWindow);
   if (features && used.some(({ kind }) => kind === 'all' || kind === 'last')) return [{ kind: 'all' }];
   const backward = used.filter(({ kind }) => kind !== 'next');
-  return backward.length > 0 ? backward : used;
+  if (backward.length === 0) return used;
+  // Which of two calendar windows is the longer can change, so all that end with the longest count.
+  const longest = backward.filter((window) => lengthOf(window) === Math.max(...backward.map(lengthOf)));
+  return backward.filter((window) => longest.some((one) => offsetOf(one) === offsetOf(window)));
+}
+
+function lengthOf(window: Window): number {
+  if (window.kind === 'back') return nominal(window.length);
+  if (window.kind !== 'toDate') return Infinity;
+  return { day: 1, week: 7, month: 31, quarter: 92, year: 366 }[window.unit] * DAY;
+}
+
+function offsetOf(window: Window): number {
+  return window.kind === 'back' ? nominal(window.offset) : 0;
 }
 
 function boundariesOf(step: Step, { every, from, to }: Sliding, windows: Window[]): Boundary[] {

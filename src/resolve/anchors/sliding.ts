@@ -82,8 +82,11 @@ function checkFit(window: Window, every: Duration): void {
   }
 }
 
-function lengthOf({ start, end }: Span): number {
-  return start && end ? distanceRange(end, false)[1] - distanceRange(start, false)[0] : Infinity;
+/** At its longest, and whatever its offset. */
+function lengthOf({ start, end, knownBy }: Span): number {
+  if (!start || !end) return Infinity;
+  if (!knownBy) return distanceRange(end, false)[1];
+  return -distanceRange({ ...start, shifts: start.shifts.slice(0, start.shifts.length - end.shifts.length) }, false)[0];
 }
 
 /**
