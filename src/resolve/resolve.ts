@@ -13,7 +13,7 @@ import { resolveOutputs } from './outputs.js';
 import { failInWindow } from './scopes.js';
 import { DEFAULT_SETTINGS, inherit, itemsOf, type Settings, type Written } from './settings.js';
 import { checkStepKeys, checkTopLevelKeys } from './step-keys.js';
-import { outlineStep } from './step-kinds.js';
+import { outlineStep } from './steps/kinds.js';
 
 /** Turns a spec into its model, or throws all of its mistakes at once. */
 export function resolveSpec(checked: CheckedSpec, environment: Environment): Model {

@@ -46,3 +46,18 @@ describe.each([
     expect((await values(spec, { plan })).map((row) => row.slice(2))).toEqual(expected.getRows());
   });
 });
+
+it.each(PLAN_NAMES)('the plan %s sees one random sample, however often it reads it', async (plan) => {
+  const spec = {
+    source: { table: 'hours' },
+    where: 'id < 600 AND random() < 0.5',
+    entity: [],
+    time: 'happened',
+    as_of: 'each_row',
+    closed: 'right',
+    features: { n: 'count(*)' },
+  };
+  const rows = await values(spec, { plan });
+  expect(Math.max(...rows.map((row) => Number(row[2])))).toBe(rows.length);
+  expect(rows.filter((row) => row[2] === 0)).toEqual([]);
+});

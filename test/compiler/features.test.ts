@@ -45,6 +45,12 @@ describe('features', () => {
     ]);
   });
 
+  it('may be named like the parameter of a generated lambda', async () => {
+    const features = { item: 'entropy(amount)', part: 'var_pop(amount)' };
+    const rows = await values({ ...SNAPSHOT, entities: 'active', features });
+    expect(rows[0]?.slice(2)).toEqual([expect.closeTo(Math.log2(3)), expect.closeTo(200 / 3)]);
+  });
+
   it('keep the spelling of keys, with a schema or without', async () => {
     const spec = { ...SNAPSHOT, entity: 'WHO', features: { n: 'count(*)' } };
     expect((await result(spec)).columns[0]).toBe('WHO');

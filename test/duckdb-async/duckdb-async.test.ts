@@ -48,6 +48,19 @@ describe.runIf(process.platform === 'linux' && process.arch === 'x64')('duckdb-a
     }
   });
 
+  test('keeps a month apart from 30 days', async () => {
+    const spec = {
+      source: { sql: "SELECT DATE '2024-01-01' + CAST(n AS INTEGER) AS day FROM range(32) AS t(n)" },
+      entity: [],
+      time: 'day',
+      as_of: 'each_row',
+      windows: ['30d', '1mo'],
+      features: { 'n_{window}': 'count(*)' },
+    };
+    const { rows } = await run(spec, { connection: database, plan: 'plain' });
+    expect(rows.at(-1)).toEqual({ day: '2024-02-01', n_30d: 30, n_1mo: 31 });
+  });
+
   test('gives SQL its usual meaning, whatever the settings of the database', async () => {
     const connection = await createRequire(`${HERE}/`)('duckdb-async').Database.create(':memory:');
     await connection.all(ODD_SETTINGS);

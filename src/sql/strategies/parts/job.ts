@@ -12,6 +12,9 @@ import { type EventTable, scanEvents } from '../../events.js';
 import type { From, Select } from '../../query.js';
 import type { Grouping, JobSql, Lookup } from '../strategy.js';
 
+/** Inside the compiler's own lambdas, these would hide a column of the same name. */
+const LAMBDA_PARAMETERS = ['item', 'part', 'entry'];
+
 export function spansOf({ job }: JobSql): Span[] {
   return [...new Map(job.measures.map(({ placement: { span } }) => [spanKey(span), span])).values()];
 }
@@ -59,7 +62,7 @@ export function measureColumns(
   beside: readonly NamedValue[],
   valueOf: (measure: PlacedMeasure) => Expr,
 ): { items: NamedValue[]; values: Lookup['values'] } {
-  const taken = new Set(beside.map(({ name }) => name.toLowerCase()));
+  const taken = new Set([...LAMBDA_PARAMETERS, ...beside.map(({ name }) => name.toLowerCase())]);
   const values = new Map<number, Expr>();
   const items = job.measures.map((measure) => {
     const { label, reducer } = measure;
