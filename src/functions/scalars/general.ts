@@ -50,7 +50,11 @@ export const GENERAL: ScalarTable = {
   },
   abs: builtIn('abs(x)', 'The absolute value.', likeFirst),
   sign: builtIn('sign(x)', '-1, 0 or 1.', { family: 'integer', name: 'TINYINT' }),
-  round: builtIn('round(x[, digits])', 'Rounds, with halves away from zero.', rounded),
+  round: builtIn(
+    'round(x[, digits])',
+    'Rounds, with halves away from zero. A DOUBLE that only looks like a half may go either way, by engine and version.',
+    rounded,
+  ),
   floor: builtIn('floor(x)', 'Rounds down.', whole),
   ceil: { ...builtIn('ceil(x)', 'Rounds up.', whole), aliases: ['ceiling'] },
   pow: { ...builtIn('pow(x, y)', 'x to the power of y, also written `x ^ y`.', DOUBLE), aliases: ['power'] },
