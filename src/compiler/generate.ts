@@ -18,6 +18,7 @@ export interface Generated {
   readonly sql: string;
   readonly features: CatalogEntry[];
   readonly explanation: string;
+  readonly planned: Planned;
 }
 
 /** Plans a model and prints it. */
@@ -26,6 +27,7 @@ export function generate(model: Model, options: GenerateOptions): Generated {
   return {
     sql: printStatement(buildStatement(planned, options.sort ?? true), planned.dialect),
     features: catalogOf(model),
+    planned,
     get explanation(): string {
       const steps = model.steps.map((step) => explainStep(step, planned.plans.get(step)));
       return steps.map((text, index) => (steps.length > 1 ? `Step ${index + 1}. ${text}` : text)).join('\n\n');

@@ -1,5 +1,5 @@
 import type { CatalogEntry } from '../compiler/catalog.js';
-import { generate, type Generated, type GenerateOptions, planModel } from '../compiler/generate.js';
+import { generate, type Generated, type GenerateOptions } from '../compiler/generate.js';
 import type { CompileOptions } from '../compiler/options.js';
 import { locating, raise } from '../spec/check.js';
 import type { SpecInput } from '../spec/define-spec.js';
@@ -46,7 +46,7 @@ export async function prepare(
       ...unread.map(({ message }) => `${message.replace(/\.$/, '')}. The columns are not checked.`),
       ...unconverted.map(([id]) => standInNote(id, options.dialect)),
     ],
-    audit: () => audit(session, bound, planModel(model, planning)),
+    audit: () => audit(session, bound, generated.planned),
   };
 }
 
