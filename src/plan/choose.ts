@@ -1,7 +1,7 @@
 import { isMergeable } from '../functions/merging.js';
 import type { AsOfAnchor } from '../resolve/model.js';
 import { remembered } from '../time/remembered.js';
-import { type Span, spanKey } from '../time/span.js';
+import { distinctSpans, type Span } from '../time/span.js';
 import { isEveryEvent, RULES, type Site } from './applicability.js';
 import { isOneTime } from './grids.js';
 import type { PlacedMeasure, PlanOptions, Statistics, StrategyName } from './plan.js';
@@ -53,9 +53,8 @@ export function choose(
 
 /** The different spans of the measures that merge, and of those that count distinct values. */
 const spansAmong = remembered((peers: readonly PlacedMeasure[]) => {
-  const spansOf = (measures: readonly PlacedMeasure[]): Span[] => [
-    ...new Map(measures.map(({ placement: { span } }) => [spanKey(span), span])).values(),
-  ];
+  const spansOf = (measures: readonly PlacedMeasure[]): Span[] =>
+    distinctSpans(measures.map(({ placement }) => placement.span));
   return { merged: spansOf(peers.filter(isMergeable)), distinct: spansOf(peers.filter(({ distinct }) => distinct)) };
 });
 

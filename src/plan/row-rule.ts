@@ -1,5 +1,5 @@
 import type { AsOfAnchor, EventSet, Placement, StepOf } from '../resolve/model.js';
-import { EVERY_EVENT, type Span, spanKey } from '../time/span.js';
+import { distinctSpans, EVERY_EVENT, type Span } from '../time/span.js';
 import { isOneTime, slidingReach } from './grids.js';
 
 /** How a step finds which rows exist, beyond what its anchor lists. */
@@ -34,7 +34,7 @@ export function entitySpans(step: StepOf<'aggregate'>, { entities, past, windows
     backward.length > 0
       ? backward.filter(({ events }) => events === set).map(({ span }) => unranked(span))
       : windows.map(unranked);
-  return [...new Map(spans.map((span) => [spanKey(span), span])).values()];
+  return distinctSpans(spans);
 }
 
 /** The latest few events are some events exactly when all of them are. */

@@ -86,6 +86,10 @@ export const spanKey = remembered((span: Span): string =>
   [edgeKey(span.start), edgeKey(span.end), edgeKey(span.knownBy), span.latest].join(';'),
 );
 
+export function distinctSpans(spans: readonly Span[]): Span[] {
+  return [...new Map(spans.map((span) => [spanKey(span), span])).values()];
+}
+
 export function edgesOf(spans: readonly Span[]): Edge[] {
   const edges = spans.flatMap(({ start, end }) => [start, end]).filter((edge) => edge !== undefined);
   return [...new Map(edges.map((edge) => [edgeKey(edge), edge])).values()];

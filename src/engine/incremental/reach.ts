@@ -1,7 +1,7 @@
 import type { EventSet } from '../../resolve/model.js';
 import { cellAt } from '../../time/grid.js';
 import { gridOfPeriods, periodKind } from '../../time/period-kind.js';
-import { type Edge, type Span, spanKey, totalShift } from '../../time/span.js';
+import { distinctSpans, type Edge, type Span, totalShift } from '../../time/span.js';
 import { DAY, type Shift } from '../../time/units.js';
 import { dateOfEpochDay, epochDayOf } from '../../time/written-time.js';
 import { UTC } from '../../time/zone.js';
@@ -11,7 +11,7 @@ import type { SharedStep } from './layout.js';
 /** The spans in which a set's events shape the step's values, and `others` beside them. */
 export function spansSeenBy({ measures }: SharedStep, set: EventSet, others: readonly Span[]): Span[] {
   const spans = measures.flatMap(({ placement }) => (placement?.events === set ? [placement.span] : []));
-  return [...new Map([...spans, ...others].map((span) => [spanKey(span), span])).values()];
+  return distinctSpans([...spans, ...others]);
 }
 
 /**

@@ -5,7 +5,7 @@ import { type Reduction, resultType } from '../../../functions/reducers.js';
 import type { PlacedMeasure } from '../../../plan/plan.js';
 import { inputsOf } from '../../../resolve/measures.js';
 import type { NamedValue } from '../../../resolve/model.js';
-import { type Span, spanKey } from '../../../time/span.js';
+import { distinctSpans, type Span } from '../../../time/span.js';
 import { scanRange } from '../../anchors/scan-range.js';
 import { type Builder, kept, valuesOf } from '../../builder.js';
 import { type EventTable, scanEvents } from '../../events.js';
@@ -16,7 +16,7 @@ import type { Grouping, JobSql, Lookup } from '../strategy.js';
 const LAMBDA_PARAMETERS = ['item', 'part', 'entry'];
 
 export function spansOf({ job }: JobSql): Span[] {
-  return [...new Map(job.measures.map(({ placement: { span } }) => [spanKey(span), span])).values()];
+  return distinctSpans(job.measures.map(({ placement }) => placement.span));
 }
 
 export function scanJob(sql: JobSql, spans: readonly Span[] = spansOf(sql)): EventTable {
