@@ -6,6 +6,7 @@ import { findAll } from '../../expression/walk.js';
 import type { Input, Step } from '../../resolve/model.js';
 import type { SpecInput } from '../../spec/define-spec.js';
 import { isRecord } from '../../spec/records.js';
+import { HOUR } from '../../time/units.js';
 import { prepare } from '../prepare.js';
 import type { Row, Session } from '../session.js';
 import { gatherStatistics } from '../statistics.js';
@@ -47,8 +48,6 @@ export interface Answer {
   readonly earlier: readonly FeatureNode[];
   readonly notes: readonly string[];
 }
-
-const HOUR = 3_600_000_000;
 
 /** Takes one value from the real query, and finds its events with a query of its own. */
 export async function why(session: Session, spec: SpecInput, name: string, options: WhyOptions): Promise<Answer> {
