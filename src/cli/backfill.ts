@@ -1,13 +1,13 @@
 import { printable } from '../diagnostics/excerpt.js';
-import type { JobOptions } from '../engine/incremental/job.js';
-import { counted } from '../engine/output/counted.js';
+import type { JobOptions } from '../incremental/job.js';
+import { counted } from '../output/counted.js';
 import type { SpecFlags } from './options.js';
 import { remark, say } from './stderr.js';
 import { withSpec } from './with-spec.js';
 
 /** `run --incremental`. */
 export async function runBackfill(specFile: string, flags: SpecFlags & JobOptions): Promise<void> {
-  const { backfill } = await import('../engine/incremental/backfill.js');
+  const { backfill } = await import('../incremental/backfill.js');
   const result = await withSpec(specFile, flags, (session, spec) => backfill(session, spec, flags));
   remark('warning', result.warnings, flags);
   const { computed, kept, removed } = result.partitions;

@@ -1,6 +1,6 @@
 import type { CatalogEntry } from '../compiler/catalog.js';
 import { printable } from '../diagnostics/excerpt.js';
-import { renderTable } from '../engine/output/table.js';
+import { renderTable } from '../output/table.js';
 import { terminalWidth } from './stdout.js';
 
 type Cells = Record<string, string>;

@@ -1,4 +1,4 @@
-import { removeAllTemporary } from '../engine/connections/temporary-paths.js';
+import { removeAllTemporary } from '../engines/duckdb/temporary-paths.js';
 import { clearStatus } from './stderr.js';
 
 const EXIT_STATUSES = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 } as const;

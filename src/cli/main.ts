@@ -1,7 +1,7 @@
 import { CommanderError } from 'commander';
 import { renderProblems } from '../diagnostics/render.js';
 import { WindrowError } from '../diagnostics/windrow-error.js';
-import { firstLine } from '../engine/connections/engine-error.js';
+import { firstLine } from '../engines/duckdb/engine-error.js';
 import { interruptedStatus } from './interrupts.js';
 import { createProgram } from './program.js';
 import { say, usesColour } from './stderr.js';

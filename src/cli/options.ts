@@ -1,6 +1,6 @@
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { type CompileOptions, DIALECT_NAMES, PLAN_NAMES } from '../compiler/options.js';
-import type { SessionOptions } from '../engine/open-session.js';
+import type { SessionOptions } from '../engines/duckdb/open-session.js';
 
 /** The flags that commands share. They bear the names of the library's options, and are passed on as such. */
 export interface SpecFlags extends CompileOptions, Pick<SessionOptions, ResourceFlag | 'database'> {

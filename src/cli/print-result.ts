@@ -1,8 +1,8 @@
 import { createReadStream } from 'node:fs';
 import path from 'node:path';
-import { copyToFile, type Encoding, parquetQuery, type Written } from '../engine/output/copy.js';
-import { readRows } from '../engine/output/rows.js';
-import type { Session } from '../engine/session.js';
+import { copyToFile, type Encoding, parquetQuery, type Written } from '../output/copy.js';
+import { readRows } from '../output/rows.js';
+import type { Session } from '../engines/duckdb/session.js';
 import { print, terminalWidth } from './stdout.js';
 
 const TABLE_ROWS = 20;
@@ -19,7 +19,7 @@ export async function printResult(session: Session, sql: string, encoding?: Enco
 }
 
 async function tableOf(session: Session, file: string, rowCount: number): Promise<string> {
-  const { renderTable } = await import('../engine/output/table.js');
+  const { renderTable } = await import('../output/table.js');
   const { columns, rows } = await readRows(session, `${parquetQuery(file)} LIMIT ${TABLE_ROWS}`);
   return renderTable(columns, rows, { width: terminalWidth(), rowCount });
 }

@@ -1,7 +1,7 @@
 import { printable } from '../diagnostics/excerpt.js';
-import { counted } from '../engine/output/counted.js';
-import { rowText, valueText } from '../engine/trace/value-text.js';
-import { type Fault, passed, type Verdict } from '../engine/verify/verdict.js';
+import { counted } from '../output/counted.js';
+import { rowText, valueText } from '../tools/lineage/value-text.js';
+import { type Fault, passed, type Verdict } from '../tools/verify/verdict.js';
 
 /** Faults past this many are named without an example. */
 const MOST_EXAMPLES = 10;

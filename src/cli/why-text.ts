@@ -1,9 +1,9 @@
 import { printable } from '../diagnostics/excerpt.js';
-import { counted } from '../engine/output/counted.js';
-import { renderTable } from '../engine/output/table.js';
-import { rowText, valueText } from '../engine/trace/value-text.js';
-import type { Evidence } from '../engine/why/evidence.js';
-import type { Answer, Part } from '../engine/why/why.js';
+import { counted } from '../output/counted.js';
+import { renderTable } from '../output/table.js';
+import { rowText, valueText } from '../tools/lineage/value-text.js';
+import type { Evidence } from '../tools/why/evidence.js';
+import type { Answer, Part } from '../tools/why/why.js';
 import { terminalWidth } from './stdout.js';
 
 const INDENT = '  ';

@@ -1,7 +1,7 @@
-import type { Purpose } from '../engine/bind-spec.js';
-import { withSession } from '../engine/open-session.js';
-import type { Prepared } from '../engine/prepare.js';
-import type { Session } from '../engine/session.js';
+import type { Purpose } from '../run/bind-spec.js';
+import { withSession } from '../engines/duckdb/open-session.js';
+import type { Prepared } from '../run/prepare.js';
+import type { Session } from '../engines/duckdb/session.js';
 import type { Spec } from '../spec/schema.js';
 import { abortOnInterrupt } from './interrupts.js';
 import type { SpecFlags } from './options.js';
@@ -14,7 +14,7 @@ export async function withSpec<T>(
   flags: SpecFlags,
   work: (session: Session, spec: Spec) => Promise<T>,
 ): Promise<T> {
-  const { loadSpecOrModule } = await import('../engine/load-spec.js');
+  const { loadSpecOrModule } = await import('../run/load-spec.js');
   const spec = await loadSpecOrModule(file);
   const onProgress = flags.quiet ? undefined : progressBar();
   return withSession({ ...flags, onProgress, signal: abortOnInterrupt() }, (session) => work(session, spec));
@@ -22,7 +22,7 @@ export async function withSpec<T>(
 
 /** Compiles the spec against its sources, for a command that computes nothing. */
 export async function compileFile(file: string, flags: SpecFlags, purpose: Purpose): Promise<Prepared> {
-  const { prepare } = await import('../engine/prepare.js');
+  const { prepare } = await import('../run/prepare.js');
   const prepared = await withSpec(file, flags, (session, spec) => prepare(session, spec, flags, purpose));
   remark('warning', prepared.notes, flags);
   return prepared;

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { withSession } from '../../src/engine/open-session.js';
+import { withSession } from '../../src/engines/duckdb/open-session.js';
 import { folderWith } from '../engine/folders.js';
 import { EVENTS, type Outcome, shell, SPEC } from './windrow.js';
 

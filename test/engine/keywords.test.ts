@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { withSession } from '../../src/engine/open-session.js';
+import { withSession } from '../../src/engines/duckdb/open-session.js';
 import { KEYWORDS, quoteName } from '../../src/sql/dialects/duckdb/quoting.js';
 
 const keywordsWhere = async (condition: string): Promise<string[]> => {

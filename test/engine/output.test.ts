@@ -2,10 +2,10 @@ import { chmodSync, lstatSync, readdirSync, readFileSync, statSync, symlinkSync 
 import path from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { afterAll, describe, expect, test } from 'vitest';
-import { openSession } from '../../src/engine/open-session.js';
-import { parquetQuery } from '../../src/engine/output/copy.js';
-import { outputFile, type OutputOptions, writeOutput } from '../../src/engine/output/output-file.js';
-import { readRows } from '../../src/engine/output/rows.js';
+import { openSession } from '../../src/engines/duckdb/open-session.js';
+import { parquetQuery } from '../../src/output/copy.js';
+import { outputFile, type OutputOptions, writeOutput } from '../../src/output/output-file.js';
+import { readRows } from '../../src/output/rows.js';
 import { folderWith } from './folders.js';
 import { VALUES } from './values.js';
 

@@ -1,7 +1,7 @@
 import { linkSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { refuseOverlap } from '../../src/engine/output/overlap.js';
+import { refuseOverlap } from '../../src/output/overlap.js';
 import { folderWith } from './folders.js';
 
 function check(output: string, pattern: string): Promise<void> {

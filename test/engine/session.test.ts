@@ -5,9 +5,9 @@ import type { AddressInfo } from 'node:net';
 import path from 'node:path';
 import { type DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { engineLine } from '../../src/engine/connections/engine-error.js';
-import { openSession, type SessionOptions, withSession } from '../../src/engine/open-session.js';
-import type { Row } from '../../src/engine/session.js';
+import { engineLine } from '../../src/engines/duckdb/engine-error.js';
+import { openSession, type SessionOptions, withSession } from '../../src/engines/duckdb/open-session.js';
+import type { Row } from '../../src/engines/duckdb/session.js';
 import { folderWith } from './folders.js';
 import { MEANING_QUERY, MEANING_ROWS, ODD_SETTINGS } from './orders.js';
 

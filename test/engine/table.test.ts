@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import widthOf from 'string-width';
 import { expect, test } from 'vitest';
-import { renderTable } from '../../src/engine/output/table.js';
+import { renderTable } from '../../src/output/table.js';
 
 const lines = (...texts: string[]): string => `${texts.join('\n')}\n`;
 

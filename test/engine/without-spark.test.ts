@@ -1,8 +1,8 @@
 import { chmodSync } from 'node:fs';
 import path from 'node:path';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { withSession } from '../../src/engine/open-session.js';
-import { prepare } from '../../src/engine/prepare.js';
+import { withSession } from '../../src/engines/duckdb/open-session.js';
+import { prepare } from '../../src/run/prepare.js';
 import { run, type RunOptions, toSql } from '../../src/index.js';
 import { folderWith } from './folders.js';
 

@@ -1,7 +1,7 @@
 import { cpSync, mkdirSync, readFileSync, renameSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { readManifest } from '../../src/engine/incremental/folder/manifest.js';
+import { readManifest } from '../../src/incremental/folder/manifest.js';
 import { run } from '../../src/index.js';
 import { days, january, type Project, projectWith, query, snapshots, SPEND } from './support.js';
 

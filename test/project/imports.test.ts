@@ -16,7 +16,12 @@ const FOLDERS = [
   'plan',
   'sql',
   'compiler',
-  'engine',
+  'engines',
+  'sources',
+  'output',
+  'run',
+  'incremental',
+  'tools',
   'cli',
 ];
 /** The packages that the compiler may use: none of them does I/O or holds native code. */
@@ -25,7 +30,9 @@ const PURE_PACKAGES = ['fastest-levenshtein', 'get-east-asian-width', 'kysely', 
 /** A file at the top of src is the library's entry, which stands between the engine and the command line. */
 function rankOf(file: string): number {
   const [, folder = '', name] = file.split('/');
-  return name === undefined ? FOLDERS.indexOf('cli') - 0.5 : FOLDERS.indexOf(folder);
+  if (name === undefined) return FOLDERS.indexOf('cli') - 0.5;
+  // The folders between the compiler and the command line may import each other.
+  return folder === 'cli' ? FOLDERS.indexOf(folder) : Math.min(FOLDERS.indexOf(folder), FOLDERS.indexOf('engines'));
 }
 
 const imports = filesIn('src', /\.ts$/).flatMap((file) =>
@@ -51,7 +58,7 @@ describe('imports', () => {
   });
 
   it('bring no I/O or native code into the compiler', () => {
-    const inCompiler = ofPackages.filter(({ file }) => rankOf(file) < FOLDERS.indexOf('engine'));
+    const inCompiler = ofPackages.filter(({ file }) => rankOf(file) < FOLDERS.indexOf('engines'));
     expect(inCompiler.filter(({ name }) => !PURE_PACKAGES.includes(name))).toEqual([]);
   });
 

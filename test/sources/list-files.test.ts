@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { listFiles } from '../../src/engine/sources/list-files.js';
+import { listFiles } from '../../src/sources/list-files.js';
 import { folderWith, refusal } from './reading.js';
 
 const NAMES = ['b.csv', 'a.csv', 'sub/c.csv', '_SUCCESS', '.a.csv.crc', '_tmp/d.csv', '~$e.xlsx', 'README.txt'];

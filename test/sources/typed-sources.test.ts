@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { engineError } from '../../src/engine/connections/engine-error.js';
-import { inspectSource } from '../../src/engine/sources/inspect.js';
+import { engineError } from '../../src/engines/duckdb/engine-error.js';
+import { inspectSource } from '../../src/sources/inspect.js';
 import type { SourceRequest } from '../../src/spec/source-request.js';
 import { type Files, read, refusal, session, ZONED } from './reading.js';
 

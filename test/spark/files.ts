@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { withSession } from '../../src/engine/open-session.js';
+import { withSession } from '../../src/engines/duckdb/open-session.js';
 import { folderWith } from '../engine/folders.js';
 
 /** A folder for one test, with a Parquet file for each query. */

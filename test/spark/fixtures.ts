@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { describe, test } from 'vitest';
-import { withSession } from '../../src/engine/open-session.js';
-import { prepare } from '../../src/engine/prepare.js';
+import { withSession } from '../../src/engines/duckdb/open-session.js';
+import { prepare } from '../../src/run/prepare.js';
 import { loadSpec, type SpecInput } from '../../src/index.js';
 import { expectSameResult, MODES, setMode } from './spark.js';
 

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { withSession } from '../../src/engine/open-session.js';
-import { prepare } from '../../src/engine/prepare.js';
+import { withSession } from '../../src/engines/duckdb/open-session.js';
+import { prepare } from '../../src/run/prepare.js';
 import { type SpecInput, toSql } from '../../src/index.js';
 import { folderWith } from '../engine/folders.js';
 import { EVENTS, parquetFiles, SPEND } from './files.js';

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { Scratch } from '../../src/engine/connections/scratch.js';
+import type { Scratch } from '../../src/engines/duckdb/scratch.js';
 import type { SparkSession } from '../../src/index.js';
 import type { Engine } from '../properties/support/engine.js';
 

@@ -1,6 +1,6 @@
 import { afterAll, describe, test } from 'vitest';
 import { PLAN_NAMES } from '../../src/compiler/options.js';
-import { Scratch } from '../../src/engine/connections/scratch.js';
+import { Scratch } from '../../src/engines/duckdb/scratch.js';
 import { GRID_KINDS, OTHER_KINDS, POINT_KINDS } from '../properties/generators/cases.js';
 import { describeFault, findFault } from '../properties/support/agreement.js';
 import { openDuckDB } from '../properties/support/duckdb-engine.js';

@@ -3,7 +3,7 @@ import { homedir } from 'node:os';
 import path from 'node:path';
 import iconv from 'iconv-lite';
 import { afterAll, describe, expect, it } from 'vitest';
-import { loadSpec, loadSpecOrModule } from '../../src/engine/load-spec.js';
+import { loadSpec, loadSpecOrModule } from '../../src/run/load-spec.js';
 import { checkSpec } from '../../src/spec/check.js';
 import { SPEC_LIMITS } from '../../src/spec/limits.js';
 import { scratchFolder } from '../project/repository.js';

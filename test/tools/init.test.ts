@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { init, type InitOptions } from '../../src/engine/init/init.js';
-import { withSession } from '../../src/engine/open-session.js';
+import { init, type InitOptions } from '../../src/tools/init/init.js';
+import { withSession } from '../../src/engines/duckdb/open-session.js';
 import { loadSpec, run } from '../../src/index.js';
 import { shell } from '../cli/windrow.js';
 import { folderWith } from '../engine/folders.js';

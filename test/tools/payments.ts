@@ -1,6 +1,6 @@
-import { withSession } from '../../src/engine/open-session.js';
-import { verify, type VerifyOptions } from '../../src/engine/verify/verify.js';
-import { why, type WhyOptions } from '../../src/engine/why/why.js';
+import { withSession } from '../../src/engines/duckdb/open-session.js';
+import { verify, type VerifyOptions } from '../../src/tools/verify/verify.js';
+import { why, type WhyOptions } from '../../src/tools/why/why.js';
 import type { Spec } from '../../src/spec/schema.js';
 
 export const PAYMENTS = { source: 'fixtures/transactions.parquet', entity: 'client_id', time: 'paid_at' };

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { withSession } from '../../src/engine/open-session.js';
-import { type Statistics, statisticsOf } from '../../src/engine/report/statistics.js';
+import { withSession } from '../../src/engines/duckdb/open-session.js';
+import { type Statistics, statisticsOf } from '../../src/tools/report/statistics.js';
 import { EVENTS, shell, SPEC } from '../cli/windrow.js';
 import { folderWith } from '../engine/folders.js';
 

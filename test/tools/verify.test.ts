@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { sameValue } from '../../src/engine/verify/compare.js';
-import { passed } from '../../src/engine/verify/verdict.js';
+import { sameValue } from '../../src/tools/verify/compare.js';
+import { passed } from '../../src/tools/verify/verdict.js';
 import { shell } from '../cli/windrow.js';
 import { folderWith } from '../engine/folders.js';
 import { audit, AWKWARD, LABELS, PAYMENTS } from './payments.js';

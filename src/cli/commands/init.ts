@@ -1,7 +1,7 @@
 import { Command } from 'commander';
 import { printable } from '../../diagnostics/excerpt.js';
-import type { InitOptions } from '../../engine/init/init.js';
-import { withSession } from '../../engine/open-session.js';
+import type { InitOptions } from '../../tools/init/init.js';
+import { withSession } from '../../engines/duckdb/open-session.js';
 import { abortOnInterrupt } from '../interrupts.js';
 import { examples } from '../options.js';
 import { say } from '../stderr.js';
@@ -32,7 +32,7 @@ function commaList(text: string, earlier: readonly string[] = []): string[] {
 }
 
 async function run(data: string, flags: InitOptions & { readonly quiet?: boolean }): Promise<void> {
-  const { init } = await import('../../engine/init/init.js');
+  const { init } = await import('../../tools/init/init.js');
   const { text, draft } = await withSession({ signal: abortOnInterrupt() }, (session) => init(session, data, flags));
   if (flags.output === undefined) return void (await print(text));
   const chosen = `entity ${draft.entity.join(', ') || '[]'}, time ${draft.time.column}, as of ${draft.asOf.join(', ')}`;

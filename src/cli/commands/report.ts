@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { printable } from '../../diagnostics/excerpt.js';
-import { counted } from '../../engine/output/counted.js';
-import type { ReportOptions } from '../../engine/report/report.js';
+import { counted } from '../../output/counted.js';
+import type { ReportOptions } from '../../tools/report/report.js';
 import { examples, specCommand, type SpecFlags } from '../options.js';
 import { remark, say } from '../stderr.js';
 import { withSpec } from '../with-spec.js';
@@ -14,8 +14,8 @@ export function reportCommand(): Command {
 }
 
 async function run(file: string, flags: SpecFlags & ReportOptions): Promise<void> {
-  const { writeReport } = await import('../../engine/report/report.js');
-  const { flagsOf } = await import('../../engine/report/catalog-rows.js');
+  const { writeReport } = await import('../../tools/report/report.js');
+  const { flagsOf } = await import('../../tools/report/catalog-rows.js');
   const { features, rowCount, warnings } = await withSpec(file, flags, (session, spec) =>
     writeReport(session, spec, file, flags),
   );

@@ -1,13 +1,13 @@
 import { type Command, Option } from 'commander';
 import { printable } from '../../diagnostics/excerpt.js';
 import { fail } from '../../diagnostics/windrow-error.js';
-import { incrementalFolder, type IncrementalOptions } from '../../engine/incremental/options.js';
-import { FILE_FORMATS, type FileFormat, type Written } from '../../engine/output/copy.js';
-import { outputFile, writeOutput } from '../../engine/output/output-file.js';
-import { refuseOverlap } from '../../engine/output/overlap.js';
-import { counted } from '../../engine/output/counted.js';
-import { ENGINE_NAMES, type EngineOptions, usesSpark, writesFolder } from '../../engine/spark/options.js';
-import type { computeOnSpark } from '../../engine/spark/run.js';
+import { incrementalFolder, type IncrementalOptions } from '../../incremental/options.js';
+import { FILE_FORMATS, type FileFormat, type Written } from '../../output/copy.js';
+import { outputFile, writeOutput } from '../../output/output-file.js';
+import { refuseOverlap } from '../../output/overlap.js';
+import { counted } from '../../output/counted.js';
+import { ENGINE_NAMES, type EngineOptions, usesSpark, writesFolder } from '../../engines/spark/options.js';
+import type { computeOnSpark } from '../../run/spark/run.js';
 import { runBackfill } from '../backfill.js';
 import { collectSetting, examples, specCommand, type SpecFlags } from '../options.js';
 import { printResult } from '../print-result.js';
@@ -46,8 +46,8 @@ async function run(specFile: string, flags: RunFlags): Promise<void> {
   // A spec that is a module does not know its own file.
   if (file) await refuseOverlap(file.path, { files: [specFile], patterns: [] });
   const compute: typeof computeOnSpark = onSpark
-    ? (await import('../../engine/spark/run.js')).computeOnSpark
-    : (await import('../../engine/prepare-run.js')).prepareRun;
+    ? (await import('../../run/spark/run.js')).computeOnSpark
+    : (await import('../../run/prepare-run.js')).prepareRun;
   const written = await withSpec(specFile, flags, async (session, spec) => {
     const computed = await compute(session, spec, flags);
     remark('warning', computed.warnings, flags);

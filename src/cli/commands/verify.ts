@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { fail } from '../../diagnostics/windrow-error.js';
-import type { VerifyOptions } from '../../engine/verify/verify.js';
+import type { VerifyOptions } from '../../tools/verify/verify.js';
 import { examples, specCommand, type SpecFlags } from '../options.js';
 import { remark } from '../stderr.js';
 import { print } from '../stdout.js';
@@ -16,8 +16,8 @@ export function verifyCommand(): Command {
 }
 
 async function run(file: string, flags: SpecFlags & VerifyOptions): Promise<void> {
-  const { verify } = await import('../../engine/verify/verify.js');
-  const { passed } = await import('../../engine/verify/verdict.js');
+  const { verify } = await import('../../tools/verify/verify.js');
+  const { passed } = await import('../../tools/verify/verdict.js');
   const { verifyText, failureText } = await import('../verify-text.js');
   const verdict = await withSpec(file, flags, (session, spec) => verify(session, spec, flags));
   remark('warning', verdict.notes, flags);

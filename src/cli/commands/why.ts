@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { WhyOptions } from '../../engine/why/why.js';
+import type { WhyOptions } from '../../tools/why/why.js';
 import { examples, specCommand, type SpecFlags } from '../options.js';
 import { remark } from '../stderr.js';
 import { print } from '../stdout.js';
@@ -17,7 +17,7 @@ export function whyCommand(): Command {
     .option('--limit <count>', 'how many of the events that went in to list', wholeNumberFrom(1), 10)
     .addHelpText('after', examples('why features.yaml spend_30d --entity 42 --at 2024-06-01'))
     .action(async (file: string, feature: string, flags: SpecFlags & WhyOptions) => {
-      const [{ why }, { whyText }] = await Promise.all([import('../../engine/why/why.js'), import('../why-text.js')]);
+      const [{ why }, { whyText }] = await Promise.all([import('../../tools/why/why.js'), import('../why-text.js')]);
       const answer = await withSpec(file, flags, (session, spec) => why(session, spec, feature, flags));
       remark('warning', answer.notes, flags);
       await print(whyText(answer));

@@ -1,0 +1,22 @@
+import type { Column } from '../../spec/source-request.js';
+
+export type Row = Record<string, unknown>;
+
+/**
+ * A DuckDB connection, in UTC and the Gregorian calendar, for the length of one command or library call.
+ * A statement that fails throws a `WindrowError`; `engineLine` gives DuckDB's own words for it.
+ */
+export interface Session {
+  /** Runs a statement. With `progress`, it is the one that the caller's progress display follows. */
+  execute(sql: string, options?: { readonly progress?: boolean }): Promise<void>;
+  /**
+   * For small results. Values are JSON-like: BIGINT, DECIMAL and times arrive as text.
+   * Cast decimals and times to VARCHAR where every digit counts, as duckdb-async rounds them.
+   */
+  query(sql: string, options?: { readonly progress?: boolean }): Promise<Row[]>;
+  describe(sql: string): Promise<Column[]>;
+  /** A private folder, made on first use and removed by `close`. */
+  scratchFolder(): string;
+  readonly signal: AbortSignal | undefined;
+  close(): Promise<void>;
+}

@@ -1,0 +1,69 @@
+import { createRequire } from 'node:module';
+import type { CompileOptions } from '../compiler/options.js';
+import type { Model } from '../resolve/model.js';
+import type { SpecInput } from '../spec/define-spec.js';
+import { listSources } from '../spec/list-sources.js';
+import type { Column, SourceRequest } from '../spec/source-request.js';
+import { Names } from '../sql/builder.js';
+import { refuseOverlap } from '../output/overlap.js';
+import { inputsOf } from '../run/prepare-run.js';
+import { prepare, type Prepared } from '../run/prepare.js';
+import type { Session } from '../engines/duckdb/session.js';
+import type { InspectedSource } from '../sources/inspect.js';
+import { digestOf } from './digest.js';
+import { fingerprintOf } from './fingerprint.js';
+import { DATA_FILE, nameOfDay, PARTITION_COLUMN } from './folder/partition-files.js';
+import { type Layout, layoutOf } from './layout.js';
+import { type SeenSources, stampSources } from './survey/stamps.js';
+
+export interface JobOptions extends CompileOptions {
+  readonly output: string;
+  readonly overwrite?: boolean;
+  readonly database?: string;
+}
+
+/** A spec bound to its sources and to a folder. */
+export interface Job {
+  readonly session: Session;
+  readonly options: JobOptions;
+  readonly folder: string;
+  readonly prepared: Prepared;
+  readonly model: Model;
+  readonly layout: Layout;
+  readonly requests: readonly SourceRequest[];
+  readonly sources: ReadonlyMap<string, InspectedSource>;
+  readonly inputs: SeenSources;
+  /** The columns of a full run. */
+  readonly columns: readonly Column[];
+  readonly partitionColumn: string;
+  readonly fingerprint: string;
+  /** A digest of what shapes every partition, though a change in it is no change of the spec. */
+  readonly basis: string;
+}
+
+export async function prepareJob(session: Session, spec: SpecInput, options: JobOptions): Promise<Job> {
+  const folder = options.output;
+  const prepared = await prepare(session, spec, options, 'run');
+  const { model, sources, checked } = prepared;
+  const layout = layoutOf(model);
+  const columns = await session.describe(prepared.sql);
+  const partitionColumn = new Names(columns.map(({ name }) => name)).fresh(PARTITION_COLUMN);
+  const sample = layout.partitioned ? `${nameOfDay(partitionColumn, 0)}/${DATA_FILE}` : DATA_FILE;
+  await refuseOverlap(`${folder}/${sample}`, inputsOf(spec, options, prepared.inputFiles));
+  const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
+  return {
+    session,
+    options,
+    folder,
+    prepared,
+    model,
+    layout,
+    requests: listSources(checked.spec),
+    sources,
+    inputs: stampSources(folder, sources),
+    columns,
+    partitionColumn,
+    fingerprint: fingerprintOf(checked.spec, model, layout),
+    basis: digestOf({ version, columns }),
+  };
+}

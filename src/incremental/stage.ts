@@ -1,0 +1,69 @@
+import { mkdtempSync, readdirSync } from 'node:fs';
+import path from 'node:path';
+import { generate } from '../compiler/generate.js';
+import { cast, column } from '../expression/build.js';
+import { PERIODS } from '../functions/scalars/periods.js';
+import type { SharedAnchor } from '../resolve/model.js';
+import { quoteName, quoteText } from '../sql/dialects/duckdb/quoting.js';
+import { UTC } from '../time/zone.js';
+import { convertColumns } from '../output/convert.js';
+import { copyToFile } from '../output/copy.js';
+import { parquetValue } from '../output/parquet-values.js';
+import { literalPath, readerCall } from '../sources/reader-sql.js';
+import { gatherStatistics } from '../run/statistics.js';
+import type { Days } from './days.js';
+import type { Draft } from './folder/ledger.js';
+import { nameOfDay, UNPARTITIONED } from './folder/partition-files.js';
+import type { Job } from './job.js';
+import { withAnchor } from './layout.js';
+import { print } from './print.js';
+
+const PARQUET = { format: 'parquet' } as const;
+
+/** Computes an anchor's rows, or those on some days, into a file for each partition that has any. */
+export async function stage(job: Job, drafts: string, anchor: SharedAnchor, days?: Days): Promise<Draft[]> {
+  const { session, layout, options, partitionColumn } = job;
+  const model = withAnchor(job.model, layout, anchor);
+  const statisticsOf = await gatherStatistics(session, { ...job.prepared, model }, options);
+  const { sql } = generate(model, { plan: options.plan, sort: false, statisticsOf });
+  const home = mkdtempSync(path.join(drafts, 'rows-'));
+  if (!layout.partitioned) {
+    const file = path.join(home, 'all.tmp');
+    return [{ name: UNPARTITIONED, file, rows: (await copyToFile(session, sql, file, PARQUET)).rowCount }];
+  }
+  const day = quoteName(partitionColumn);
+  const kept = days ? ` WHERE ${day} BETWEEN ${days.first} AND ${days.last}` : '';
+  const rows = `SELECT *, ${dateOf(anchor)} - DATE '1970-01-01' AS ${day} FROM (${convertColumns(sql, job.columns, parquetValue)})`;
+  // With another extension, no glob over the folder takes a draft for data.
+  const settings = `FORMAT parquet, PARTITION_BY (${day}), FILE_EXTENSION 'tmp', RETURN_STATS`;
+  const written = await session.query(`COPY (SELECT * FROM (${rows})${kept}) TO ${quoteText(home)} (${settings})`, {
+    progress: true,
+  });
+  const counts = new Map<string, number>();
+  for (const { filename, count } of written) {
+    const name = path.basename(path.dirname(String(filename)));
+    counts.set(name, (counts.get(name) ?? 0) + Number(count));
+  }
+  const staged: Draft[] = [];
+  for (const [name, count] of counts) {
+    const file = await oneFileOf(job, path.join(home, name));
+    staged.push({ name: nameOfDay(partitionColumn, Number(name.split('=')[1])), rows: count, file });
+  }
+  return staged.sort((a, b) => (a.name < b.name ? -1 : 1));
+}
+
+function dateOf({ kind, column: name }: SharedAnchor): string {
+  const start =
+    kind === 'panel' ? PERIODS.smvTimeToTimestamp?.lower({ zone: UTC, names: [] }, column(name)) : undefined;
+  return print(cast(start ?? column(name), 'DATE'));
+}
+
+/** With many partitions open, DuckDB starts further files in each. Only a single file can be replaced at a stroke. */
+async function oneFileOf({ session }: Job, folder: string): Promise<string> {
+  const files = readdirSync(folder).map((name) => path.join(folder, name));
+  if (files.length === 1) return files.join();
+  const merged = `${folder}.tmp`;
+  const reader = readerCall('read_parquet', files.map(literalPath), ['hive_partitioning = false']);
+  await copyToFile(session, `SELECT * FROM ${reader}`, merged, PARQUET);
+  return merged;
+}

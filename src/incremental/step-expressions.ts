@@ -1,0 +1,19 @@
+import type { Expr } from '../expression/tree.js';
+import type { Measure, Step } from '../resolve/model.js';
+import { inputsRead } from '../resolve/parts.js';
+
+/** All that a measure reads from its rows. */
+export function measureExpressions({ args, condition, placement, frame }: Measure): Expr[] {
+  const { among, tiebreak = [] } = placement?.ranking ?? {};
+  const framing = frame ? [...frame.partitionBy, ...frame.orderBy.map(({ value }) => value)] : [];
+  return [...args, condition, among, ...tiebreak, ...framing].filter((tree) => tree !== undefined);
+}
+
+/** Every expression that the spec wrote for a step. */
+export function stepExpressions(step: Step): Expr[] {
+  return [
+    ...inputsRead(step).flatMap(({ conditions }) => conditions),
+    ...step.measures.flatMap(measureExpressions),
+    ...step.features.map(({ value }) => value),
+  ];
+}

@@ -1,0 +1,54 @@
+import type { Column } from '../spec/source-request.js';
+import { quoteText } from '../sql/dialects/duckdb/quoting.js';
+import type { Session } from '../engines/duckdb/session.js';
+import { type Conversion, convertColumns } from './convert.js';
+import { csvValue, guardedHeading } from './csv-values.js';
+import { jsonValue } from './json-values.js';
+import { parquetValue } from './parquet-values.js';
+
+export const FILE_FORMATS = ['parquet', 'csv', 'tsv', 'json', 'jsonl'] as const;
+export type FileFormat = (typeof FILE_FORMATS)[number];
+
+export interface Encoding {
+  readonly format: FileFormat;
+  readonly gzip?: boolean;
+  /** Whether CSV and TSV keep a spreadsheet from running text as a formula. Default: true. */
+  readonly formulaGuard?: boolean;
+}
+
+export interface Written {
+  readonly columns: string[];
+  readonly rowCount: number;
+}
+
+const COPY_OPTIONS: Readonly<Record<FileFormat, string>> = {
+  parquet: 'FORMAT parquet',
+  csv: 'FORMAT csv, HEADER true',
+  tsv: "FORMAT csv, HEADER true, DELIMITER '\t'",
+  json: 'FORMAT json, ARRAY true',
+  jsonl: 'FORMAT json',
+};
+
+/** Has DuckDB write a query's rows to an absolute path. If it fails, part of the file may be there. */
+export async function copyToFile(session: Session, sql: string, file: string, encoding: Encoding): Promise<Written> {
+  const columns = await session.describe(sql);
+  const options = [COPY_OPTIONS[encoding.format], 'USE_TMP_FILE false', ...(encoding.gzip ? ['COMPRESSION gzip'] : [])];
+  const statement = `COPY (${encoded(sql, columns, encoding)}) TO ${quoteText(file)} (${options.join(', ')})`;
+  const [written] = await session.query(statement, { progress: true });
+  return { columns: columns.map(({ name }) => name), rowCount: Number(written?.Count) };
+}
+
+/** The query that reads back a result which is in a Parquet file already. */
+export function parquetQuery(file: string): string {
+  const literal = file.replace(/[*?[]/g, '[$&]');
+  return `SELECT * FROM read_parquet(${quoteText(literal)}, hive_partitioning = false)`;
+}
+
+function encoded(sql: string, columns: readonly Column[], { format, formulaGuard = true }: Encoding): string {
+  const plainly = (convert: Conversion): string => convertColumns(sql, columns, convert);
+  if (format === 'parquet') return plainly(parquetValue);
+  if (format === 'json' || format === 'jsonl') return plainly(jsonValue);
+  if (!formulaGuard) return plainly(csvValue(false));
+  const guarded = columns.map(({ name, type }) => ({ name: guardedHeading(name), type }));
+  return convertColumns(sql, guarded, csvValue(true));
+}

@@ -1,0 +1,29 @@
+import { anyOf, expr } from '../../expression/build.js';
+import type { EventSet, Step } from '../../resolve/model.js';
+import { valuesOf } from '../../sql/builder.js';
+import { counted } from '../../output/counted.js';
+import type { Inquiry } from './inquiry.js';
+
+export async function incompleteEvents({ before, firstRow }: Inquiry, set: EventSet): Promise<string[]> {
+  const names = [...set.entity, set.time].map(({ name }) => name);
+  if (!set.input.source && before && names.every((name) => isAnchorColumn(before, name))) return [];
+  const missing = anyOf(...[...valuesOf(set.entity), set.time.column].map((value) => expr`${value} IS NULL`));
+  const row = await firstRow(({ builder, inputs }) => ({
+    items: [{ name: 'n', value: builder.reduce({ reducer: 'count', args: [] }) }],
+    from: inputs.read(set.input).table,
+    where: missing,
+  }));
+  const count = Number(row?.n);
+  if (count === 0) return [];
+  const [has, is] = count === 1 ? ['has', 'is'] : ['have', 'are'];
+  return [
+    `${counted(count, 'event')} ${has} a NULL ${names.map((name) => `\`${name}\``).join(' or ')}, and ${is} in no window.`,
+  ];
+}
+
+/** Such a column is never NULL, which saves running the step a second time. */
+function isAnchorColumn({ body }: Step, name: string): boolean {
+  if (body.kind !== 'aggregate' || body.anchor.kind === 'rows') return false;
+  const names = [body.anchor.column, ...(body.sets[0]?.entity ?? []).map((key) => key.name)];
+  return names.some((one) => one.toLowerCase() === name.toLowerCase());
+}

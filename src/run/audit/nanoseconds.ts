@@ -1,0 +1,54 @@
+import { cast, column, expr, number } from '../../expression/build.js';
+import type { Expr } from '../../expression/tree.js';
+import type { EventSet, Input, TimeRef } from '../../resolve/model.js';
+import { quoteText } from '../../sql/dialects/duckdb/quoting.js';
+import { sameName } from '../../sources/inspection.js';
+import { literalPath, textList } from '../../sources/reader-sql.js';
+import type { Inquiry } from './inquiry.js';
+
+const CONSEQUENCE = 'Times are compared in whole microseconds, so those within one count as equal.';
+
+export async function lostNanoseconds(inquiry: Inquiry, { input, time, knownAt }: EventSet): Promise<string[]> {
+  const { body } = inquiry.step;
+  const labels =
+    body.kind === 'aggregate' && body.anchor.kind === 'rows' && body.anchor.input !== input ? [body.anchor] : [];
+  const warnings: string[] = [];
+  for (const one of [{ input, time }, ...(knownAt ? [{ input, time: knownAt }] : []), ...labels]) {
+    const { name } = one.time;
+    if (await hasFractions(inquiry, one.input, one.time)) warnings.push(`\`${name}\` has nanoseconds. ${CONSEQUENCE}`);
+    else if (await isCutOnReading(inquiry, one.input, one.time))
+      warnings.push(`\`${name}\` is stored in nanoseconds. ${CONSEQUENCE}`);
+  }
+  return warnings;
+}
+
+async function hasFractions({ firstRow }: Inquiry, input: Input, time: TimeRef): Promise<boolean> {
+  const nanos = nanosOf(input, time);
+  if (!nanos) return false;
+  const row = await firstRow(({ inputs }) => ({
+    items: [{ name: 'found', value: number(1) }],
+    from: inputs.read({ ...input, conversions: [], conditions: [] }).table,
+    where: expr`${nanos} % 1000 <> 0`,
+  }));
+  return row !== undefined;
+}
+
+function nanosOf({ source, conversions }: Input, { name, column: stored }: TimeRef): Expr | undefined {
+  if (stored.type?.name === 'TIMESTAMP_NS') return expr`epoch_ns(${stored})`;
+  const declared = source?.request.times.find((one) => sameName(one.column, name));
+  const converted = conversions.some((one) => one.name === name);
+  return declared?.unit === 'ns' && converted ? cast(column(name), 'BIGINT') : undefined;
+}
+
+/** DuckDB has no zoned type in nanoseconds, and files of mixed units are united in microseconds. */
+async function isCutOnReading({ session, sourceOf }: Inquiry, input: Input, time: TimeRef): Promise<boolean> {
+  const source = sourceOf(input);
+  const { type } = time.column;
+  const mayBeCut = type?.family === 'zoned' || (source?.relation?.kind === 'select' && type?.name !== 'TIMESTAMP_NS');
+  if (source?.format !== 'parquet' || !mayBeCut) return false;
+  const rows = await session.query(`
+    SELECT 1 FROM parquet_schema(${textList(source.files.map(literalPath))})
+    WHERE name = ${quoteText(time.name)} AND logical_type LIKE '%NanoSeconds%'
+    LIMIT 1`);
+  return rows.length > 0;
+}

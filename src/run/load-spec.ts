@@ -1,0 +1,72 @@
+import { homedir } from 'node:os';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { fail, WindrowError } from '../diagnostics/windrow-error.js';
+import { normalise } from '../spec/normalise.js';
+import { partsUnder, scopesOf } from '../spec/outline.js';
+import { parseSpecBytes } from '../spec/parse-bytes.js';
+import { isRecord } from '../spec/records.js';
+import type { Spec } from '../spec/schema.js';
+import { systemCode } from '../output/write-failure.js';
+import { readSpecFile } from './read-spec-file.js';
+
+const MODULE = /\.[cm]?[jt]s$/i;
+const DATA = /\.(parquet|[ct]sv|jsonl|xlsx)(\.gz)?$/i;
+const URL_SCHEME = /^[a-z][a-z\d+.-]+:\/\//i;
+
+/** Reads a YAML or JSON spec. Its relative source paths are made to start from the file's folder. */
+export function loadSpec(file: string): Spec {
+  if (MODULE.test(file)) {
+    fail(
+      'invalid_argument',
+      `${file} is a module, and \`loadSpec\` reads YAML and JSON.`,
+      'Import the module instead.',
+    );
+  }
+  if (DATA.test(file)) {
+    fail('invalid_argument', `${file} is data, not a spec.`, `\`windrow init ${file}\` writes a first spec for it.`);
+  }
+  return withPathsFrom(path.dirname(file), parseSpecBytes(readSpecFile(file), file));
+}
+
+/** As `loadSpec`, and also runs a JavaScript module for its default export. */
+export async function loadSpecOrModule(file: string): Promise<Spec> {
+  if (!MODULE.test(file)) return loadSpec(file);
+  // A missing file gets the same error as any other spec.
+  readSpecFile(file);
+  const { value, problems } = normalise(await defaultExport(file));
+  if (problems[0]) throw new WindrowError(problems[0]);
+  if (!isRecord(value)) fail('invalid_value', `${file} exports no spec.`, 'Write `export default defineSpec({…})`.');
+  return withPathsFrom(path.dirname(file), value as Spec);
+}
+
+async function defaultExport(file: string): Promise<unknown> {
+  try {
+    const module = (await import(pathToFileURL(file).href)) as { default?: unknown };
+    return await module.default;
+  } catch (cause) {
+    if (cause instanceof WindrowError) throw cause;
+    const message = `The module failed to load: ${cause instanceof Error ? cause.message : String(cause)}`;
+    const hint =
+      systemCode(cause) === 'ERR_UNKNOWN_FILE_EXTENSION'
+        ? 'This version of Node does not run TypeScript. Compile the file, or write it as .mjs.'
+        : `\`node ${file}\` shows where.`;
+    throw new WindrowError({ code: 'spec_syntax', message, hint, location: { path: '', file } }, [], { cause });
+  }
+}
+
+function withPathsFrom(folder: string, spec: Spec): Spec {
+  const holders = scopesOf({ value: spec, path: [] }).flatMap((scope) => [scope, ...partsUnder(scope, 'labels')]);
+  for (const { value: holder } of holders) {
+    const [owner, key] = isRecord(holder.source) ? [holder.source, 'path'] : [holder, 'source'];
+    if (key in owner) owner[key] = rebase(folder, owner[key]);
+  }
+  return spec;
+}
+
+function rebase(folder: string, value: unknown): unknown {
+  if (Array.isArray(value)) return value.map((item) => rebase(folder, item));
+  if (typeof value === 'number') return path.join(folder, String(value));
+  if (typeof value !== 'string' || value === '' || URL_SCHEME.test(value) || path.isAbsolute(value)) return value;
+  return /^~(?:[/\\]|$)/.test(value) ? path.join(homedir(), value.slice(1)) : path.join(folder, value);
+}

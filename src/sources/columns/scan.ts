@@ -1,0 +1,54 @@
+import { quoteName } from '../../sql/dialects/duckdb/quoting.js';
+import type { Session } from '../../engines/duckdb/session.js';
+import type { Proposal } from './propose.js';
+import type { TextTable } from './reading.js';
+
+const SAMPLED_ROWS = 1000;
+
+/** What a reading rejects in a whole column. */
+export interface Rejects {
+  readonly count: number;
+  readonly examples: readonly string[];
+}
+
+/** The values in the first rows, for each column. */
+export async function sampleColumns(session: Session, { from, names }: TextTable): Promise<string[][]> {
+  const items = names.map((name, at) => `${quoteName(name)} AS c${at}`);
+  const rows = await session.query(`SELECT ${items.join(', ')} FROM ${from} LIMIT ${SAMPLED_ROWS}`);
+  return names.map((_, at) => rows.map((row) => row[`c${at}`]).filter((value) => typeof value === 'string'));
+}
+
+export interface Scan {
+  /** For each column, and each of its readings. */
+  readonly rejects: readonly (readonly Rejects[])[];
+  readonly hasEmptyRows: boolean;
+}
+
+/** Tries every reading of every column in one pass over the table. */
+export async function scanColumns(
+  session: Session,
+  { from, names }: TextTable,
+  columns: readonly { readonly name: string; readonly proposal: Proposal }[],
+): Promise<Scan> {
+  const trials = columns.map(({ name, proposal: { cleaning, readings } }, column) =>
+    readings.map(({ accepts }, rival) => ({
+      id: `rejected_${column}_${rival}`,
+      sql: `CASE WHEN ${cleaning.sql} IS NULL OR (${accepts(cleaning.sql)}) THEN NULL ELSE ${quoteName(name)} END`,
+    })),
+  );
+  const rejected = trials.flat().map(({ id, sql }) => `${sql} AS ${id}`);
+  const totals = trials.flat().map(({ id }) => `count(${id}) AS n_${id}, [min(${id}), max(${id})] AS ${id}`);
+  const texts = names.map(quoteName);
+  const isEmpty = `CASE WHEN ${texts[0]} >= '!' THEN false ELSE trim(concat(${texts.join(', ')})) = '' END`;
+  const [row = {}] = await session.query(
+    `SELECT bool_or(is_empty) AS has_empty, ${totals.join(', ')}
+    FROM (SELECT ${isEmpty} AS is_empty, ${rejected.join(', ')} FROM ${from})`,
+  );
+  const rejects = trials.map((rivals) =>
+    rivals.map(({ id }) => ({
+      count: Number(row[`n_${id}`]),
+      examples: [...new Set(row[id] as unknown[])].filter((value) => typeof value === 'string'),
+    })),
+  );
+  return { rejects, hasEmptyRows: row.has_empty === true };
+}

@@ -1,0 +1,80 @@
+import { fail } from '../../diagnostics/windrow-error.js';
+import { type Inspection, optionText } from '../inspection.js';
+import { writeCopy } from '../text/scratch-copy.js';
+import { filledCells, type Header, isInBody, type Row } from './header.js';
+import type { Part } from './read-parts.js';
+
+const BATCH_LENGTH = 64 * 1024;
+const MOST_FOOTER_ROWS = 20;
+const TOTAL = /^((grand |sub)?totals?|sum|summe|gesamt|celkem|totale|totaal):?$/i;
+
+/** Whether a row would be a note or a line of totals, if it came at the end. */
+export function looksLikeFooter(row: Row, width: number): boolean {
+  const [first = '', ...others] = filledCells(row);
+  if (row.cells.length === 1 && width > 1) return !/^[\d.-]+$/.test(first);
+  if (others.length === 0 && width > 2 && /\p{L}:? \S+ /u.test(first)) return true;
+  return TOTAL.test(first) && others.every((cell) => /^[^\p{L}:/]*$/u.test(cell) && !/\d[-.]\d+[-.]\d/.test(cell));
+}
+
+/** Writes the body of a table as plain CSV. */
+export async function convertRows(
+  inspection: Inspection,
+  file: string,
+  header: Header,
+  rows: AsyncIterable<Row> | Iterable<Row>,
+): Promise<Pick<Part, 'path' | 'header' | 'dialect' | 'settings'>> {
+  const path = await writeCopy(inspection, file, csvText(inspection, file, header, rows));
+  const dialect = { delimiter: ',', quote: '"', escape: '"', trims: false };
+  return { path, header: { ...header, skip: 0, isPresent: false }, dialect, settings: ["new_line = '\\n'"] };
+}
+
+async function* csvText(
+  inspection: Inspection,
+  file: string,
+  header: Header,
+  rows: AsyncIterable<Row> | Iterable<Row>,
+): AsyncGenerator<string> {
+  const { footer, ragged } = inspection.options;
+  const { names } = header;
+  const held: Row[] = [];
+  let text = '';
+  for await (const row of rows) {
+    if (!isInBody(header, row.line) || row.cells.every((cell) => cell.trim() === '')) continue;
+    held.push(row);
+    const kept = footer ?? (looksLikeFooter(row, names.length) ? MOST_FOOTER_ROWS : 0);
+    for (const ready of held.splice(0, held.length - kept)) {
+      checkWidth(file, ready, names.length, ragged);
+      text += `${names.map((_, at) => csvField(ready.cells[at] ?? '')).join(',')}\n`;
+    }
+    if (text.length < BATCH_LENGTH) continue;
+    yield text;
+    text = '';
+  }
+  yield text;
+  if (footer === undefined) noteFooter(inspection, file, held);
+}
+
+function noteFooter({ guesses, warnings }: Inspection, file: string, rows: readonly Row[]): void {
+  const [first] = rows;
+  if (!first) return;
+  guesses.add(optionText('footer', rows.length));
+  warnings.add(
+    `${file}, line ${first.line}: the table is taken to end before \`${filledCells(first)[0]}\`. If that is data, state \`footer: 0\`.`,
+  );
+}
+
+function checkWidth(file: string, { cells, line }: Row, width: number, ragged = false): void {
+  const isShort = cells.length < width;
+  if (isShort ? ragged : cells.length === width || cells.slice(width).every((cell) => cell.trim() === '')) return;
+  fail(
+    'invalid_data',
+    `${file}, line ${line}: the row has ${cells.length} field${cells.length > 1 ? 's' : ''} and the header ${width}: \`${cells.join(' | ').slice(0, 120)}\`.`,
+    isShort
+      ? 'The file may be cut short. If rows leave out their empty last fields, state `ragged: true` under the source.'
+      : 'Put quotes around a value that holds the separator, or state `delimiter` or `skip` under the source.',
+  );
+}
+
+function csvField(cell: string): string {
+  return /[",\r\n]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell;
+}

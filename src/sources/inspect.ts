@@ -1,0 +1,86 @@
+import { fail, WindrowError } from '../diagnostics/windrow-error.js';
+import type { SourceRequest } from '../spec/source-request.js';
+import { quoteName } from '../sql/dialects/duckdb/quoting.js';
+import { cancelled } from '../engines/duckdb/engine-error.js';
+import type { Session } from '../engines/duckdb/session.js';
+import { nameFiles, readingOf } from './failures.js';
+import { detectFormat, formatByName } from './file-format.js';
+import type { FileFormat, InspectedSource, Inspection, Reader } from './inspection.js';
+import { isRemote, listFiles } from './list-files.js';
+import { readParquet } from './parquet.js';
+import { readRemote } from './remote.js';
+import { readTyped } from './typed-relation.js';
+
+export type { InspectedSource } from './inspection.js';
+
+const NO_TABLE = 'Tables come from the DuckDB file given as `--database`, or from your own connection.';
+
+type ReadFiles = (inspection: Inspection, files: readonly string[]) => Promise<Reader>;
+
+const READERS: Readonly<Record<FileFormat, () => Promise<ReadFiles>>> = {
+  parquet: () => Promise.resolve(readParquet),
+  csv: async () => (await import('./csv/read-csv.js')).readCsv,
+  json: async () => (await import('./json/read-json.js')).readJson,
+  excel: async () => (await import('./excel.js')).readExcel,
+};
+
+/** Finds the columns of a source and the SQL that reads it. With `convert`, that SQL may read a scratch copy. */
+export async function inspectSource(
+  session: Session,
+  request: SourceRequest,
+  { convert }: { readonly convert: boolean },
+): Promise<InspectedSource> {
+  const options = request.source.kind === 'files' ? request.source.options : {};
+  const inspection: Inspection = { session, request, options, guesses: new Set(), warnings: new Set() };
+  try {
+    const files = listFiles(request.source);
+    const [format, { columns, relation, converted = false }] = await read(inspection, files);
+    return {
+      columns,
+      relation: converted && !convert ? undefined : relation,
+      files,
+      format,
+      typesGuessed: format === 'csv' || format === 'json' || format === 'excel',
+      guesses: [...inspection.guesses],
+      warnings: [...inspection.warnings],
+      needsConversion: converted,
+    };
+  } catch (error) {
+    if (session.signal?.aborted) throw cancelled();
+    if (!(error instanceof WindrowError)) throw error;
+    const [first = error] = error.problems;
+    throw new WindrowError({ ...first, place: { path: request.path } }, [], { cause: error.cause });
+  }
+}
+
+async function read(inspection: Inspection, files: readonly string[]): Promise<[InspectedSource['format'], Reader]> {
+  const { source } = inspection.request;
+  if (source.kind === 'table') {
+    const name = source.name.map(quoteName).join('.');
+    return ['table', await readTyped(inspection, name, `the table ${name}`, NO_TABLE)];
+  }
+  if (source.kind === 'query') {
+    return ['query', await readTyped(inspection, `(\n${source.sql.replace(/[\s;]+$/, '')}\n)`, 'the query')];
+  }
+  if (source.paths.some(isRemote)) return ['remote', await readRemote(inspection, source.paths)];
+  return readingOf(nameFiles(files), async () => {
+    const format = inspection.options.format ?? (await commonFormat(inspection, files));
+    return [format, await (await READERS[format]())(inspection, files)];
+  });
+}
+
+async function commonFormat({ guesses }: Inspection, files: readonly string[]): Promise<FileFormat> {
+  const [first = ''] = files;
+  const named = formatByName(first);
+  const odd = files.find((file) => formatByName(file) !== named);
+  if (odd !== undefined) {
+    fail(
+      'ambiguous_data',
+      `${first} and ${odd} seem to be in different formats.`,
+      'State `format` to pick one kind from a folder, or use a glob such as `*.csv`.',
+    );
+  }
+  const format = await detectFormat(first);
+  if (format !== named) guesses.add(`format: ${format}`);
+  return format;
+}

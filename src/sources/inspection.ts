@@ -1,0 +1,58 @@
+import type { ReaderOptions } from '../spec/source-schema.js';
+import type { BoundSource, SourceRequest } from '../spec/source-request.js';
+import type { Session } from '../engines/duckdb/session.js';
+
+export const ZONED = 'TIMESTAMP WITH TIME ZONE';
+
+export type FileFormat = NonNullable<ReaderOptions['format']>;
+
+export interface InspectedSource extends BoundSource {
+  /** The local files that are read, in name order. */
+  readonly files: readonly string[];
+  readonly format: FileFormat | 'table' | 'query' | 'remote';
+  /** What was detected, each worded as the option that would state it. */
+  readonly guesses: readonly string[];
+  readonly warnings: readonly string[];
+  /** DuckDB cannot read the files unaided. Unless they were converted, there is no `relation`. */
+  readonly needsConversion: boolean;
+}
+
+/** What every reader works with, and where it notes what the user should know. */
+export interface Inspection {
+  readonly session: Session;
+  readonly request: SourceRequest;
+  readonly options: ReaderOptions;
+  readonly guesses: Set<string>;
+  readonly warnings: Set<string>;
+}
+
+/** What a reader makes of a source. */
+export interface Reader extends Required<Omit<BoundSource, 'typesGuessed'>> {
+  readonly converted?: boolean;
+}
+
+/** An option as YAML, ready to paste into a spec. */
+export function optionText(name: string, value: string | number | boolean | readonly string[]): string {
+  const list = (items: readonly string[]): string => `[${items.map(yamlText).join(', ')}]`;
+  const written = typeof value === 'object' ? list(value) : typeof value === 'string' ? yamlText(value) : value;
+  return `${yamlText(name)}: ${written}`;
+}
+
+/** An option that maps columns to values, for one column. */
+export function columnOption(name: string, column: string, value: string | readonly string[]): string {
+  return `${name}: {${optionText(column, value)}}`;
+}
+
+function yamlText(text: string): string {
+  if (/^[a-z][\w-]*$/i.test(text) && !/^(null|true|false)$/i.test(text)) return text;
+  return /[\p{Cc}']/u.test(text) ? JSON.stringify(text) : `'${text}'`;
+}
+
+export function sameName(one: string, other: string): boolean {
+  return one.toLowerCase() === other.toLowerCase();
+}
+
+/** The columns that the spec is sure to need, which help to find the header and the sheet. */
+export function expectedNames({ keys, times }: SourceRequest): string[] {
+  return [...keys, ...times.map(({ column }) => column)];
+}

@@ -1,0 +1,61 @@
+import { fail } from '../../diagnostics/windrow-error.js';
+import { causeOf, isUnexplained, readingOf } from '../failures.js';
+import type { Inspection, Reader } from '../inspection.js';
+import { writeCopy } from '../text/scratch-copy.js';
+import { linesOf } from '../text/stream.js';
+import { findLine, openText, type TextFile } from '../text/text-file.js';
+import { type JsonFile, readRecords } from './records.js';
+import { isArray, isJsonLines, isWholeObject, NOT_JSON } from './shape.js';
+
+/** Files go straight to DuckDB where their first lines allow it, and are converted if it then balks. */
+export async function readJson(inspection: Inspection, files: readonly string[]): Promise<Reader> {
+  const sources: TextFile[] = [];
+  for (const file of files) {
+    const source = await readingOf(file, () => openText(inspection, file));
+    if (/^\s*(\[\s*\]\s*)?$/.test(source.head)) inspection.warnings.add(`${file} is empty.`);
+    else sources.push(source);
+  }
+  if (sources.length === 0) fail('invalid_data', `${files[0]} is empty, so it has no columns.`);
+  try {
+    const originals = sources.map((source) => ({ source, path: source.file }));
+    if (sources.every(isRegular)) return await readRecords(inspection, originals);
+  } catch (error) {
+    if (!isUnexplained(error)) throw error;
+  }
+  const copies: JsonFile[] = [];
+  for (const source of sources) copies.push(await convert(inspection, source));
+  try {
+    return { ...(await readRecords(inspection, copies)), converted: true };
+  } catch (error) {
+    if (!isUnexplained(error)) throw error;
+    return explain(copies, causeOf(error));
+  }
+}
+
+function isRegular({ file, head, isUtf8, hasByteOrderMark, gzipped }: TextFile): boolean {
+  return isUtf8 && !hasByteOrderMark && gzipped === file.endsWith('.gz') && !NOT_JSON.test(head);
+}
+
+async function convert(inspection: Inspection, source: TextFile): Promise<JsonFile> {
+  async function* lines(): AsyncGenerator<string> {
+    for await (const batch of linesOf(source.text())) {
+      yield batch.map((line) => `${NOT_JSON.test(line) ? '' : line.replace(/^\ufeff/, '')}\n`).join('');
+    }
+  }
+  // An array may be one endless line, so it is only decoded.
+  return { source, path: await writeCopy(inspection, source.file, isArray(source.head) ? source.text() : lines()) };
+}
+
+/** DuckDB counts lines within its own buffers, so a broken line is looked for here. */
+async function explain(copies: readonly JsonFile[], cause: string): Promise<never> {
+  const { source, path } = copies.find((copy) => cause.includes(copy.path)) ?? copies[0] ?? {};
+  const isBroken = (text: string): boolean => text.trim() !== '' && !NOT_JSON.test(text) && !isWholeObject(text);
+  const line = source && isJsonLines(source.head) ? await findLine(source, isBroken) : undefined;
+  return fail(
+    'unreadable_source',
+    line
+      ? `${source?.file}, line ${line}: this is not a whole JSON object.`
+      : `Cannot read ${source?.file}: ${cause.replace(` in file "${path}"`, '')}`,
+    'The file should hold one object a line, or one array of objects.',
+  );
+}

@@ -1,0 +1,131 @@
+import { statSync } from 'node:fs';
+import { fail } from '../../diagnostics/windrow-error.js';
+import type { Column } from '../../spec/source-request.js';
+import { quoteName } from '../../sql/dialects/duckdb/quoting.js';
+import { settleColumns } from '../columns/settle.js';
+import { uniqueNames } from '../csv/names.js';
+import { nameFiles } from '../failures.js';
+import { expectedNames, type Inspection, optionText, type Reader, sameName } from '../inspection.js';
+import { findPartitions } from '../partitions.js';
+import { literalPath, readerCall, selectFrom, subquery, typeMap } from '../reader-sql.js';
+import { findLine, type TextFile } from '../text/text-file.js';
+import { asRead, checkStatedColumns, readerOf } from '../text/typed-table.js';
+import { isArray, isJsonLines } from './shape.js';
+
+export interface JsonFile {
+  readonly source: TextFile;
+  /** The file itself, or its converted copy. */
+  readonly path: string;
+}
+
+const NESTED = /^(STRUCT|MAP)\(|\]$/;
+const UNQUOTED = /^(U?BIGINT|HUGEINT|DOUBLE|BOOLEAN)$/;
+const USUAL_OBJECT_LIMIT = 2 ** 24;
+/** Every row is looked at, so that no key is missed, and objects stay structs however their keys vary. */
+const DETECTION = [
+  'records = true',
+  'sample_size = -1',
+  'union_by_name = true',
+  'field_appearance_threshold = 0',
+  'map_inference_threshold = -1',
+  "dateformat = 'iso'",
+  "timestampformat = 'iso'",
+  'hive_partitioning = false',
+];
+
+/** Plain values are read as text and typed as in a CSV file, since DuckDB's own guesses drop offsets and digits. */
+export async function readRecords(inspection: Inspection, files: readonly JsonFile[]): Promise<Reader> {
+  const { fields, added, rows } = await findRecords(inspection, files);
+  await checkSpellings(files, fields);
+  const names = uniqueNames(fields.map(({ name }) => name));
+  checkStatedColumns(inspection, names);
+  const named = fields.map(({ name, type }, at) => ({ key: name, name: names[at] ?? name, type }));
+  const aliases = named.map(({ key, name }) => `${quoteName(key)} AS ${quoteName(name)}`);
+  const renaming = selectFrom([...aliases, ...added.map(({ name }) => quoteName(name))], rows);
+  const from = named.every(({ key, name }) => key === name) ? rows : subquery(renaming);
+  const { columns } = await settleColumns(inspection, {
+    from,
+    names: named.filter(({ type }) => !NESTED.test(type)).map(({ name }) => name),
+    quoted: named.filter(({ type }) => !UNQUOTED.test(type)).map(({ name }) => name),
+    numeric: named.filter(({ type }) => UNQUOTED.test(type)).map(({ name }) => name),
+    locate: (column, value) => locate(files, column, value),
+  });
+  const own = named.map((field) => columns.find(({ name }) => name === field.name) ?? asRead(field));
+  return readerOf([...own, ...added.map(asRead)], from);
+}
+
+/** The fields of the records as DuckDB detects them, any partition columns, and SQL for both with plain fields as text. */
+async function findRecords(
+  inspection: Inspection,
+  files: readonly JsonFile[],
+): Promise<{ fields: readonly Column[]; added: readonly Column[]; rows: string }> {
+  const patterns = files.map(({ path }) => literalPath(path));
+  const call = (settings: readonly string[]): string =>
+    readerCall('read_json', patterns, [...objectLimit(files), ...settings]);
+  const asText = (fields: readonly Column[]): Column[] =>
+    fields.map(({ name, type }) => ({ name, type: NESTED.test(type) ? type : 'VARCHAR' }));
+  const top = await inspection.session.describe(`SELECT * FROM ${call(DETECTION)}`);
+  const key = recordsKey(inspection, top);
+  if (key === undefined) {
+    const paths = files.map(({ source }) => source.file);
+    const { settings, columns } = findPartitions(
+      inspection,
+      paths,
+      top.map(({ name }) => name),
+    );
+    return { fields: top, added: columns, rows: call([...settings, `columns = ${typeMap(asText(top))}`]) };
+  }
+  const unnested = (from: string): string => subquery(`SELECT unnest(${quoteName(key)}, max_depth := 2)\nFROM ${from}`);
+  const fields = await inspection.session.describe(`SELECT * FROM ${unnested(call(DETECTION))}`);
+  const members = asText(fields).map(({ name, type }) => `${quoteName(name)} ${type}`);
+  const list = { name: key, type: `STRUCT(${members.join(', ')})[]` };
+  return { fields, added: [], rows: unnested(call([`columns = ${typeMap([list])}`])) };
+}
+
+/** Beside a key `id`, DuckDB calls the key `ID` by the name `ID_1`, under which no value would be found. */
+async function checkSpellings(files: readonly JsonFile[], fields: readonly Column[]): Promise<void> {
+  for (const { name } of fields) {
+    const key = name.replace(/_\d+$/, '');
+    const twin = fields.find((other) => other.name !== key && sameName(other.name, key));
+    if (!twin || key === name) continue;
+    const place = await findPlace(files, (line) => line.includes(JSON.stringify(key)));
+    const message = `${place}: the key \`${key}\` is spelt \`${twin.name}\` elsewhere.`;
+    if (place) fail('ambiguous_data', message, 'Column names ignore case, so spell it one way throughout.');
+  }
+}
+
+/** A file that is one object has to fit in DuckDB's buffer whole. */
+function objectLimit(files: readonly JsonFile[]): string[] {
+  const objects = files.filter(({ source: { head } }) => !isArray(head) && !isJsonLines(head));
+  const largest = Math.max(0, ...objects.map(({ path }) => statSync(path).size));
+  return largest > USUAL_OBJECT_LIMIT ? [`maximum_object_size = ${largest}`] : [];
+}
+
+/** Many services wrap their rows: `{"count": 2, "data": [{…}, {…}]}`. */
+function recordsKey({ options, request, guesses }: Inspection, top: readonly Column[]): string | undefined {
+  const { records } = options;
+  if (records !== undefined) return top.find(({ name }) => sameName(name, records))?.name ?? records;
+  const [list, ...others] = top.filter(({ type }) => /^STRUCT\(.*\)\[\]$/s.test(type));
+  const expected = expectedNames(request);
+  const areRows = top.some(({ name }) => expected.some((one) => sameName(one, name)));
+  if (!list || others.length > 0 || areRows || (expected.length === 0 && top.length > 1)) return undefined;
+  guesses.add(optionText('records', list.name));
+  return list.name;
+}
+
+async function locate(files: readonly JsonFile[], column: string, value: string): Promise<string> {
+  const escaped = (text: string): string =>
+    JSON.stringify(text)
+      .slice(1, -1)
+      .replace(/[^\w\s]/g, '\\$&');
+  const pair = new RegExp(`"\\s*${escaped(column)}\\s*"\\s*:\\s*"?\\s*${escaped(value)}\\s*(["},]|$)`);
+  return (await findPlace(files, (line) => pair.test(line))) ?? nameFiles(files.map(({ source }) => source.file));
+}
+
+async function findPlace(files: readonly JsonFile[], test: (line: string) => boolean): Promise<string | undefined> {
+  for (const { source } of files) {
+    const line = await findLine(source, test);
+    if (line !== undefined) return `${source.file}, line ${line}`;
+  }
+  return undefined;
+}

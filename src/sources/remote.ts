@@ -1,0 +1,28 @@
+import { fail } from '../diagnostics/windrow-error.js';
+import { quoteText } from '../sql/dialects/duckdb/quoting.js';
+import { CSV_SETTINGS } from '../sql/dialects/duckdb/read.js';
+import { nameFiles } from './failures.js';
+import { formatByName } from './file-format.js';
+import type { Inspection, Reader } from './inspection.js';
+import { isRemote } from './list-files.js';
+import { readerCall } from './reader-sql.js';
+import { readTyped } from './typed-relation.js';
+
+const URL_SETTINGS: typeof CSV_SETTINGS = { ...CSV_SETTINGS, encoding: 'encoding' };
+
+/** URLs go to DuckDB as they are written, and it detects what it can. */
+export function readRemote(inspection: Inspection, urls: readonly string[]): Promise<Reader> {
+  const { format: stated, ...options } = inspection.options;
+  const format = stated ?? formatByName(urls[0]?.replace(/[?#].*/, '') ?? '') ?? 'parquet';
+  if (!urls.every(isRemote)) fail('invalid_value', 'A source cannot mix URLs and local files.');
+  if (format === 'excel') fail('unreadable_source', 'A workbook cannot be read from a URL.', 'Download it first.');
+  const settings = Object.entries(options).map(([name, value]) => {
+    const setting = format === 'csv' ? URL_SETTINGS[name] : undefined;
+    if (!setting) fail('invalid_value', `\`${name}\` applies only to local files.`, 'Download the file, or use `sql`.');
+    return `${setting} = ${typeof value === 'string' ? quoteText(value) : JSON.stringify(value)}`;
+  });
+  if (urls.length > 1 || urls.some((url) => url.includes('*'))) settings.push('union_by_name = true');
+  // The query string of a signed URL is a secret.
+  const subject = nameFiles(urls.map((url) => url.replace(/\?.*/, '')));
+  return readTyped(inspection, readerCall(`read_${format}`, urls, settings), subject);
+}

@@ -1,0 +1,56 @@
+import { writeFile } from 'node:fs/promises';
+import path from 'node:path';
+import type { CompileOptions } from '../../compiler/options.js';
+import { fail } from '../../diagnostics/windrow-error.js';
+import type { SpecInput } from '../../spec/define-spec.js';
+import { refuseOverlap } from '../../output/overlap.js';
+import { replaceFile } from '../../output/replace-file.js';
+import { writeFailure } from '../../output/write-failure.js';
+import { inputsOf } from '../../run/prepare-run.js';
+import { prepare } from '../../run/prepare.js';
+import type { Session } from '../../engines/duckdb/session.js';
+import { lineageOf } from '../lineage/lineage.js';
+import { page, type Report } from './page.js';
+import { statisticsOf } from './statistics.js';
+
+export interface ReportOptions extends CompileOptions {
+  readonly output: string;
+  readonly database?: string;
+}
+
+const RESULT = '_windrow_result';
+
+/** Runs the spec, and writes one page about its features. */
+export async function writeReport(
+  session: Session,
+  spec: SpecInput,
+  specFile: string,
+  options: ReportOptions,
+): Promise<Report> {
+  const { output } = options;
+  if (!/\.html?$/i.test(output))
+    fail('invalid_argument', `The report is a web page, and ${output} is not named so.`, 'End the name in .html.');
+  const prepared = await prepare(session, spec, options, 'run');
+  await refuseOverlap(output, inputsOf(spec, options, [specFile, ...prepared.inputFiles]));
+  return replaceFile(output, async (draft) => {
+    const { model } = prepared;
+    const [made] = await session.query(`CREATE OR REPLACE TEMP TABLE ${RESULT} AS\n${prepared.sql}`, {
+      progress: true,
+    });
+    const rowCount = Number(made?.Count);
+    const entries = new Map(prepared.features.map((entry) => [entry.name, entry]));
+    const columns = (await session.describe(RESULT)).filter(({ name }) => entries.has(name));
+    const lineage = lineageOf(model);
+    const features = (await statisticsOf(session, RESULT, columns, rowCount)).flatMap((statistics) => {
+      const [entry, origin] = [entries.get(statistics.name), lineage.at(-1)?.output(statistics.name)];
+      return entry ? { entry, statistics, node: origin?.kind === 'feature' ? origin : undefined } : [];
+    });
+    // The query that ran may read a scratch copy, which is gone by the time anyone reads the page.
+    const converted = [...prepared.sources.values()].some(({ needsConversion }) => needsConversion);
+    const { sql } = converted ? await prepare(session, spec, options, 'print') : prepared;
+    const warnings = [...prepared.notes, ...(await prepared.audit())];
+    const report = { title: path.basename(specFile), rowCount, features, model, lineage, sql, warnings };
+    await writeFile(draft, page(report)).catch((error: unknown) => Promise.reject(writeFailure(output, error)));
+    return report;
+  });
+}

@@ -1,0 +1,100 @@
+import { isTemporal } from '../../expression/data-type.js';
+import type { Expr } from '../../expression/tree.js';
+import { contains } from '../../expression/walk.js';
+import type { Bound, Measure, Model, Step } from '../../resolve/model.js';
+import { eventSetsOf } from '../../resolve/parts.js';
+import { sameName } from '../../sources/inspection.js';
+import { ancestry, type FeatureNode, type Origin, type StepLineage } from '../lineage/lineage.js';
+import type { RowTimes } from '../lineage/row-times.js';
+
+/** Reads from the spec alone which features see later events, and how. */
+export class Foresight {
+  private readonly known = new Map<FeatureNode, string | undefined>();
+
+  constructor(
+    private readonly model: Model,
+    private readonly times: readonly RowTimes[],
+  ) {}
+
+  /** How a feature says that it looks forward. One that only aggregates such a column does not say so. */
+  declared(node: FeatureNode): string | undefined {
+    if (!this.known.has(node)) {
+      const through = [...node.uses, ...(node.feature.target ? node.reads : [])].find((one) => this.isForward(one));
+      this.known.set(node, this.first(node, openly) ?? (through && `it derives from ${through.name}`));
+    }
+    return this.known.get(node);
+  }
+
+  /** The likely cause of a leak, in the feature or in what it is made from. */
+  suspect(node: FeatureNode): string | undefined {
+    for (const one of ancestry([node])) {
+      const step = this.model.steps[one.stepIndex];
+      const how = this.first(one, openly) ?? this.first(one, quietly) ?? (step && this.timelessGroup(one, step));
+      if (how) return one === node ? how : `it is made from ${one.name} in step ${one.stepIndex + 1}, and there ${how}`;
+    }
+    const mixesRows = ancestry([node]).some(({ measures }) => measures.some(({ placement }) => !placement));
+    return mixesRows ? this.laterRows([]) : undefined;
+  }
+
+  /** Why the spec itself may give a row that only later events call for. */
+  laterRows(lineage: readonly StepLineage[]): string | undefined {
+    for (const [index, step] of this.model.steps.entries()) {
+      const { body } = step;
+      const filter = lineage[index]?.filters.find((one) => this.isForward(one));
+      if (filter) return `a \`where\` uses ${filter.name}, which looks forward`;
+      const anchor = 'anchor' in body ? body.anchor : undefined;
+      if (anchor?.kind === 'asOf' && anchor.entities === 'all')
+        return '`entities: all` lists entities before their first event';
+      if (anchor?.kind === 'panel' && anchor.fill) return 'a filled panel lists entities before their first event';
+      if (anchor?.kind === 'panel' && eventSetsOf(step).some(({ knownAt }) => knownAt))
+        return 'a panel lists periods whose events became known later';
+      if (anchor?.kind === 'sliding' && anchor.longest.some(({ span }) => !span.knownBy))
+        return 'a `next` window makes rows';
+    }
+    return undefined;
+  }
+
+  private isForward(origin: Origin): boolean {
+    return origin.kind === 'feature' && this.declared(origin) !== undefined;
+  }
+
+  private first({ measures, stepIndex }: FeatureNode, test: typeof openly): string | undefined {
+    const marks = this.times[stepIndex]?.marks ?? [];
+    const isMark = (tree: Expr): boolean =>
+      tree.kind === 'column' && marks.some(({ column }) => sameName(column, tree.name));
+    const isTime = (tree: Expr): boolean => isTemporal(tree.type) || contains(tree, isMark);
+    // Rows that stand at one time cannot follow each other in time.
+    const overTime = measures.filter(
+      ({ frame }) => !frame || !(frame.partitionBy.some(isMark) || (marks.length === 1 && marks[0]?.constant)),
+    );
+    return overTime.map((measure) => test(measure, isTime)).find((how) => how !== undefined);
+  }
+
+  private timelessGroup({ measures, stepIndex }: FeatureNode, { body }: Step): string | undefined {
+    const byTime = this.times[stepIndex]?.marks.some(({ constant }) => !constant);
+    return body.kind === 'regroup' && measures.length > 0 && !byTime
+      ? '`regroup` takes all of a group, whatever the time'
+      : undefined;
+  }
+}
+
+function openly({ placement, frame, reducer }: Measure, isTime: (tree: Expr) => boolean): string | undefined {
+  if (placement && !placement.span.knownBy) return `its window is ${placement.span.name.replaceAll('_', ' ')}`;
+  const [key] = frame?.orderBy ?? [];
+  if (key?.descending && isTime(key.value)) return undefined;
+  if (reducer === 'lead') return '`lead` reads a following row';
+  return frame?.bounds && follows(frame.bounds.end) ? 'its frame has following rows' : undefined;
+}
+
+function quietly({ frame, reducer }: Measure, isTime: (tree: Expr) => boolean): string | undefined {
+  if (!frame) return undefined;
+  const key = frame.orderBy.find(({ value }) => value.kind !== 'slot');
+  if (!key) return 'its frame has no `order_by`';
+  if (!isTime(key.value)) return 'its frame is not ordered by time';
+  if (key.descending) return 'its frame puts later rows first';
+  return ['percent_rank', 'cume_dist', 'ntile'].includes(reducer) ? `\`${reducer}\` counts later rows too` : undefined;
+}
+
+function follows(end: Bound): boolean {
+  return end === 'unbounded' || (end !== 'current' && !end.preceding);
+}

@@ -1,0 +1,111 @@
+import { allOf, anyOf, call, column, expr, text } from '../../expression/build.js';
+import type { Expr } from '../../expression/tree.js';
+import type { Input, Model } from '../../resolve/model.js';
+import { quoteName, quoteText } from '../../sql/dialects/duckdb/quoting.js';
+import { readRows } from '../../output/rows.js';
+import type { Row, Session } from '../../engines/duckdb/session.js';
+import { inputOnly, rowsOf } from '../lineage/queries.js';
+import { type Need, needsAll } from './needs.js';
+import { type Reading, withInputs } from './readings.js';
+import { CUTOFF, ID, SAMPLE } from './sample.js';
+
+/** The query is compiled once. Variables hold the cut-off and the keys of the rows in hand. */
+export const CUTOFF_NOW = call('getvariable', text(CUTOFF));
+const NEVER = "TIMESTAMP '99999-01-01'";
+const KEYS = '_windrow_keys';
+const REPLAYED = '_windrow_replayed';
+
+export interface Setup {
+  readonly model: Model;
+  readonly keys: readonly string[];
+  readonly needs: ReadonlyMap<Reading, Need>;
+  readonly cuts: ReadonlyMap<Reading, Expr | undefined>;
+}
+
+/** Computes sampled rows again with the plain plan, and gives for each id the rows that have its keys. */
+export type Replay = (ids: readonly number[], input: 'cut' | 'whole') => Promise<Map<number, Row[]>>;
+
+/** `bites` says whether the earliest cut-off removes anything. If not, the audit proves little. */
+export async function prepareReplay(
+  session: Session,
+  { model, keys, needs, cuts }: Setup,
+): Promise<{ replay: Replay; bites: boolean }> {
+  const choose = async (which: string, cutoff: string): Promise<void> => {
+    const lists = keys.map((key) => `${quoteText(key)}: list(${quoteName(key)})`);
+    if (keys.length > 0)
+      await session.execute(`SET VARIABLE ${KEYS} = (SELECT {${lists.join(', ')}} FROM ${SAMPLE} WHERE ${which})`);
+    await session.execute(`SET VARIABLE ${CUTOFF} = (SELECT ${cutoff} FROM ${SAMPLE} WHERE ${which} LIMIT 1)`);
+  };
+  await choose('true', `min(${CUTOFF})`);
+  let bites = false;
+  const inputs = new Map<Reading, Input>();
+  for (const [reading, need] of needs) {
+    const narrowed = narrow(reading.input, conditionOf(need));
+    const input = await stored(session, model, reading, narrowed, `_windrow_input_${inputs.size}`);
+    const cut = cuts.get(reading);
+    bites ||=
+      cut !== undefined &&
+      (await hasRows(session, inputOnly(model, reading.stepIndex, narrow(input, expr`NOT ${cut}`))));
+    inputs.set(reading, narrow(input, allOf(input === narrowed ? undefined : conditionOf(need), cut)));
+  }
+  const rows = rowsOf(withInputs(model, inputs), { plan: 'plain' });
+  const same = keys.map(quoteName).map((key) => `again.${key} IS NOT DISTINCT FROM drawn.${key}`);
+
+  const replay: Replay = async (ids, input) => {
+    const among = `${ID} IN (${ids.join(', ')})`;
+    const groups = input === 'cut' ? `GROUP BY ${CUTOFF}` : '';
+    const batches = await session.query(
+      `SELECT string_agg(${ID}, ', ') AS ids FROM ${SAMPLE} WHERE ${among} ${groups}`,
+    );
+    for (const [index, batch] of batches.entries()) {
+      const which = `${ID} IN (${String(batch.ids)})`;
+      await choose(which, input === 'cut' ? CUTOFF : NEVER);
+      const target = index === 0 ? `CREATE OR REPLACE TEMP TABLE ${REPLAYED} AS` : `INSERT INTO ${REPLAYED}`;
+      const join = `${rows} AS again JOIN ${SAMPLE} AS drawn ON ${[which, ...same].join(' AND ')}`;
+      await session.execute(`${target} SELECT again.*, ${ID} FROM ${join}`);
+    }
+    const found = new Map(ids.map((id): [number, Row[]] => [id, []]));
+    for (const row of (await readRows(session, `SELECT * FROM ${REPLAYED}`)).rows)
+      found.get(Number(row[ID]))?.push(row);
+    return found;
+  };
+  return { replay, bites };
+}
+
+async function hasRows(session: Session, model: Model): Promise<boolean> {
+  return (await session.query(`SELECT 1 FROM ${rowsOf(model)} LIMIT 1`)).length > 0;
+}
+
+function conditionOf(need: Need): Expr | undefined {
+  if (needsAll(need)) return undefined;
+  const values = (key: string): Expr => call('struct_extract', call('getvariable', text(KEYS)), text(key));
+  // Unlike IN, list_position finds a NULL.
+  return anyOf(
+    ...need.map((matches) =>
+      allOf(
+        ...matches.map(
+          ({ column: name, key }) => expr`list_position(${values(key.name)}, ${column(name)}) IS NOT NULL`,
+        ),
+      ),
+    ),
+  );
+}
+
+function narrow(input: Input, condition: Expr | undefined): Input {
+  return { ...input, conditions: [...input.conditions, ...(condition ? [condition] : [])] };
+}
+
+/** Reads a source once for the whole sample, and not once for each cut-off. */
+async function stored(
+  session: Session,
+  model: Model,
+  { stepIndex }: Reading,
+  input: Input,
+  table: string,
+): Promise<Input> {
+  if (!input.source) return input;
+  const rows = rowsOf(inputOnly(model, stepIndex, input), { sort: true });
+  await session.execute(`CREATE OR REPLACE TEMP TABLE ${table} AS SELECT * FROM ${rows}`);
+  const bound = { columns: await session.describe(table), relation: { kind: 'from', sql: table } } as const;
+  return { ...input, source: { ...input.source, bound }, conversions: [], conditions: [] };
+}

@@ -1,0 +1,97 @@
+import { cast, column } from '../../expression/build.js';
+import { atUtc, type Moment } from '../../expression/clock.js';
+import type { Expr } from '../../expression/tree.js';
+import { rewrite } from '../../expression/walk.js';
+import { inputsOf } from '../../resolve/measures.js';
+import type { Measure, Placement, Step } from '../../resolve/model.js';
+import { edgeAt, sidesOf } from '../../sql/edges.js';
+import { sameKeys } from '../../sql/events.js';
+import { subquery } from '../../sql/query.js';
+import type { Edge } from '../../time/span.js';
+import { UTC } from '../../time/zone.js';
+import type { Session } from '../../engines/duckdb/session.js';
+import { anchorMark } from '../lineage/marks.js';
+import { sqlOf } from '../lineage/queries.js';
+import { columnsRead, conditionHurdles, type Hurdle, type Inquiry, nullHurdles } from './evidence.js';
+import { ROW } from './pick-row.js';
+
+/** The entity's events around a window. `unfiltered` is their input before the step's `where`. */
+export async function windowInquiry(
+  session: Session,
+  step: Step,
+  placement: Placement,
+  measures: readonly Measure[],
+  unfiltered: string,
+): Promise<Inquiry> {
+  const { events, span, ranking } = placement;
+  const { time, knownAt, input, zone } = events;
+  const anchor = anchorOf(step, zone);
+  const at = (edge: Edge): Expr => edgeAt(edge, anchor, zone);
+  const fill = (tree: Expr): Expr =>
+    rewrite(tree, (node) => (node.kind !== 'slot' ? undefined : node.name === 'time' ? time.moment.utc : anchor.utc));
+
+  const sides = sidesOf(time.moment.utc, at);
+  const hurdles: Hurdle[] = [{ stays: `${sqlOf(time.column)} IS NOT NULL`, reason: 'has no time' }];
+  hurdles.push({ stays: `${sqlOf(anchor.utc)} IS NOT NULL`, reason: 'the row has no time' });
+  if (span.start) hurdles.push({ stays: sqlOf(sides.after(span.start)), reason: 'too early' });
+  if (span.end) hurdles.push({ stays: sqlOf(sides.before(span.end)), reason: 'too late', afterwards: true });
+  if (knownAt && span.knownBy) {
+    hurdles.push({ stays: sqlOf(sidesOf(knownAt.moment.utc, at).before(span.knownBy)), reason: 'not known yet' });
+  }
+  hurdles.push(...conditionHurdles([...input.conditions, ranking?.among], fill));
+  const order = [time.moment.utc, ...(ranking?.tiebreak ?? [])].map(sqlOf);
+  if (span.latest !== undefined) {
+    const competes = `(${hurdles.map(({ stays }) => `(${stays})`).join(' AND ')}) IS TRUE`;
+    const rank = `rank() OVER (PARTITION BY ${competes} ORDER BY ${order.map((key) => `${key} DESC NULLS LAST`).join(', ')})`;
+    hurdles.push({ stays: `${rank} <= ${span.latest}`, reason: `not among the last ${span.latest}` });
+  }
+  hurdles.push(...conditionHurdles([measures[0]?.condition], fill), ...nullHurdles(measures));
+
+  const keys = [...events.entity, ...events.groupBy].map(({ value }) => value);
+  const theirs = [...events.anchorKeys, ...events.groupBy.map(({ name }) => column(name))].map((key) =>
+    subquery(key, ROW),
+  );
+  const own = sameKeys(events, keys, theirs);
+  const times = [time, ...(knownAt ? [knownAt] : [])];
+  const read = columnsRead([...measures.flatMap(inputsOf), ...input.conditions], input.shape);
+  const shown = times.map(
+    ({ name, column: stored, moment }) =>
+      [name, sqlOf(stored.type?.family === 'zoned' ? moment.wall : stored)] as const,
+  );
+  const columns = new Map([...shown, ...read.filter(([name]) => !times.some((one) => one.name === name))]);
+  const itself = step.body.kind === 'repeat' && span.latest === undefined;
+  return {
+    scope: await edgesText(session, placement, at),
+    noun: 'event',
+    from: itself ? ROW : `${unfiltered}${own ? ` WHERE ${sqlOf(own)}` : ''}`,
+    order: [...order, ...columns.values()].map((key) => `${key} NULLS FIRST`).join(', '),
+    columns,
+    hurdles,
+  };
+}
+
+/** The picked row's anchor, on the clock of the events. */
+function anchorOf(step: Step, zone: string): Moment {
+  if (!('anchor' in step.body)) throw new TypeError('A window needs an anchor');
+  const { wall, utc } = anchorMark(step.body.anchor, step).moment;
+  return zone === step.zone ? { wall: subquery(wall, ROW), utc: subquery(utc, ROW) } : atUtc(subquery(utc, ROW), zone);
+}
+
+async function edgesText(session: Session, { span, events }: Placement, at: (edge: Edge) => Expr): Promise<string[]> {
+  const { time, knownAt, zone } = events;
+  const textOf = async (edge: Edge | undefined): Promise<string> => {
+    const [row] = edge
+      ? await session.query(`SELECT ${sqlOf(cast(atUtc(at(edge), zone).wall, 'VARCHAR'))} AS wall`)
+      : [];
+    return typeof row?.wall === 'string' ? row.wall : 'NULL';
+  };
+  const upTo = async (name: string, edge: Edge): Promise<string> =>
+    `${name} ${edge.afterInstant ? '<=' : '<'} ${await textOf(edge)}`;
+  const start = span.start ? `${await textOf(span.start)} ${span.start.afterInstant ? '<' : '<='} ` : '';
+  const latest = span.latest === undefined ? '' : `the last ${span.latest} with `;
+  const edges = `${latest}${start}${span.end ? await upTo(time.name, span.end) : time.name}`;
+  return [
+    `Window ${span.name.replaceAll('_', ' ')}: ${edges}${zone === UTC ? '' : ` (${zone})`}`,
+    ...(knownAt && span.knownBy ? [`Known in time: ${await upTo(knownAt.name, span.knownBy)}`] : []),
+  ];
+}
