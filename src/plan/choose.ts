@@ -67,8 +67,8 @@ function atOneTime(peers: readonly PlacedMeasure[], statistics: () => Statistics
   const [merged, distinct] = [spansAmong(peers).merged.length, spansAmong(peers).distinct.length];
   const banded = (): string | undefined => {
     const found = merged >= 3 ? statistics() : undefined;
-    const dense = found && found.events >= MANY_EVENTS && found.crowding >= EVENTS_PER_BAND * merged;
-    return dense ? `an entity has about ${rounded(found.crowding)} events for its ${merged} windows` : undefined;
+    const dense = found && found.events >= MANY_EVENTS && found.eventsPerEntity >= EVENTS_PER_BAND * merged;
+    return dense ? `an entity has about ${rounded(found.eventsPerEntity)} events for its ${merged} windows` : undefined;
   };
   return [
     ['distinct', () => (distinct > 1 ? `${distinct} windows can share one list of distinct values` : undefined)],
@@ -96,8 +96,10 @@ function atManyTimes(
       return undefined;
     const found = statistics();
     if (!found?.anchors) return 'with no statistics, this has the best worst case';
-    const crowded = found.anchors * found.crowding > PAIRS_PER_FRAME * found.events;
-    return crowded ? `a label may see about ${rounded(found.crowding)} events, too many to pair with it` : undefined;
+    const crowded = found.anchors * found.eventsPerEntity > PAIRS_PER_FRAME * found.events;
+    return crowded
+      ? `a label may see about ${rounded(found.eventsPerEntity)} events, too many to pair with it`
+      : undefined;
   };
   const seenOnce = (): string | undefined => {
     const light = anchor.kind === 'asOf' && isMergeable(measure) && windowsPerEvent(anchor, peers) <= FEW_WINDOWS;
@@ -105,15 +107,15 @@ function atManyTimes(
   };
   const inBlocks = (): string | undefined => {
     const found = statistics();
-    const long = found && found.events >= MANY_EVENTS && found.crowding >= EVENTS_FOR_BLOCKS;
+    const long = found && found.events >= MANY_EVENTS && found.eventsPerEntity >= EVENTS_FOR_BLOCKS;
     return long
-      ? `an entity has about ${rounded(found.crowding)} events, so frames over them would be long`
+      ? `an entity has about ${rounded(found.eventsPerEntity)} events, so frames over them would be long`
       : undefined;
   };
   const quiet = (): string | undefined => {
     const found = statistics();
-    const few = found && found.events >= MANY_EVENTS && found.crowding < EVENTS_FOR_TILES;
-    return few ? `an entity has only about ${rounded(found.crowding)} events, too few for tiles` : undefined;
+    const few = found && found.events >= MANY_EVENTS && found.eventsPerEntity < EVENTS_FOR_TILES;
+    return few ? `an entity has only about ${rounded(found.eventsPerEntity)} events, too few for tiles` : undefined;
   };
   return [
     ['latest', () => 'the windows count events'],

@@ -48,7 +48,7 @@ export interface StepPlan {
 export interface Statistics {
   readonly events: number;
   /** How many events the entity of a typical event has. Skew makes it far more than the average entity has. */
-  readonly crowding: number;
+  readonly eventsPerEntity: number;
   /** The number of label rows. */
   readonly anchors?: number;
 }

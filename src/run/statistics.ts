@@ -30,7 +30,11 @@ export async function gatherStatistics(
       if (from === undefined) continue;
       const events = await countRows(session, from);
       const anchors = labels === undefined ? undefined : await countRows(session, labels);
-      statistics.set(set, { events, anchors, crowding: await estimateCrowding(session, set, from, events) });
+      statistics.set(set, {
+        events,
+        anchors,
+        eventsPerEntity: await estimateEventsPerEntity(session, set, from, events),
+      });
     }
   }
   return (events) => statistics.get(events);
@@ -45,7 +49,7 @@ async function countRows(session: Session, from: string): Promise<number> {
  * In a file in order of time, how often the two halves of a sample share an entity tells how busy entities are. In one
  * sorted by entity the halves share none, but the sample has each entity whole.
  */
-async function estimateCrowding(session: Session, set: EventSet, from: string, events: number): Promise<number> {
+async function estimateEventsPerEntity(session: Session, set: EventSet, from: string, events: number): Promise<number> {
   const printer = new ExpressionPrinter(DUCKDB);
   const keys = [...set.entity, ...set.groupBy].map(({ value }) => printer.print(value));
   if (keys.length === 0 || events < 2) return events;

@@ -16,11 +16,23 @@ const INDENT = '  ';
 /** Marks a line break that takes the current indent. A plain newline, as inside a string, takes none. */
 export const BREAK = '\0';
 
+/**
+ * A comment may quote a user's names, so it keeps only harmless characters. A line break would end it, Spark lets a
+ * backslash carry it on to the next line and expands `${…}` in it, and tools that split scripts look for `;`.
+ */
+export function lineComment(text: string): string {
+  return `-- ${text.replace(/[^\p{L}\p{N} _.,:'()^=<>+-]/gu, '?')}`;
+}
+
 /** Prints kysely's statements for people: a clause or a column to a line, and quotes only where needed. */
 export class LayoutCompiler extends DefaultQueryCompiler {
   private depth = 0;
 
-  constructor(private readonly dialect: Dialect) {
+  /** `comments` are by the name of the CTE that they stand above. */
+  constructor(
+    private readonly dialect: Dialect,
+    private readonly comments: ReadonlyMap<string, string | undefined>,
+  ) {
     super();
   }
 
@@ -39,11 +51,15 @@ export class LayoutCompiler extends DefaultQueryCompiler {
   }
 
   protected override visitWith({ expressions }: WithNode): void {
-    this.clause('WITH ', expressions, `,\n${BREAK}`);
+    const commented = expressions[0] && this.commentOn(expressions[0]);
+    this.clause(commented ? `WITH${BREAK}` : 'WITH ', expressions, `,\n${BREAK}`);
     this.append(`\n${BREAK}`);
   }
 
-  protected override visitCommonTableExpression({ name, materialized, expression }: CommonTableExpressionNode): void {
+  protected override visitCommonTableExpression(cte: CommonTableExpressionNode): void {
+    const { name, materialized, expression } = cte;
+    const comment = this.commentOn(cte);
+    if (comment) this.append(`${lineComment(comment)}${BREAK}`);
     this.visitNode(name);
     this.append(` AS ${materialized === false ? 'NOT MATERIALIZED ' : ''}(`);
     this.indented(BREAK, [expression]);
@@ -75,6 +91,10 @@ export class LayoutCompiler extends DefaultQueryCompiler {
       `${BREAK}UNION ALL${BREAK}`,
     );
     this.clause(`${BREAK}ORDER BY `, node.orderBy?.items);
+  }
+
+  private commentOn({ name }: CommonTableExpressionNode): string | undefined {
+    return this.comments.get(name.table.table.identifier.name);
   }
 
   private clause(opening: string, nodes: readonly OperationNode[] = [], separator = ', '): void {

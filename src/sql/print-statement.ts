@@ -24,12 +24,13 @@ const SHORT_LINE = 100;
 /** Builds the statement with kysely, from expressions printed out of their own trees. */
 export function printStatement(built: Statement, dialect: Dialect): string {
   const statement = dialect.adaptStatement?.(built) ?? built;
+  const comments = new Map(built.ctes.map(({ name, query }) => [name, query.comment]));
   const db = new Kysely<Tables>({
     dialect: {
       createAdapter: () => new PostgresAdapter(),
       createDriver: () => new DummyDriver(),
       createIntrospector: (kysely) => new PostgresIntrospector(kysely),
-      createQueryCompiler: () => new LayoutCompiler(dialect),
+      createQueryCompiler: () => new LayoutCompiler(dialect, comments),
     },
   });
   const writer = new QueryWriter(dialect);

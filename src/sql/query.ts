@@ -43,7 +43,10 @@ export interface Select extends From {
   readonly closing?: string;
 }
 
-export type Query = Select | { readonly unionAll: readonly Select[] } | { readonly text: string };
+export type Query = (Select | { readonly unionAll: readonly Select[] } | { readonly text: string }) & {
+  /** One line that says what the rows are. It is printed above the CTE. */
+  readonly comment?: string;
+};
 
 export interface Cte {
   readonly name: string;

@@ -7,7 +7,7 @@ import { anchorSql } from '../anchors/index.js';
 import { qualify } from '../builder.js';
 import { keysIn, sameKeys } from '../events.js';
 import { ALL_COLUMNS, type Join } from '../query.js';
-import type { InPlace, Lookup } from '../strategies/strategy.js';
+import type { InPlace, JobTable } from '../strategies/strategy.js';
 import { asFound, withEmptyCounts } from './measure-values.js';
 import { runJobs } from './run-jobs.js';
 import type { Base } from './step.js';
@@ -15,22 +15,22 @@ import type { Base } from './step.js';
 /** The anchors' rows, each joined to what every job found for it. */
 export function aggregateBase(model: StepOf<'aggregate'>, plan: StepPlan, limits: Limits, step: StepSql): Base {
   const anchor = anchorSql(model, limits, step);
-  const { lookups, inPlace, listRows } = runJobs(model, plan, anchor, step);
-  // A lookup that has all the rows saves listing them, and a join.
-  const candidate = lookups.find(
+  const { tables, inPlace, listRows } = runJobs(model, plan, anchor, step);
+  // A job's table that has all the rows saves listing them, and a join.
+  const candidate = tables.find(
     ({ job, complete }) => job === plan.rowsJob || (complete && job.events === model.body.sets[0]),
   );
   const standIn = candidate && anchor.rowsFrom?.(candidate.table, candidate.keys);
   const main = standIn && candidate;
   const rows = standIn ?? listRows();
   const table = tableOfRows(model, rows, inPlace, step);
-  const joins = lookups.filter((lookup) => lookup !== main).map((lookup) => joinTo(lookup, lookup.job, rows, table));
+  const joins = tables.filter((totals) => totals !== main).map((totals) => joinTo(totals, totals.job, rows, table));
   const own = (tree: Expr): Expr => (joins.length > 0 ? qualify(tree, table) : tree);
 
   const added = inPlace.flatMap(({ columns }) => [...columns]);
   const found = new Map(added.map(([id, { name }]) => [id, own(column(name))]));
-  for (const lookup of lookups)
-    for (const [id, value] of lookup.values) found.set(id, lookup === main ? own(value) : qualify(value, lookup.table));
+  for (const totals of tables)
+    for (const [id, value] of totals.values) found.set(id, totals === main ? own(value) : qualify(value, totals.table));
   const valued = withEmptyCounts(found, plan.jobs, main?.job.strategy === 'join' ? main.job : undefined);
   const isRow = main?.complete && main.complete !== TRUE ? own(main.complete) : undefined;
   const { hidden, order } = rows.relation;
@@ -58,11 +58,11 @@ function tableOfRows(
   return builder.add('framed', { items, from, windows: inPlace.flatMap(({ windows }) => windows) });
 }
 
-function joinTo(lookup: Lookup, { events }: Job, rows: AnchorRows, table: string): Join {
+function joinTo(totals: JobTable, { events }: Job, rows: AnchorRows, table: string): Join {
   const keys = rows.keysOf(events).map((key) => qualify(key, table));
   const sameTime =
-    lookup.anchor &&
-    expr`${qualify(lookup.meets?.(rows.key) ?? rows.key, table)} = ${qualify(lookup.anchor, lookup.table)}`;
-  const on = allOf(sameKeys(events, keys, keysIn(lookup, lookup.table)), sameTime);
-  return { type: 'left', table: lookup.table, on };
+    totals.anchor &&
+    expr`${qualify(totals.meets?.(rows.key) ?? rows.key, table)} = ${qualify(totals.anchor, totals.table)}`;
+  const on = allOf(sameKeys(events, keys, keysIn(totals, totals.table)), sameTime);
+  return { type: 'left', table: totals.table, on };
 }

@@ -5,11 +5,11 @@ import type { StepOf } from '../../resolve/model.js';
 import { type AnchorRows, type AnchorSql, type StepSql, timingFor } from '../anchors/anchor.js';
 import type { EventTable } from '../events.js';
 import { STRATEGIES } from '../strategies/index.js';
-import type { InPlace, Lookup } from '../strategies/strategy.js';
+import type { InPlace, JobTable } from '../strategies/strategy.js';
 
 /** What a step's jobs found, and the rows that their anchors list. */
 export interface JobResults {
-  readonly lookups: readonly (Lookup & { readonly job: Job })[];
+  readonly tables: readonly (JobTable & { readonly job: Job })[];
   readonly inPlace: readonly InPlace[];
   readonly listRows: () => AnchorRows;
 }
@@ -40,5 +40,5 @@ export function runJobs(
     };
     return { ...STRATEGIES[job.strategy](sql), job };
   });
-  return { lookups: done.filter((one) => 'table' in one), inPlace: done.filter((one) => 'columns' in one), listRows };
+  return { tables: done.filter((one) => 'table' in one), inPlace: done.filter((one) => 'columns' in one), listRows };
 }

@@ -2,10 +2,10 @@ import { banding, mergeBands } from './parts/banding.js';
 import { groupedSelect, groupItems, scanJob, spansOf } from './parts/job.js';
 import { pair } from './parts/pairing.js';
 import { Partials } from './parts/partials.js';
-import type { JobSql, Lookup } from './strategy.js';
+import type { JobSql, JobTable } from './strategy.js';
 
 /** Each pair updates one set of partial results, however many windows hold it. */
-export function bands(sql: JobSql): Lookup {
+export function bands(sql: JobSql): JobTable {
   const { builder } = sql;
   const spans = spansOf(sql);
   const events = scanJob(sql);

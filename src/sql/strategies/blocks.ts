@@ -14,10 +14,10 @@ import { groupedSelect, measureColumns, scanJob, spansOf } from './parts/job.js'
 import { Partials } from './parts/partials.js';
 import { keysAs, renamed } from './parts/probes.js';
 import { boundAt } from './parts/timeline.js';
-import type { JobSql, Lookup } from './strategy.js';
+import type { JobSql, JobTable } from './strategy.js';
 
 /** A window is the tail of one block, some whole blocks, and the head of another. No piece needs a long frame. */
-export function blocks(sql: JobSql): Lookup {
+export function blocks(sql: JobSql): JobTable {
   const { builder, job, timing } = sql;
   const events = scanJob(sql);
   const { keys } = events;

@@ -4,12 +4,12 @@ import { exprKey } from '../../expression/walk.js';
 import type { PlacedMeasure } from '../../plan/plan.js';
 import type { NamedValue } from '../../resolve/model.js';
 import { edgeAt, sidesOf } from '../edges.js';
-import { groupedSelect, groupItems, lookupFrom, reductionOf, scanJob, spansOf, stored } from './parts/job.js';
+import { groupedSelect, groupItems, totalsFrom, reductionOf, scanJob, spansOf, stored } from './parts/job.js';
 import { holds, pair } from './parts/pairing.js';
-import type { JobSql, Lookup } from './strategy.js';
+import type { JobSql, JobTable } from './strategy.js';
 
 /** Windows that end together hold a value exactly if they hold the last event that has it. */
-export function distinct(sql: JobSql): Lookup {
+export function distinct(sql: JobSql): JobTable {
   const { builder, job, timing, zone } = sql;
   const events = scanJob(sql);
   const pairs = pair(sql, events, spansOf(sql));
@@ -35,5 +35,5 @@ export function distinct(sql: JobSql): Lookup {
     const recent = start ? sidesOf(seen, (edge) => edgeAt(edge, anchor, zone)).after(start) : notNull(seen);
     return builder.reduce({ reducer: 'count', args: [builder.column('seen_value')], condition: recent });
   };
-  return lookupFrom(sql, stored(builder, pairs.grouping), { from: table }, count, 'distinct_counts');
+  return totalsFrom(sql, stored(builder, pairs.grouping), { from: table }, count, 'distinct_counts');
 }

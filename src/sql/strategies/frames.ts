@@ -4,10 +4,10 @@ import { valuesOf } from '../builder.js';
 import { columnsRead, reductionOf, scanJob, spansOf } from './parts/job.js';
 import { probesOf } from './parts/probes.js';
 import { microsTo, rangeFrames, slideAlong, timeline } from './parts/timeline.js';
-import type { InPlace, JobSql, Lookup } from './strategy.js';
+import type { InPlace, JobSql, JobTable } from './strategy.js';
 
 /** RANGE frames over the events in order. They count in microseconds, so that either edge can be open or closed. */
-export function frames(sql: JobSql): Lookup | InPlace {
+export function frames(sql: JobSql): JobTable | InPlace {
   return sql.everyEvent ? overOwnRows(sql) : amongAnchors(sql);
 }
 
@@ -29,7 +29,7 @@ function overOwnRows(sql: JobSql): InPlace {
   return { columns: new Map(columns), windows };
 }
 
-function amongAnchors(sql: JobSql): Lookup {
+function amongAnchors(sql: JobSql): JobTable {
   const { builder, timing } = sql;
   const events = scanJob(sql);
   const probes = probesOf(sql, events);

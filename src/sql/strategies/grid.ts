@@ -5,17 +5,17 @@ import { cellsTo, DAY_GRID } from '../../time/grid.js';
 import type { Edge } from '../../time/span.js';
 import { kept } from '../builder.js';
 import type { EventTable } from '../events.js';
-import { groupedSelect, lookupFrom, scanJob, spansOf } from './parts/job.js';
+import { groupedSelect, totalsFrom, scanJob, spansOf } from './parts/job.js';
 import { holds, isOwnCell, pair } from './parts/pairing.js';
 import { Partials } from './parts/partials.js';
 import { positionsOn } from './parts/positions.js';
 import { probesOf } from './parts/probes.js';
 import { slideOverRuns } from './parts/runs.js';
 import { slideAlong, timeline } from './parts/timeline.js';
-import type { JobSql, Lookup } from './strategy.js';
+import type { JobSql, JobTable } from './strategy.js';
 
 /** Each event is read once, into its cell. A window is then a few whole cells. */
-export function grid(sql: JobSql): Lookup {
+export function grid(sql: JobSql): JobTable {
   const { builder, timing, zone } = sql;
   const { lattice } = timing;
   if (!lattice) throw new TypeError('The anchors lie on no grid');
@@ -36,7 +36,7 @@ export function grid(sql: JobSql): Lookup {
 
   if (!regular) {
     const pairs = pair(sql, cells, spans);
-    return lookupFrom(sql, pairs.grouping, pairs.from, (measure) =>
+    return totalsFrom(sql, pairs.grouping, pairs.from, (measure) =>
       partials.total(measure, holds(measure.placement.span, pairs)),
     );
   }

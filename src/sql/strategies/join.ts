@@ -3,23 +3,23 @@ import type { Placement } from '../../resolve/model.js';
 import { valuesOf } from '../builder.js';
 import type { EventTable } from '../events.js';
 import { latestFirst, over } from '../query.js';
-import { columnsRead, groupItems, lookupFrom, reductionOf, scanJob, spansOf, stored } from './parts/job.js';
+import { columnsRead, groupItems, totalsFrom, reductionOf, scanJob, spansOf, stored } from './parts/job.js';
 import { holds, pair, type Pairing, slotsOf } from './parts/pairing.js';
 import { rankedPlacement, totalsOfLatest } from './parts/ranking.js';
-import type { JobSql, Lookup } from './strategy.js';
+import type { JobSql, JobTable } from './strategy.js';
 
 /** The textbook: pair events with anchors, then aggregate with a CASE for each window. */
-export function join(sql: JobSql): Lookup {
+export function join(sql: JobSql): JobTable {
   const events = scanJob(sql);
   const pairs = pair(sql, events, spansOf(sql));
   const ranked = rankedPlacement(sql);
   if (ranked) return rankPairs(sql, events, pairs, ranked);
-  return lookupFrom(sql, pairs.grouping, pairs.from, (measure) =>
+  return totalsFrom(sql, pairs.grouping, pairs.from, (measure) =>
     sql.builder.reduce(reductionOf(measure, slotsOf(pairs), holds(measure.placement.span, pairs))),
   );
 }
 
-function rankPairs(sql: JobSql, events: EventTable, pairs: Pairing, { span, ranking }: Required<Placement>): Lookup {
+function rankPairs(sql: JobSql, events: EventTable, pairs: Pairing, { span, ranking }: Required<Placement>): JobTable {
   const { builder } = sql;
   const groups = groupItems(builder, pairs.grouping);
   const frame = { partitionBy: valuesOf(groups), orderBy: latestFirst(events.time, ...ranking.tiebreak) };

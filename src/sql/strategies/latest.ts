@@ -7,10 +7,10 @@ import { scanJob, spansOf } from './parts/job.js';
 import { probesOf, renamed } from './parts/probes.js';
 import { rankedPlacement, totalsOfLatest } from './parts/ranking.js';
 import { timeline } from './parts/timeline.js';
-import type { JobSql, Lookup } from './strategy.js';
+import type { JobSql, JobTable } from './strategy.js';
 
 /** With events numbered, and a count of those before each anchor, `last N` is a join on N numbers. */
-export function latest(sql: JobSql): Lookup {
+export function latest(sql: JobSql): JobTable {
   const { builder, job, timing, zone } = sql;
   const placement = rankedPlacement(sql);
   const end = placement?.span.end;

@@ -12,10 +12,10 @@ import { groupedSelect, groupItems, scanJob, spansOf } from './parts/job.js';
 import { pair } from './parts/pairing.js';
 import { Partials } from './parts/partials.js';
 import { type Positions, positionsOn } from './parts/positions.js';
-import type { JobSql, Lookup } from './strategy.js';
+import type { JobSql, JobTable } from './strategy.js';
 
 /** All the anchors' edges cut time into segments. Each event is read once, into its segment. */
-export function segments(sql: JobSql): Lookup {
+export function segments(sql: JobSql): JobTable {
   const { builder, zone } = sql;
   const spans = spansOf(sql);
   const positions = positionsOn(DAY_GRID, spans, zone);

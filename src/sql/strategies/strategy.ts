@@ -29,7 +29,7 @@ export interface Grouping {
 }
 
 /** A table with at most one row for each anchor. A missing row means empty windows. */
-export interface Lookup extends Grouping {
+export interface JobTable extends Grouping {
   readonly table: string;
   /** What `anchor` must equal, given an anchor's key, where that is not the key itself. */
   readonly meets?: (key: Expr) => Expr;
@@ -46,4 +46,4 @@ export interface InPlace {
 }
 
 /** A strategy only says how aggregates reach the anchors. It knows nothing of their kinds. */
-export type Strategy = (sql: JobSql) => Lookup | InPlace;
+export type Strategy = (sql: JobSql) => JobTable | InPlace;

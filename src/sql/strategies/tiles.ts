@@ -10,10 +10,10 @@ import { groupedSelect, groupItems, scanJob, spansOf } from './parts/job.js';
 import { Partials } from './parts/partials.js';
 import { type Edges, probesOf, withEdges } from './parts/probes.js';
 import { LEVEL_BITS, tileEvents, tileOf, type Tiling } from './parts/tiling.js';
-import type { JobSql, Lookup } from './strategy.js';
+import type { JobSql, JobTable } from './strategy.js';
 
 /** An anchor takes whole every tile that holds none of its edges, and opens the others, down to their events. */
-export function tiles(sql: JobSql): Lookup {
+export function tiles(sql: JobSql): JobTable {
   const { builder, job, zone } = sql;
   const spans = spansOf(sql);
   const events = scanJob(sql);

@@ -6,8 +6,8 @@ import { type Edge, edgeKey, edgesOf, neverAfter, type Span } from '../../../tim
 import { UTC } from '../../../time/zone.js';
 import type { Builder } from '../../builder.js';
 import { between, needingTest, type Sides, sidesOf } from '../../edges.js';
-import type { Grouping, JobSql, Lookup } from '../strategy.js';
-import { lookupFrom, stored } from './job.js';
+import type { Grouping, JobSql, JobTable } from '../strategy.js';
+import { totalsFrom, stored } from './job.js';
 import { isKnown, type Pairing } from './pairing.js';
 import type { Partials } from './partials.js';
 
@@ -67,8 +67,14 @@ function flags(builder: Builder, edges: readonly Edge[], time: Sides): Marks {
 }
 
 /** Merges a table of each anchor's bands into its windows. */
-export function mergeBands(sql: JobSql, table: string, grouping: Grouping, bands: Banding, partials: Partials): Lookup {
-  return lookupFrom(sql, stored(sql.builder, grouping), { from: table }, (measure) =>
+export function mergeBands(
+  sql: JobSql,
+  table: string,
+  grouping: Grouping,
+  bands: Banding,
+  partials: Partials,
+): JobTable {
+  return totalsFrom(sql, stored(sql.builder, grouping), { from: table }, (measure) =>
     partials.total(measure, bands.holds(measure.placement.span)),
   );
 }

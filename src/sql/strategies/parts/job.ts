@@ -10,7 +10,7 @@ import { scanRange } from '../../anchors/scan-range.js';
 import { type Builder, kept, valuesOf } from '../../builder.js';
 import { type EventTable, scanEvents } from '../../events.js';
 import type { From, Select } from '../../query.js';
-import type { Grouping, JobSql, Lookup } from '../strategy.js';
+import type { Grouping, JobSql, JobTable } from '../strategy.js';
 
 /** Inside the compiler's own lambdas, these would hide a column of the same name. */
 const LAMBDA_PARAMETERS = ['item', 'part', 'entry'];
@@ -61,7 +61,7 @@ export function measureColumns(
   { builder, job }: JobSql,
   beside: readonly NamedValue[],
   valueOf: (measure: PlacedMeasure) => Expr,
-): { items: NamedValue[]; values: Lookup['values'] } {
+): { items: NamedValue[]; values: JobTable['values'] } {
   const taken = new Set([...LAMBDA_PARAMETERS, ...beside.map(({ name }) => name.toLowerCase())]);
   const values = new Map<number, Expr>();
   const items = job.measures.map((measure) => {
@@ -75,13 +75,13 @@ export function measureColumns(
 }
 
 /** Aggregates some rows to one for each anchor. */
-export function lookupFrom(
+export function totalsFrom(
   sql: JobSql,
   grouping: Grouping,
   from: From,
   valueOf: (measure: PlacedMeasure) => Expr,
   hint = 'totals',
-): Lookup {
+): JobTable {
   const { builder } = sql;
   const groups = groupItems(builder, grouping);
   const { items, values } = measureColumns(sql, groups, valueOf);

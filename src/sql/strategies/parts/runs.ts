@@ -7,7 +7,7 @@ import { lengthRange } from '../../../time/units.js';
 import { kept } from '../../builder.js';
 import { type EventTable, keysIn } from '../../events.js';
 import { ALL_COLUMNS, ascending, type NamedWindow, over } from '../../query.js';
-import type { JobSql, Lookup } from '../strategy.js';
+import type { JobSql, JobTable } from '../strategy.js';
 import { measureColumns, spansOf } from './job.js';
 import type { Partials } from './partials.js';
 
@@ -29,7 +29,7 @@ export function slideOverRuns(
   cells: Pick<EventTable, 'table' | 'keys'>,
   grid: Grid,
   partials: Partials,
-): Lookup | undefined {
+): JobTable | undefined {
   const { builder, zone, trailing } = sql;
   const spans = spansOf(sql);
   const extents = spans.map((span) => cellsBack(span, grid, zone));

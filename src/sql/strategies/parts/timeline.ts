@@ -6,7 +6,7 @@ import { type Edge, fixedDistance, type Span, spanKey } from '../../../time/span
 import { type Builder, kept, Names } from '../../builder.js';
 import { type EventTable, keysIn } from '../../events.js';
 import { ascending, type NamedWindow, type Select } from '../../query.js';
-import type { JobSql, Lookup } from '../strategy.js';
+import type { JobSql, JobTable } from '../strategy.js';
 import { measureColumns, spansOf } from './job.js';
 import { type Probes, renamed } from './probes.js';
 
@@ -71,7 +71,7 @@ export function slideAlong(
   keys: readonly string[],
   distance: (edge: Edge) => number,
   valueOf: (measure: PlacedMeasure, window: string | undefined) => Expr,
-): Lookup {
+): JobTable {
   const { builder } = sql;
   const partitionBy = keys.map((key) => column(key));
   const { windows, nameOf } = rangeFrames(spansOf(sql), partitionBy, builder.column('position'), distance);
