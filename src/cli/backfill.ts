@@ -1,6 +1,6 @@
 import { printable } from '../diagnostics/excerpt.js';
 import type { JobOptions } from '../incremental/job.js';
-import { counted } from '../output/counted.js';
+import { counted } from '../diagnostics/counted.js';
 import type { SpecFlags } from './options.js';
 import { remark, say } from './stderr.js';
 import { withSpec } from './with-spec.js';

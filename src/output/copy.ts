@@ -1,10 +1,10 @@
 import type { Column } from '../spec/source-request.js';
 import { quoteText } from '../sql/dialects/duckdb/quoting.js';
-import type { Session } from '../engines/duckdb/session.js';
-import { type Conversion, convertColumns } from './convert.js';
+import { type Described, described, type Session } from '../engines/duckdb/session.js';
+import { type Conversion, convertColumns } from '../engines/duckdb/convert.js';
 import { csvValue, guardedHeading } from './csv-values.js';
 import { jsonValue } from './json-values.js';
-import { parquetValue } from './parquet-values.js';
+import { parquetValue } from '../engines/duckdb/parquet-values.js';
 
 export const FILE_FORMATS = ['parquet', 'csv', 'tsv', 'json', 'jsonl'] as const;
 export type FileFormat = (typeof FILE_FORMATS)[number];
@@ -30,8 +30,13 @@ const COPY_OPTIONS: Readonly<Record<FileFormat, string>> = {
 };
 
 /** Has DuckDB write a query's rows to an absolute path. If it fails, part of the file may be there. */
-export async function copyToFile(session: Session, sql: string, file: string, encoding: Encoding): Promise<Written> {
-  const columns = await session.describe(sql);
+export async function copyToFile(
+  session: Session,
+  query: string | Described,
+  file: string,
+  encoding: Encoding,
+): Promise<Written> {
+  const { sql, columns } = await described(session, query);
   const options = [COPY_OPTIONS[encoding.format], 'USE_TMP_FILE false', ...(encoding.gzip ? ['COMPRESSION gzip'] : [])];
   const statement = `COPY (${encoded(sql, columns, encoding)}) TO ${quoteText(file)} (${options.join(', ')})`;
   const [written] = await session.query(statement, { progress: true });

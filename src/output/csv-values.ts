@@ -1,5 +1,5 @@
 import { quoteText } from '../sql/dialects/duckdb/quoting.js';
-import { asText, type Conversion } from './convert.js';
+import { asText, type Conversion } from '../engines/duckdb/convert.js';
 import { jsonValue } from './json-values.js';
 
 const TEXT_TYPES = ['VARCHAR', 'ENUM', 'BLOB', 'UNION', 'VARIANT'];

@@ -1,5 +1,5 @@
-import type { ScalarType } from './column-type.js';
-import { asText, atAnyDepth, type Conversion } from './convert.js';
+import type { ScalarType } from '../engines/duckdb/column-type.js';
+import { asText, atAnyDepth, type Conversion } from '../engines/duckdb/convert.js';
 
 /** From this width on, DuckDB copies a decimal's text into JSON, and that text may start with a bare point. */
 const WIDE_DECIMAL = 16;

@@ -1,5 +1,5 @@
 import { fail } from '../diagnostics/windrow-error.js';
-import type { Session } from '../engines/duckdb/session.js';
+import type { Described, Session } from '../engines/duckdb/session.js';
 import { copyToFile, type Encoding, FILE_FORMATS, type FileFormat, type Written } from './copy.js';
 import { replaceFile } from './replace-file.js';
 
@@ -38,6 +38,6 @@ export function outputFile(path: string, { format, formulaGuard }: OutputOptions
 }
 
 /** Writes a query's rows to a file that appears whole or not at all. */
-export function writeOutput(session: Session, sql: string, file: OutputFile): Promise<Written> {
-  return replaceFile(file.path, (draft) => copyToFile(session, sql, draft, file));
+export function writeOutput(session: Session, query: string | Described, file: OutputFile): Promise<Written> {
+  return replaceFile(file.path, (draft) => copyToFile(session, query, draft, file));
 }

@@ -1,6 +1,6 @@
-import type { Row, Session } from '../engines/duckdb/session.js';
-import { type ColumnType, parseType } from './column-type.js';
-import { asText, atAnyDepth, convertColumns } from './convert.js';
+import { type Described, described, type Row, type Session } from '../engines/duckdb/session.js';
+import { type ColumnType, parseType } from '../engines/duckdb/column-type.js';
+import { asText, atAnyDepth, convertColumns } from '../engines/duckdb/convert.js';
 import { isoTime, jsonScalar } from './json-values.js';
 
 type Reviver = (value: unknown) => unknown;
@@ -15,8 +15,11 @@ const inTransit = atAnyDepth(
 );
 
 /** A query's whole result as JavaScript values that lose nothing. */
-export async function readRows(session: Session, sql: string): Promise<{ columns: string[]; rows: Row[] }> {
-  const columns = await session.describe(sql);
+export async function readRows(
+  session: Session,
+  result: string | Described,
+): Promise<{ columns: string[]; rows: Row[] }> {
+  const { sql, columns } = await described(session, result);
   const positional = columns.map(({ type }, index) => ({ name: `v${index}`, type }));
   const values = `json_array(${positional.map(({ name }) => name).join(', ')})`;
   const query = `SELECT ${asText(values)} AS line FROM (${convertColumns(sql, positional, inTransit)})`;

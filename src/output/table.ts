@@ -1,6 +1,6 @@
 import widthOf from 'string-width';
 import type { Row } from '../engines/duckdb/session.js';
-import { counted } from './counted.js';
+import { counted } from '../diagnostics/counted.js';
 import { cellsOf, oneLine } from './table-cells.js';
 
 export interface TableOptions {

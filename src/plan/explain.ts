@@ -1,7 +1,7 @@
 import type { Expr } from '../expression/tree.js';
 import { findAll } from '../expression/walk.js';
 import type { Anchor, Step } from '../resolve/model.js';
-import { counted } from '../time/duration.js';
+import { counted } from '../diagnostics/counted.js';
 import type { Job, StepPlan, StrategyName } from './plan.js';
 
 const METHODS: Record<StrategyName, string> = {

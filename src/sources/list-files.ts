@@ -4,15 +4,14 @@ import { globSync } from 'tinyglobby';
 import { fail } from '../diagnostics/windrow-error.js';
 import type { Source } from '../spec/source-request.js';
 import { formatByName } from './file-format.js';
+import { isRemote } from '../engines/paths.js';
 
 /** Hidden files, Spark's markers and work folders, Excel's lock files, checksums and unfinished downloads. */
 const NOT_DATA = /^(\.|_(?!.*=)|~\$)|(\.crc|\.tmp|\.crdownload|_\$folder\$)$|^(thumbs\.db|desktop\.ini)$/i;
 const NOTES = /^(readme|licen[cs]e)\b|\.md$/i;
 const TABLE_LOGS = ['_delta_log', '.hoodie'];
 
-export function isRemote(location: string): boolean {
-  return /^[a-z][a-z\d+.-]+:\/\//i.test(location);
-}
+export { isRemote };
 
 /** The local files of a source, each once and in name order. Tables, queries and URLs have none. */
 export function listFiles(source: Source): string[] {

@@ -1,6 +1,7 @@
 import type { Column } from '../spec/source-request.js';
 import { type Inspection, sameName } from './inspection.js';
 import { typeMap } from './reader-sql.js';
+import { partitionFolders } from '../engines/paths.js';
 
 const MISSING = /^(|null|__HIVE_DEFAULT_PARTITION__)$/i;
 
@@ -10,12 +11,7 @@ export interface Partitions {
   readonly settings: readonly string[];
 }
 
-export function partitionFolders(file: string): string[] {
-  return file
-    .split(/[\\/]/)
-    .slice(0, -1)
-    .filter((folder) => /^[^=?]+=[^=?]*$/.test(folder));
-}
+export { partitionFolders };
 
 /** The columns that folders named `key=value` add to files whose own columns are `names`. */
 export function findPartitions(inspection: Inspection, files: readonly string[], names: readonly string[]): Partitions {

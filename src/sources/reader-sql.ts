@@ -24,11 +24,7 @@ export function typeMap(types: readonly { readonly name: string; readonly type: 
   return bracketed('{', entries, '}');
 }
 
-/** DuckDB takes every path for a glob and expands a leading `~`. With a backslash, only the name itself can match. */
-export function literalPath(file: string): string {
-  const escaped = file.includes('\\') && process.platform !== 'win32' ? file : file.replace(/[*?[]/g, '[$&]');
-  return escaped.startsWith('~') ? `./${escaped}` : escaped;
-}
+export { literalPath } from '../engines/paths.js';
 
 export function readerCall(reader: string, patterns: readonly string[], settings: readonly string[] = []): string {
   return bracketed(`${reader}(`, [textList(patterns), ...settings], ')');

@@ -1,5 +1,6 @@
 import { fail } from '../diagnostics/windrow-error.js';
 import { added, DAY, ELAPSED_UNITS, fixedLength, NO_SHIFT, scaled, type Shift, type Unit, UNITS } from './units.js';
+import { counted } from '../diagnostics/counted.js';
 
 /** A length of time, with the units that it was written in. */
 export interface Duration extends Shift {
@@ -58,12 +59,9 @@ function fromParts(parts: readonly Part[]): Duration {
   return {
     ...parts.reduce((sum, { amount, unit }) => added(sum, scaled(UNITS[unit].shift, amount)), NO_SHIFT),
     name: parts.map(({ amount, unit }) => `${amount}${unit}`).join('') || '0s',
-    description: parts.map(({ amount, unit }) => counted(amount, UNITS[unit].word)).join(' ') || '0 seconds',
+    description:
+      parts.map(({ amount, unit }) => counted(amount, UNITS[unit].word, { grouped: false })).join(' ') || '0 seconds',
   };
-}
-
-export function counted(amount: number, noun: string): string {
-  return `${amount} ${noun}${amount === 1 ? '' : 's'}`;
 }
 
 export function isZero({ months, days, micros }: Shift): boolean {

@@ -1,6 +1,7 @@
+import { counted } from '../diagnostics/counted.js';
 import { parse, SyntaxError as GrammarError } from '#grammar/window';
 import { fail } from '../diagnostics/windrow-error.js';
-import { counted, type Duration, isZero, readDuration, type WrittenPart } from './duration.js';
+import { type Duration, isZero, readDuration, type WrittenPart } from './duration.js';
 import type { PeriodUnit } from './period-kind.js';
 import { scaled } from './units.js';
 
@@ -69,7 +70,7 @@ function withoutOffset(written: WrittenWindow, text: string): Window {
           'For all of them, write `all`.',
         );
       }
-      return { kind: 'last', count, name: `last_${count}`, description: counted(count, 'event') };
+      return { kind: 'last', count, name: `last_${count}`, description: counted(count, 'event', { grouped: false }) };
     }
     default: {
       const length = readDuration(written.length);

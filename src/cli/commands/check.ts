@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { printable } from '../../diagnostics/excerpt.js';
-import { counted } from '../../output/counted.js';
+import { counted } from '../../diagnostics/counted.js';
 import { dialectOption, examples, specCommand, type SpecFlags } from '../options.js';
 import { print } from '../stdout.js';
 import { compileFile } from '../with-spec.js';

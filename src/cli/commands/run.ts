@@ -5,7 +5,7 @@ import { incrementalFolder, type IncrementalOptions } from '../../incremental/op
 import { FILE_FORMATS, type FileFormat, type Written } from '../../output/copy.js';
 import { outputFile, writeOutput } from '../../output/output-file.js';
 import { refuseOverlap } from '../../output/overlap.js';
-import { counted } from '../../output/counted.js';
+import { counted } from '../../diagnostics/counted.js';
 import { ENGINE_NAMES, type EngineOptions, usesSpark, writesFolder } from '../../engines/spark/options.js';
 import type { computeOnSpark } from '../../run/spark/run.js';
 import { runBackfill } from '../backfill.js';

@@ -20,3 +20,13 @@ export interface Session {
   readonly signal: AbortSignal | undefined;
   close(): Promise<void>;
 }
+
+/** A query with the columns that DuckDB said it has, so that nobody needs to ask again. */
+export interface Described {
+  readonly sql: string;
+  readonly columns: readonly Column[];
+}
+
+export async function described(session: Session, query: string | Described): Promise<Described> {
+  return typeof query === 'string' ? { sql: query, columns: await session.describe(query) } : query;
+}

@@ -1,7 +1,7 @@
 import { anyOf, expr } from '../../expression/build.js';
 import type { EventSet, Step } from '../../resolve/model.js';
 import { valuesOf } from '../../sql/builder.js';
-import { counted } from '../../output/counted.js';
+import { counted } from '../../diagnostics/counted.js';
 import type { Inquiry } from './inquiry.js';
 
 export async function incompleteEvents({ before, firstRow }: Inquiry, set: EventSet): Promise<string[]> {

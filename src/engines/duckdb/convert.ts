@@ -1,5 +1,5 @@
-import type { Column } from '../spec/source-request.js';
-import { quoteName, quoteText } from '../sql/dialects/duckdb/quoting.js';
+import type { Column } from '../../spec/source-request.js';
+import { quoteName, quoteText } from '../../sql/dialects/duckdb/quoting.js';
 import { type ColumnType, parseType, type ScalarType } from './column-type.js';
 
 /** Gives the SQL for a value as an output format needs it, or the same SQL if it is fine as it is. */
