@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { sameValue } from '../../src/tools/verify/compare.js';
+import { sameValue } from '../../src/tools/verify/findings.js';
 import { passed } from '../../src/tools/verify/verdict.js';
 import { shell } from '../cli/windrow.js';
 import { folderWith } from '../engine/folders.js';

@@ -6,9 +6,8 @@ import { formatDate } from '../../time/written-time.js';
 import type { Session } from '../../engines/duckdb/session.js';
 import { inspectSource } from '../../sources/inspect.js';
 import { sameName } from '../../sources/inspection.js';
-import { entityCandidates } from './guess-entity.js';
+import { entityCandidates, timeCandidates, timeSetting } from './guess-columns.js';
 import { starterFeatures } from './guess-features.js';
-import { timeCandidates, timeSetting } from './guess-time.js';
 import { type Profile, profileColumns } from './profile.js';
 import type { Draft } from './spec-text.js';
 import { dayRange, windowsFor } from './time-range.js';
@@ -23,7 +22,7 @@ export interface Choices {
   readonly windows?: readonly string[];
 }
 
-/** Looks at the data, and settles all that a first spec needs. */
+/** Profiles the data, and guesses the settings of a first spec. */
 export async function draftSpec(session: Session, source: string, choices: Choices): Promise<Draft> {
   const { timezone } = choices;
   const { columns, profile } = await survey(session, source);
@@ -32,7 +31,7 @@ export async function draftSpec(session: Session, source: string, choices: Choic
   const range = await dayRange(session, { source, time, timezone }, time.column).catch(withFormatFlag);
   const rest = profile.columns.filter(({ name }) => name !== time.column && !times.includes(name));
   const entities = entityCandidates(rest).map(({ name }) => name);
-  const entity = choices.entity?.map((name) => spelt(name, columns)) ?? entities.slice(0, 1);
+  const entity = choices.entity?.map((name) => columnNamed(name, columns)) ?? entities.slice(0, 1);
   return {
     rowCount: profile.rowCount,
     entity,
@@ -64,10 +63,10 @@ function chooseTime(
   choices: Choices,
 ): TimeColumn {
   if (wanted === undefined) {
-    const hint = `Name it with --time, and say how it is spelt with --time-format. ${suggest('', namesOf(columns), 'columns')}`;
+    const hint = `Name it with --time, and say how it is columnNamed with --time-format. ${suggest('', namesOf(columns), 'columns')}`;
     fail('ambiguous_data', 'No column seems to hold dates or times.', hint);
   }
-  const column = spelt(wanted, columns);
+  const column = columnNamed(wanted, columns);
   if (choices.timeFormat !== undefined) return { column, format: choices.timeFormat };
   return timeSetting(
     column,
@@ -75,7 +74,7 @@ function chooseTime(
   );
 }
 
-function spelt(wanted: string, columns: readonly Column[]): string {
+function columnNamed(wanted: string, columns: readonly Column[]): string {
   return (
     columns.find(({ name }) => sameName(name, wanted))?.name ??
     fail('unknown_column', `The data has no column \`${wanted}\`.`, suggest(wanted, namesOf(columns), 'columns'))

@@ -4,7 +4,7 @@ import * as names from './names.js';
 import { type ColumnProfile, ranked } from './profile.js';
 
 const MOST_NUMBERS = 2;
-const MOST_KINDS = 50;
+const MOST_CATEGORIES = 50;
 
 /** A few features that show what a spec can do, from the columns that are neither the entity nor the time. */
 export function starterFeatures(columns: readonly ColumnProfile[]): Map<string, string> {
@@ -13,7 +13,9 @@ export function starterFeatures(columns: readonly ColumnProfile[]): Map<string, 
     ['days_since_last', "time_since_last('day')"],
   ]);
   const numbers = ranked(columns, numberScore);
-  const [quantity, price] = [names.namesQuantity, names.namesPrice].map((is) => numbers.find(({ name }) => is(name)));
+  const [quantity, price] = [names.looksLikeQuantity, names.looksLikePrice].map((is) =>
+    numbers.find(({ name }) => is(name)),
+  );
   if (quantity && price && quantity !== price) {
     features.set('value_{window}', `sum(${quoteName(quantity.name)} * ${quoteName(price.name)})`);
   }
@@ -24,21 +26,23 @@ export function starterFeatures(columns: readonly ColumnProfile[]): Map<string, 
       `${aggregate}(${modifier}${quoteName(name)})`,
     );
   };
-  for (const one of numbers.slice(0, MOST_NUMBERS)) add(names.namesLevel(one.name) ? 'avg' : 'sum', one);
-  const [kind] = ranked(columns, kindScore);
-  if (kind) add('count', kind, 'DISTINCT ');
+  for (const one of numbers.slice(0, MOST_NUMBERS)) add(names.looksLikeLevel(one.name) ? 'avg' : 'sum', one);
+  const [category] = ranked(columns, categoryScore);
+  if (category) add('count', category, 'DISTINCT ');
   return features;
 }
 
 function numberScore({ name, type, least, greatest }: ColumnProfile): number {
-  const isLabel = [names.namesKey, names.namesSubject, names.namesLabel, names.namesTime].some((is) => is(name));
+  const isLabel = [names.looksLikeKey, names.looksLikeSubject, names.looksLikeLabel, names.looksLikeTime].some((is) =>
+    is(name),
+  );
   if (!isNumeric(type) || isLabel || least === greatest) return 0;
-  if (names.namesMoney(name)) return 4;
-  return names.namesQuantity(name) || names.namesPrice(name) ? 3 : type.family === 'integer' ? 1 : 2;
+  if (names.looksLikeMoney(name)) return 4;
+  return names.looksLikeQuantity(name) || names.looksLikePrice(name) ? 3 : type.family === 'integer' ? 1 : 2;
 }
 
 /** Text that repeats, such as a product or a category. */
-function kindScore({ name, type, present, distinct }: ColumnProfile): number {
-  if (type.family !== 'text' || distinct < 2 || distinct > present / 2 || names.namesSubject(name)) return 0;
-  return names.namesKey(name) ? 3 : distinct <= MOST_KINDS ? 2 : 1;
+function categoryScore({ name, type, present, distinct }: ColumnProfile): number {
+  if (type.family !== 'text' || distinct < 2 || distinct > present / 2 || names.looksLikeSubject(name)) return 0;
+  return names.looksLikeKey(name) ? 3 : distinct <= MOST_CATEGORIES ? 2 : 1;
 }

@@ -17,18 +17,20 @@ const SUBJECT = new RegExp(`(^| )(${SUBJECTS})( ?(${KEY_ENDINGS}|name|email))?$`
 const KEY = new RegExp(`(^| )(${KEY_ENDINGS})$|^id `);
 
 /** `customer` or `customer_id`, but not `customer_age`. */
-export const namesSubject = (name: string): boolean => SUBJECT.test(wordsOf(name).join(' '));
-export const namesKey = (name: string): boolean => KEY.test(wordsOf(name).join(' '));
-export const namesEvent = hasWord('transaction tx txn order invoice event session receipt payment line row request');
-export const namesTime = hasWord('time timestamp ts date datetime dt day at when epoch created occurred');
-export const namesOtherTime = hasWord(
+export const looksLikeSubject = (name: string): boolean => SUBJECT.test(wordsOf(name).join(' '));
+export const looksLikeKey = (name: string): boolean => KEY.test(wordsOf(name).join(' '));
+export const looksLikeEvent = hasWord(
+  'transaction tx txn order invoice event session receipt payment line row request',
+);
+export const looksLikeTime = hasWord('time timestamp ts date datetime dt day at when epoch created occurred');
+export const looksLikeOtherTime = hasWord(
   'birth dob born updated modified loaded ingested signup registered joined expiry expires due end ended deleted',
 );
-export const namesMoney = hasWord('amount amt value total revenue sales spend cost sum paid');
-export const namesQuantity = hasWord('quantity qty units');
-export const namesPrice = hasWord('price');
+export const looksLikeMoney = hasWord('amount amt value total revenue sales spend cost sum paid');
+export const looksLikeQuantity = hasWord('quantity qty units');
+export const looksLikePrice = hasWord('price');
 /** Numbers that it makes no sense to add up. */
-export const namesLevel = hasWord('price rate ratio score rating temperature temp percent pct balance speed level');
-export const namesLabel = hasWord(
+export const looksLikeLevel = hasWord('price rate ratio score rating temperature temp percent pct balance speed level');
+export const looksLikeLabel = hasWord(
   'year month day week weekday hour zip postcode phone lat latitude lon lng longitude index age label target',
 );

@@ -17,7 +17,7 @@ export interface ColumnProfile {
 
 export interface Profile {
   readonly rowCount: number;
-  /** Those with plain values, and at least one. */
+  /** The scalar columns that are not all NULL. */
   readonly columns: readonly ColumnProfile[];
 }
 

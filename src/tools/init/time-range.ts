@@ -22,9 +22,9 @@ const WINDOWS: readonly (readonly [days: number, windows: readonly string[]])[] 
 ];
 
 /** Lets the compiler read the times, so that they are on the same clock as the spec's will be. */
-export async function dayRange(session: Session, reading: Spec, time: string): Promise<DayRange> {
+export async function dayRange(session: Session, spec: Spec, time: string): Promise<DayRange> {
   const features = { _windrow_day: `CAST(${quoteName(time)} AS DATE)` };
-  const { sql } = await prepare(session, { ...reading, features }, { sort: false }, 'run');
+  const { sql } = await prepare(session, { ...spec, features }, { sort: false }, 'run');
   const [row] = await session.query(`
     WITH days AS (SELECT _windrow_day - DATE '1970-01-01' AS n FROM (\n${sql}\n) WHERE isfinite(_windrow_day)),
       bulk AS (SELECT quantile_disc(n, 0.25) AS low, quantile_disc(n, 0.5) AS high FROM days)

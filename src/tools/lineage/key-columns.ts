@@ -3,7 +3,7 @@ import { findAll } from '../../expression/walk.js';
 import type { Step } from '../../resolve/model.js';
 import { ancestry, type FeatureNode } from './lineage.js';
 
-/** The leading columns that say whose a row is, as one of the step's features sees it. */
+/** The leading columns that hold a feature's entity. Feature sets of one step may differ in it. */
 export function entityColumns(step: Step, node: FeatureNode): string[] {
   const { body, leading } = step;
   if (body.kind === 'regroup') return leading.names;

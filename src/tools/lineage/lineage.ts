@@ -10,7 +10,7 @@ export interface SourceColumn {
   readonly source: NonNullable<Input['source']>['request'];
 }
 
-/** A feature, with all that it is made from. */
+/** A feature, with the columns and features that it depends on directly. */
 export interface FeatureNode {
   readonly kind: 'feature';
   readonly name: string;
@@ -70,7 +70,7 @@ function stepLineage(step: Step, stepIndex: number, columnsOf: (input: Input) =>
     const { events } = measure.placement ?? {};
     const columns = columnsOf(events?.input ?? step.input);
     const read = originsIn(inputsOf(measure), columns);
-    // Every window reads the time. That is worth saying only of a measure that reads nothing else.
+    // Every window reads the time column, so list it only for a measure that reads nothing else, such as count(*).
     return read.length > 0 || !events ? read : originsIn([events.time.column], columns);
   };
   const nodeOf = (feature: Feature): FeatureNode => {
@@ -104,7 +104,7 @@ function measuresIn(trees: readonly Expr[], step: Step): Measure[] {
   return [...new Set(direct.flatMap((measure) => [measure, ...measuresIn(inputsOf(measure), step)]))];
 }
 
-/** The features among some origins, and all that those are made from, nearest first. */
+/** The features among `origins` and their transitive dependencies, nearest first. */
 export function ancestry(origins: readonly Origin[]): FeatureNode[] {
   const found = new Set(origins);
   for (const origin of found) {

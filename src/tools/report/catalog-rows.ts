@@ -31,7 +31,7 @@ export function catalogRow(feature: ReportedFeature, rowCount: number): Markup {
   const flags = flagsOf(feature, rowCount);
   const where = node?.feature.info.where ?? [];
   const words = [entry.name, entry.description, entry.category, entry.window, entry.expression, ...where, type];
-  const badges = flags.map((flag) => markup` <mark class="${flag === 'target' ? 'target' : 'doubt'}">${flag}</mark>`);
+  const badges = flags.map((flag) => markup` <mark class="${flag === 'target' ? 'target' : 'caution'}">${flag}</mark>`);
   const picture =
     only !== undefined
       ? markup`${nulls > 0 ? 'NULL or' : 'always'} <code>${clipped(only, 40)}</code>`

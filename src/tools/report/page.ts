@@ -7,8 +7,7 @@ import { figure } from './figures.js';
 import { markup, Markup } from './html.js';
 import { lineageDrawing } from './lineage-drawing.js';
 import { lineageBoxes } from './lineage-graph.js';
-import { SCRIPT } from './script.js';
-import { STYLE } from './style.js';
+import { SCRIPT, STYLE } from './assets.js';
 import { timeline } from './timeline.js';
 
 export interface Report {

@@ -5,7 +5,7 @@ import { parseTime, type WrittenTime } from '../../time/written-time.js';
 import type { Session } from '../../engines/duckdb/session.js';
 import { rowsOf, upTo } from '../lineage/queries.js';
 
-/** Writes down the ranges that the spec leaves to the data, so that a part of the data gives the same periods. */
+/** Fixes a `from` or `to` that defaults to the data's range, so that truncated input gives the same periods. */
 export async function pinRanges(session: Session, model: Model): Promise<Model> {
   const steps: Step[] = [];
   for (const [index, step] of model.steps.entries()) {

@@ -5,31 +5,31 @@ import { quoteName, quoteText } from '../../sql/dialects/duckdb/quoting.js';
 import { readRows } from '../../output/rows.js';
 import type { Row, Session } from '../../engines/duckdb/session.js';
 import { inputOnly, rowsOf } from '../lineage/queries.js';
-import { type Need, needsAll } from './needs.js';
-import { type Reading, withInputs } from './readings.js';
+import { type KeyFilter, keepsAllRows } from './key-filters.js';
+import { type InputUse, withInputs } from './input-uses.js';
 import { CUTOFF, ID, SAMPLE } from './sample.js';
 
-/** The query is compiled once. Variables hold the cut-off and the keys of the rows in hand. */
+/** The query is compiled once. Variables hold the cut-off and the keys of the current batch. */
 export const CUTOFF_NOW = call('getvariable', text(CUTOFF));
 const NEVER = "TIMESTAMP '99999-01-01'";
 const KEYS = '_windrow_keys';
 const REPLAYED = '_windrow_replayed';
 
-export interface Setup {
+export interface ReplaySetup {
   readonly model: Model;
   readonly keys: readonly string[];
-  readonly needs: ReadonlyMap<Reading, Need>;
-  readonly cuts: ReadonlyMap<Reading, Expr | undefined>;
+  readonly keyFilters: ReadonlyMap<InputUse, KeyFilter>;
+  readonly cuts: ReadonlyMap<InputUse, Expr | undefined>;
 }
 
 /** Computes sampled rows again with the plain plan, and gives for each id the rows that have its keys. */
 export type Replay = (ids: readonly number[], input: 'cut' | 'whole') => Promise<Map<number, Row[]>>;
 
-/** `bites` says whether the earliest cut-off removes anything. If not, the audit proves little. */
+/** Copies the sampled entities' input to temporary tables. If no cut-off removes a row, the audit proves little. */
 export async function prepareReplay(
   session: Session,
-  { model, keys, needs, cuts }: Setup,
-): Promise<{ replay: Replay; bites: boolean }> {
+  { model, keys, keyFilters, cuts }: ReplaySetup,
+): Promise<{ replay: Replay; cutoffRemovesRows: boolean }> {
   const choose = async (which: string, cutoff: string): Promise<void> => {
     const lists = keys.map((key) => `${quoteText(key)}: list(${quoteName(key)})`);
     if (keys.length > 0)
@@ -37,16 +37,15 @@ export async function prepareReplay(
     await session.execute(`SET VARIABLE ${CUTOFF} = (SELECT ${cutoff} FROM ${SAMPLE} WHERE ${which} LIMIT 1)`);
   };
   await choose('true', `min(${CUTOFF})`);
-  let bites = false;
-  const inputs = new Map<Reading, Input>();
-  for (const [reading, need] of needs) {
-    const narrowed = narrow(reading.input, conditionOf(need));
-    const input = await stored(session, model, reading, narrowed, `_windrow_input_${inputs.size}`);
-    const cut = cuts.get(reading);
-    bites ||=
-      cut !== undefined &&
-      (await hasRows(session, inputOnly(model, reading.stepIndex, narrow(input, expr`NOT ${cut}`))));
-    inputs.set(reading, narrow(input, allOf(input === narrowed ? undefined : conditionOf(need), cut)));
+  let cutoffRemovesRows = false;
+  const inputs = new Map<InputUse, Input>();
+  for (const [use, filter] of keyFilters) {
+    const narrowed = narrow(use.input, conditionOf(filter));
+    const input = await materialise(session, model, use, narrowed, `_windrow_input_${inputs.size}`);
+    const cut = cuts.get(use);
+    cutoffRemovesRows ||=
+      cut !== undefined && (await hasRows(session, inputOnly(model, use.stepIndex, narrow(input, expr`NOT ${cut}`))));
+    inputs.set(use, narrow(input, allOf(input === narrowed ? undefined : conditionOf(filter), cut)));
   }
   const rows = rowsOf(withInputs(model, inputs), { plan: 'plain' });
   const same = keys.map(quoteName).map((key) => `again.${key} IS NOT DISTINCT FROM drawn.${key}`);
@@ -69,19 +68,19 @@ export async function prepareReplay(
       found.get(Number(row[ID]))?.push(row);
     return found;
   };
-  return { replay, bites };
+  return { replay, cutoffRemovesRows };
 }
 
 async function hasRows(session: Session, model: Model): Promise<boolean> {
   return (await session.query(`SELECT 1 FROM ${rowsOf(model)} LIMIT 1`)).length > 0;
 }
 
-function conditionOf(need: Need): Expr | undefined {
-  if (needsAll(need)) return undefined;
+function conditionOf(filter: KeyFilter): Expr | undefined {
+  if (keepsAllRows(filter)) return undefined;
   const values = (key: string): Expr => call('struct_extract', call('getvariable', text(KEYS)), text(key));
   // Unlike IN, list_position finds a NULL.
   return anyOf(
-    ...need.map((matches) =>
+    ...filter.map((matches) =>
       allOf(
         ...matches.map(
           ({ column: name, key }) => expr`list_position(${values(key.name)}, ${column(name)}) IS NOT NULL`,
@@ -96,10 +95,10 @@ function narrow(input: Input, condition: Expr | undefined): Input {
 }
 
 /** Reads a source once for the whole sample, and not once for each cut-off. */
-async function stored(
+async function materialise(
   session: Session,
   model: Model,
-  { stepIndex }: Reading,
+  { stepIndex }: InputUse,
   input: Input,
   table: string,
 ): Promise<Input> {

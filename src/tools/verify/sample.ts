@@ -2,16 +2,15 @@ import { call } from '../../expression/build.js';
 import { quoteName } from '../../sql/dialects/duckdb/quoting.js';
 import { readRows } from '../../output/rows.js';
 import type { Row, Session } from '../../engines/duckdb/session.js';
-import { microsLater } from '../lineage/marks.js';
+import { microsLater, type StepTimes } from '../lineage/row-times.js';
 import { sqlOf } from '../lineage/queries.js';
-import type { RowTimes } from '../lineage/row-times.js';
 
-/** A temporary table of output rows, with a number in `ID` and in `CUTOFF` the first UTC moment that it may not know. */
+/** A temporary table of output rows, with a number in `ID` and in `CUTOFF` the first UTC instant that a row may not see. */
 export const SAMPLE = '_windrow_sample';
 export const ID = '_windrow_id';
 export const CUTOFF = '_windrow_cutoff';
 
-export interface Draw {
+export interface SampleOptions {
   readonly size: number;
   readonly seed: number;
   /** The most cut-offs that the rows may have between them. */
@@ -22,19 +21,19 @@ export interface Draw {
 export async function drawSample(
   session: Session,
   rows: string,
-  { marks, keys }: RowTimes,
-  draw: Draw,
+  { rowTimes, keys }: StepTimes,
+  draw: SampleOptions,
 ): Promise<Row[]> {
   const cutoff = sqlOf(
-    call('greatest', ...marks.map(({ moment, inclusive }) => microsLater(moment.utc, Number(inclusive)))),
+    call('greatest', ...rowTimes.map(({ moment, inclusive }) => microsLater(moment.utc, Number(inclusive)))),
   );
-  const lot = `md5_number(CAST(hash(${[...keys.map(quoteName), CUTOFF].join(', ')}) AS VARCHAR) || '/${draw.seed}')`;
+  const randomKey = `md5_number(CAST(hash(${[...keys.map(quoteName), CUTOFF].join(', ')}) AS VARCHAR) || '/${draw.seed}')`;
   const timed = `SELECT * FROM (SELECT *, ${cutoff} AS ${CUTOFF} FROM ${rows}) WHERE isfinite(${CUTOFF})`;
-  const few = `WHERE ${CUTOFF} IN (SELECT ${CUTOFF} FROM timed GROUP BY ALL ORDER BY min(${lot}) LIMIT ${draw.cutoffs})`;
+  const few = `WHERE ${CUTOFF} IN (SELECT ${CUTOFF} FROM timed GROUP BY ALL ORDER BY min(${randomKey}) LIMIT ${draw.cutoffs})`;
   await session.execute(
     `CREATE OR REPLACE TEMP TABLE ${SAMPLE} AS
     SELECT *, row_number() OVER () AS ${ID}
-    FROM (WITH timed AS (${timed}) SELECT * FROM timed ${draw.cutoffs < draw.size ? few : ''} ORDER BY ${lot} LIMIT ${draw.size})`,
+    FROM (WITH timed AS (${timed}) SELECT * FROM timed ${draw.cutoffs < draw.size ? few : ''} ORDER BY ${randomKey} LIMIT ${draw.size})`,
     { progress: true },
   );
   return (await readRows(session, `SELECT * FROM ${SAMPLE} ORDER BY ${ID}`)).rows;

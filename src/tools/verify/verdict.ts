@@ -2,8 +2,8 @@ import type { Model } from '../../resolve/model.js';
 import type { Row } from '../../engines/duckdb/session.js';
 import type { StepLineage } from '../lineage/lineage.js';
 import type { Difference, Findings } from './findings.js';
-import type { Foresight } from './foresight.js';
-import { readingsOf } from './readings.js';
+import type { LookAhead } from './look-ahead.js';
+import { inputUsesOf } from './input-uses.js';
 
 export interface Fault {
   readonly name: string;
@@ -24,7 +24,7 @@ export interface Verdict {
   /** The columns to name a row by. */
   readonly keys: readonly string[];
   readonly faults: readonly Fault[];
-  /** Sampled rows that only later events call for, and what in the spec asks for such rows, if anything does. */
+  /** Sampled rows that exist only because of later events, and the setting that explains them, if any. */
   readonly absent: readonly Row[];
   readonly absentBecause?: string;
   /** What the audit could not look into. */
@@ -34,25 +34,30 @@ export interface Verdict {
 
 export function summarise(
   { differences, absent }: Findings,
-  foresight: Foresight,
+  lookAhead: LookAhead,
   lineage: readonly StepLineage[],
 ): Pick<Verdict, 'faults' | 'absent' | 'absentBecause'> {
   const faults = new Map<string, Fault>();
   for (const { feature, kind, row, recomputed } of differences) {
     const { name, node } = feature;
-    const cause = (): string | undefined => (kind === 'leak' ? foresight.suspect(node) : undefined);
+    const cause = (): string | undefined => (kind === 'leak' ? lookAhead.likelyCause(node) : undefined);
     const fault = faults.get(name) ?? { name, kind, count: 0, row, recomputed, cause: cause() };
     faults.set(name, { ...fault, count: fault.count + 1 });
   }
-  return { faults: [...faults.values()], absent, absentBecause: foresight.laterRows(lineage) };
+  return { faults: [...faults.values()], absent, absentBecause: lookAhead.whyRowsDependOnFuture(lineage) };
 }
 
-export function limitsOf(model: Model, audited: number, uncut: readonly number[], bites: boolean): string[] {
-  const queries = readingsOf(model).flatMap(({ input: { source } }) =>
+export function limitsOf(
+  model: Model,
+  audited: number,
+  uncut: readonly number[],
+  cutoffRemovesRows: boolean,
+): string[] {
+  const queries = inputUsesOf(model).flatMap(({ input: { source } }) =>
     source?.request.source.kind === 'query' ? source.request.id : [],
   );
   return [
-    ...(bites ? [] : ['No event came after the sampled rows, so nothing was cut. Try an earlier time.']),
+    ...(cutoffRemovesRows ? [] : ['No event came after the sampled rows, so nothing was cut. Try an earlier time.']),
     ...uncut.map((index) => `Step ${index + 1} combines rows before they have a time, so it saw all of its input.`),
     ...(audited < model.steps.length - 1
       ? [`The rows have no time after step ${audited + 1}, so that step's output was audited.`]

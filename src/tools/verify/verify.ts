@@ -7,13 +7,13 @@ import type { Session } from '../../engines/duckdb/session.js';
 import { entityColumns, groupColumns } from '../lineage/key-columns.js';
 import { type FeatureNode, lineageOf, type StepLineage } from '../lineage/lineage.js';
 import { rowsOf, stepAt, upTo } from '../lineage/queries.js';
-import { rowTimesOf } from '../lineage/row-times.js';
+import { stepTimesOf } from '../lineage/row-times.js';
 import { cutsOf } from './cuts.js';
 import { findDifferences } from './findings.js';
-import { Foresight } from './foresight.js';
-import { needsAll, needsOf } from './needs.js';
+import { LookAhead } from './look-ahead.js';
+import { keepsAllRows, keyFiltersOf } from './key-filters.js';
 import { pinRanges } from './pin-ranges.js';
-import { readingsOf } from './readings.js';
+import { inputUsesOf } from './input-uses.js';
 import { CUTOFF_NOW, prepareReplay } from './replay.js';
 import { CUTOFF, drawSample, SAMPLE } from './sample.js';
 import { limitsOf, summarise, type Verdict } from './verdict.js';
@@ -23,7 +23,7 @@ export interface VerifyOptions extends CompileOptions {
   readonly seed: number;
 }
 
-/** Where each cut-off costs a run over all entities, there is one for this many sampled rows. */
+/** Where each cut-off needs a run over all entities, this many sampled rows share one cut-off. */
 const ROWS_PER_FULL_RUN = 10;
 const LEAST_FULL_RUNS = 10;
 
@@ -31,32 +31,32 @@ const LEAST_FULL_RUNS = 10;
 export async function verify(session: Session, spec: SpecInput, options: VerifyOptions): Promise<Verdict> {
   const prepared = await prepare(session, spec, options, 'run');
   const written = prepared.checked.spec;
-  const allTimes = rowTimesOf(prepared.model, written);
+  const allTimes = stepTimesOf(prepared.model, written);
   const lineage = lineageOf(prepared.model);
-  const foresight = new Foresight(prepared.model, allTimes);
-  const last = allTimes.findLastIndex(({ marks }) => marks.length > 0);
+  const lookAhead = new LookAhead(prepared.model, allTimes);
+  const last = allTimes.findLastIndex(({ rowTimes }) => rowTimes.length > 0);
   const forward = featuresOut(prepared.model, lineage, last < 0 ? lineage.length - 1 : last).flatMap(
     ({ name, node }) => {
-      const how = foresight.declared(node);
+      const how = lookAhead.declared(node);
       return how ? [{ name, how }] : [];
     },
   );
-  const [times, mark] = [allTimes[last], allTimes[last]?.marks[0]];
-  if (!times || !mark) return failUntimed(forward);
+  const [times, rowTime] = [allTimes[last], allTimes[last]?.rowTimes[0]];
+  if (!times || !rowTime) return failUntimed(forward);
 
   const model = upTo(prepared.model, last);
   const step = stepAt(model, last);
   const pinned = await pinRanges(session, model);
-  const readings = readingsOf(pinned);
-  const needs = needsOf(
+  const uses = inputUsesOf(pinned);
+  const keyFilters = keyFiltersOf(
     pinned,
-    readings,
+    uses,
     times.keys.flatMap((key) => step.leading.known(key) ?? []),
   );
-  const cuts = cutsOf(pinned, written, readings, mark, CUTOFF_NOW);
+  const cuts = cutsOf(pinned, written, uses, rowTime, CUTOFF_NOW);
 
   const { sample: size, seed } = options;
-  const cutoffs = [...needs.values()].some(needsAll)
+  const cutoffs = [...keyFilters.values()].some(keepsAllRows)
     ? Math.max(LEAST_FULL_RUNS, Math.ceil(size / ROWS_PER_FULL_RUN))
     : size;
   const asRun = last === lineage.length - 1 && stepAt(prepared.model, last).dropped.length === 0;
@@ -74,12 +74,12 @@ export async function verify(session: Session, spec: SpecInput, options: VerifyO
 
   const types = new Map((await session.describe(SAMPLE)).map(({ name, type }) => [name, type]));
   const features = featuresOut(model, lineage, last)
-    .filter(({ node }) => !foresight.declared(node))
+    .filter(({ node }) => !lookAhead.declared(node))
     .map((feature) => ({ ...feature, type: types.get(feature.name) ?? '' }));
-  const { replay, bites } = await prepareReplay(session, {
+  const { replay, cutoffRemovesRows } = await prepareReplay(session, {
     model: pinned,
     keys: times.keys,
-    needs,
+    keyFilters,
     cuts: cuts.conditions,
   });
   const findings = await findDifferences(sample, features, replay);
@@ -89,9 +89,9 @@ export async function verify(session: Session, spec: SpecInput, options: VerifyO
     times: new Set(sample.map((row) => row[CUTOFF])).size,
     backward: features.length,
     forward,
-    keys: [...(first ? entityColumns(step, first) : []), mark.column, ...groupColumns(step)],
-    ...summarise(findings, foresight, lineage),
-    limits: limitsOf(prepared.model, last, cuts.uncut, bites),
+    keys: [...(first ? entityColumns(step, first) : []), rowTime.column, ...groupColumns(step)],
+    ...summarise(findings, lookAhead, lineage),
+    limits: limitsOf(prepared.model, last, cuts.uncut, cutoffRemovesRows),
     notes: prepared.notes,
   };
 }

@@ -5,7 +5,7 @@ import { isDate, momentAt } from '../../sql/anchors/written-times.js';
 import { kindOfCode, parsePeriod } from '../../time/period.js';
 import { NO_SHIFT } from '../../time/units.js';
 import { parseTime } from '../../time/written-time.js';
-import type { Mark } from '../lineage/marks.js';
+import type { RowTime } from '../lineage/row-times.js';
 
 export interface AskedTime {
   /** Whether a row is at that time. A date stands for all of its day, and a time for all of its second. */
@@ -14,14 +14,14 @@ export interface AskedTime {
   readonly distance: Expr;
 }
 
-export function askedTime(text: string, { moment, names }: Mark, zone: string): AskedTime {
+export function askedTime(text: string, { moment, covers }: RowTime, zone: string): AskedTime {
   const time = parseTime(startOfPeriod(text.trim()));
   const { wall, utc } = momentAt(time, zone);
-  const { first, last } = names ?? { first: moment.wall, last: moment.wall };
+  const { first, last } = covers ?? { first: moment.wall, last: moment.wall };
   const length = isDate(time) ? { days: 1 } : { micros: /\.\d/.test(text) ? 1 : 1_000_000 };
   const overlaps = expr`${first} < ${shifted(wall, { ...NO_SHIFT, ...length })} AND ${last} >= ${wall}`;
   // A sliding window's end shows as the microsecond before its boundary, and people name the boundary.
-  const byBoundary = names && first === last && !isDate(time);
+  const byBoundary = covers && first === last && !isDate(time);
   return {
     matches: byBoundary ? expr`${overlaps} OR ${moment.utc} = ${utc}` : overlaps,
     distance: expr`abs(@epochMicros(${first}) - @epochMicros(${wall}))`,

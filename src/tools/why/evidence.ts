@@ -6,17 +6,17 @@ import { readRows } from '../../output/rows.js';
 import type { Row, Session } from '../../engines/duckdb/session.js';
 import { sqlOf } from '../lineage/queries.js';
 
-/** Why a row stays out. `stays` is the SQL condition that a row must meet not to. */
-export interface Hurdle {
-  readonly stays: string;
+/** A reason to leave a row out of an aggregate. `passes` is the SQL condition that included rows meet. */
+export interface ExclusionRule {
+  readonly passes: string;
   readonly reason: string;
-  /** Whether the rows nearest to those that went in are the first of their kind, and not the last. */
-  readonly afterwards?: boolean;
+  /** Whether it excludes rows after the window. The first of those are shown then, and not the last. */
+  readonly excludesLater?: boolean;
 }
 
-/** The rows that some aggregates might see, and the tests that decide. */
-export interface Inquiry {
-  /** What places the rows, in a line or two. */
+/** A query for the candidate rows of some aggregates, with the rules that exclude some of them. */
+export interface EvidenceQuery {
+  /** The window, frame or group, described for the user. */
   readonly scope: readonly string[];
   readonly noun: 'event' | 'row';
   /** What follows FROM. */
@@ -24,11 +24,11 @@ export interface Inquiry {
   readonly order: string;
   /** Each column's heading and its SQL. */
   readonly columns: ReadonlyMap<string, string>;
-  /** A row is put down to the first that it fails. */
-  readonly hurdles: readonly Hurdle[];
+  /** The first one that a row fails is reported. */
+  readonly rules: readonly ExclusionRule[];
 }
 
-export interface Evidence extends Pick<Inquiry, 'scope' | 'noun'> {
+export interface Evidence extends Pick<EvidenceQuery, 'scope' | 'noun'> {
   readonly columns: readonly string[];
   readonly count: number;
   /** The last of those that went in. */
@@ -37,45 +37,45 @@ export interface Evidence extends Pick<Inquiry, 'scope' | 'noun'> {
 }
 
 const NEAREST = 2;
-const [VERDICT, RANK, COUNT] = ['_windrow_verdict', '_windrow_rank', '_windrow_count'];
+const [FAILED_RULE, RANK, COUNT] = ['_windrow_failed_rule', '_windrow_rank', '_windrow_count'];
 
-export async function gather(session: Session, inquiry: Inquiry, limit: number): Promise<Evidence> {
-  const { scope, noun, from, order, columns, hurdles } = inquiry;
-  const verdicts = hurdles.map(({ stays }, index) => `WHEN (${stays}) IS NOT TRUE THEN ${index}`);
+export async function gatherEvidence(session: Session, query: EvidenceQuery, limit: number): Promise<Evidence> {
+  const { scope, noun, from, order, columns, rules } = query;
+  const cases = rules.map(({ passes }, index) => `WHEN (${passes}) IS NOT TRUE THEN ${index}`);
   const items = [...columns].map(([name, value]) => `${value} AS ${quoteName(name)}`);
-  const fromStart = [-2, ...hurdles.flatMap(({ afterwards }, index) => (afterwards ? [index] : []))].join(', ');
+  const fromStart = [-2, ...rules.flatMap(({ excludesLater }, index) => (excludesLater ? [index] : []))].join(', ');
   const { rows } = await readRows(
     session,
-    `SELECT *, count(*) OVER (PARTITION BY ${VERDICT}) AS ${COUNT}
+    `SELECT *, count(*) OVER (PARTITION BY ${FAILED_RULE}) AS ${COUNT}
     FROM (
       SELECT ${[...items, `row_number() OVER (${order && `ORDER BY ${order}`}) AS ${RANK}`].join(', ')},
-        CASE WHEN false THEN -1 ${verdicts.join(' ')} ELSE -1 END AS ${VERDICT}
+        CASE WHEN false THEN -1 ${cases.join(' ')} ELSE -1 END AS ${FAILED_RULE}
       FROM ${from})
-    QUALIFY row_number() OVER (PARTITION BY ${VERDICT} ORDER BY if(${VERDICT} IN (${fromStart}), ${RANK}, -${RANK}))
-      <= if(${VERDICT} = -1, ${limit}, ${NEAREST})`,
+    QUALIFY row_number() OVER (PARTITION BY ${FAILED_RULE} ORDER BY if(${FAILED_RULE} IN (${fromStart}), ${RANK}, -${RANK}))
+      <= if(${FAILED_RULE} = -1, ${limit}, ${NEAREST})`,
   );
-  const judged = (verdict: number): Row[] =>
-    rows.filter((row) => row[VERDICT] === verdict).sort((a, b) => Number(a[RANK]) - Number(b[RANK]));
+  const failing = (rule: number): Row[] =>
+    rows.filter((row) => row[FAILED_RULE] === rule).sort((a, b) => Number(a[RANK]) - Number(b[RANK]));
   const countOf = ([row]: readonly Row[]): number => Number(row?.[COUNT] ?? 0);
-  const outside = hurdles
-    .map(({ reason }, index) => ({ reason, count: countOf(judged(index)), nearest: judged(index) }))
+  const outside = rules
+    .map(({ reason }, index) => ({ reason, count: countOf(failing(index)), nearest: failing(index) }))
     .filter(({ count }) => count > 0)
     .sort((a, b) => Number(a.nearest[0]?.[RANK]) - Number(b.nearest[0]?.[RANK]));
-  return { scope, noun, columns: [...columns.keys()], count: countOf(judged(-1)), inside: judged(-1), outside };
+  return { scope, noun, columns: [...columns.keys()], count: countOf(failing(-1)), inside: failing(-1), outside };
 }
 
-/** A hurdle for each part of some conditions. */
-export function conditionHurdles(
+/** One rule for each AND-ed part of the conditions. */
+export function conditionRules(
   conditions: readonly (Expr | undefined)[],
   fill = (tree: Expr): Expr => tree,
-): Hurdle[] {
+): ExclusionRule[] {
   return conditions
     .flatMap((tree) => (!tree ? [] : tree.kind === 'operator' && tree.name === 'AND' ? tree.args : [tree]))
-    .map((tree) => ({ stays: sqlOf(fill(tree)), reason: `fails ${sqlOf(fill(tree))}` }));
+    .map((tree) => ({ passes: sqlOf(fill(tree)), reason: `fails ${sqlOf(fill(tree))}` }));
 }
 
-/** Aggregates skip NULL. The hurdle exists where they all take the same plain value. */
-export function nullHurdles(measures: readonly Measure[]): Hurdle[] {
+/** Aggregates skip NULL. A row is excluded when the argument of every measure is NULL. */
+export function nullRules(measures: readonly Measure[]): ExclusionRule[] {
   const values = measures.map(({ args: [value], reducer }) =>
     /^(lag|lead|\w+_value|ntile)$/.test(reducer) ? undefined : value,
   );
@@ -84,7 +84,7 @@ export function nullHurdles(measures: readonly Measure[]): Hurdle[] {
   const distinct = [...new Set(plain)];
   const reason =
     distinct.length === 1 && (distinct[0]?.length ?? 0) < 40 ? `${distinct[0]} is NULL` : 'its value is NULL';
-  return [{ stays: distinct.map((value) => `(${value}) IS NOT NULL`).join(' OR '), reason }];
+  return [{ passes: distinct.map((value) => `(${value}) IS NOT NULL`).join(' OR '), reason }];
 }
 
 export function isPlain(tree: Expr): boolean {

@@ -1,23 +1,25 @@
 import type { CompileOptions } from '../../compiler/options.js';
 import type { SpecPath } from '../../diagnostics/problem.js';
+import { suggest } from '../../diagnostics/suggest.js';
+import { fail } from '../../diagnostics/windrow-error.js';
+import type { Row, Session } from '../../engines/duckdb/session.js';
 import { expr } from '../../expression/build.js';
 import { atUtc } from '../../expression/clock.js';
 import { findAll } from '../../expression/walk.js';
-import type { Input, Step } from '../../resolve/model.js';
+import { counted } from '../../output/counted.js';
+import type { Input, Model, Step } from '../../resolve/model.js';
+import { prepare } from '../../run/prepare.js';
+import { gatherStatistics } from '../../run/statistics.js';
+import { sameName } from '../../sources/inspection.js';
 import type { SpecInput } from '../../spec/define-spec.js';
 import { isRecord } from '../../spec/records.js';
 import { HOUR } from '../../time/units.js';
-import { prepare } from '../../run/prepare.js';
-import type { Row, Session } from '../../engines/duckdb/session.js';
-import { gatherStatistics } from '../../run/statistics.js';
 import { entityColumns, groupColumns } from '../lineage/key-columns.js';
-import type { FeatureNode, Origin } from '../lineage/lineage.js';
-import { type Mark, microsLater } from '../lineage/marks.js';
+import { type FeatureNode, lineageOf, type Origin } from '../lineage/lineage.js';
 import { inputOnly, insideStep, rowsOf, sqlOf, stepAt } from '../lineage/queries.js';
-import { rowTimesOf } from '../lineage/row-times.js';
-import { type Evidence, gather } from './evidence.js';
-import { findFeature } from './find-feature.js';
-import { inquiriesOf } from './inquiries.js';
+import { type RowTime, microsLater, stepTimesOf } from '../lineage/row-times.js';
+import { evidenceQueriesOf } from './evidence-queries.js';
+import { type Evidence, gatherEvidence } from './evidence.js';
 import { pickRow, POSITION, type Question, ROW } from './pick-row.js';
 
 export interface WhyOptions extends CompileOptions, Question {
@@ -26,7 +28,7 @@ export interface WhyOptions extends CompileOptions, Question {
   readonly limit: number;
 }
 
-/** One feature's share in the answer. */
+/** The explanation of one feature. */
 export interface Part {
   readonly node: FeatureNode;
   /** The columns of the row that its expression names outside aggregates. */
@@ -57,13 +59,13 @@ export async function why(session: Session, spec: SpecInput, name: string, optio
   const asked = findFeature(model, name, options.step);
   const index = asked.stepIndex;
   const step = stepAt(model, index);
-  const [mark] = rowTimesOf(model, checked.spec)[index]?.marks ?? [];
+  const [rowTime] = stepTimesOf(model, checked.spec)[index]?.rowTimes ?? [];
   // Only a frame needs the rows' order, and numbering them would keep the engine from skipping other entities.
   const ordered = step.body.kind === 'frame';
   const rows = `(SELECT *, ${ordered ? 'row_number() OVER ()' : '0'} AS ${POSITION} FROM ${rowsOf(insideStep(model, index), { ...planning, sort: ordered })})`;
   const { row, matching, named } = await pickRow(
     session,
-    { step, rows, entity: entityColumns(step, asked), mark },
+    { step, rows, entity: entityColumns(step, asked), rowTime },
     options,
   );
 
@@ -75,8 +77,8 @@ export async function why(session: Session, spec: SpecInput, name: string, optio
   for (const node of nodes) {
     for (const used of node.uses.filter(isFeature)) if (used.stepIndex === index) nodes.add(used);
     const evidence: (Evidence | undefined)[] = [];
-    for (const inquiry of await inquiriesOf(session, node.feature, { step, rows, unfiltered })) {
-      evidence.push(inquiry && (await gather(session, inquiry, options.limit)));
+    for (const query of await evidenceQueriesOf(session, node.feature, { step, rows, unfiltered })) {
+      evidence.push(query && (await gatherEvidence(session, query, options.limit)));
     }
     const fallback = valueAt(checked.spec, [...node.feature.info.path, 'default']);
     parts.push({
@@ -89,11 +91,11 @@ export async function why(session: Session, spec: SpecInput, name: string, optio
   const sources = [...nodes].flatMap(({ uses, reads }) => [...uses, ...reads]).filter(isFeature);
   return {
     row,
-    keys: [...named, ...(mark ? [mark.column] : []), ...groupColumns(step)],
+    keys: [...named, ...(rowTime ? [rowTime.column] : []), ...groupColumns(step)],
     matching,
     parts,
     earlier: [...new Set(sources.filter((node) => !nodes.has(node)))],
-    notes: [...notes, ...(await doubtsOfClock(session, step, mark))],
+    notes: [...notes, ...(await repeatedHourNotes(session, step, rowTime))],
   };
 }
 
@@ -106,12 +108,35 @@ function valueAt(spec: unknown, path: SpecPath): unknown {
 }
 
 /** An anchor is read back from its column, which cannot tell the two passes through autumn's repeated hour apart. */
-async function doubtsOfClock(session: Session, { body, zone }: Step, mark: Mark | undefined): Promise<string[]> {
-  if (!mark || mark.constant || !('anchor' in body) || !['asOf', 'sliding'].includes(body.anchor.kind)) return [];
-  const inside = microsLater(mark.moment.utc, body.anchor.kind === 'sliding' ? -1 : 0);
+async function repeatedHourNotes(
+  session: Session,
+  { body, zone }: Step,
+  rowTime: RowTime | undefined,
+): Promise<string[]> {
+  if (!rowTime || rowTime.constant || !('anchor' in body) || !['asOf', 'sliding'].includes(body.anchor.kind)) return [];
+  const inside = microsLater(rowTime.moment.utc, body.anchor.kind === 'sliding' ? -1 : 0);
   const twice = expr`${atUtc(inside, zone).wall} = ${atUtc(microsLater(inside, -HOUR), zone).wall}`;
   const [row] = await session.query(`SELECT ${sqlOf(twice)} AS twice FROM ${ROW}`);
   return row?.twice
     ? [`This time comes twice in ${zone}. The events are those of the later, and the value may be the earlier's.`]
     : [];
+}
+
+/** The last feature of that name, or the one in a given step, counted from 1. It need not reach the output. */
+export function findFeature(model: Model, name: string, step: number | undefined): FeatureNode {
+  const { steps } = model;
+  if (step !== undefined && step > steps.length) {
+    fail('invalid_argument', `There is no step ${step}: the spec has ${counted(steps.length, 'step')}.`);
+  }
+  const searched = lineageOf(model)
+    .slice(step === undefined ? 0 : step - 1, step)
+    .reverse();
+  for (const { features, output } of searched) {
+    const found = features.find((one) => sameName(one.name, name)) ?? output(name);
+    if (found?.kind === 'feature') return found;
+  }
+  const nodes = searched.flatMap(({ features }) => features);
+  const expansions = nodes.filter(({ feature }) => sameName(feature.info.template, name));
+  const names = (expansions.length > 0 ? expansions : nodes).map((one) => one.name);
+  return fail('unknown_column', `There is no feature \`${name}\`.`, suggest(name, names, 'features'));
 }

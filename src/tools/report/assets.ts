@@ -1,9 +1,28 @@
+/** The page's only script. It hides the rows that the search and the chosen flag rule out. */
+export const SCRIPT = `
+const search = document.getElementById('search');
+const rows = [...document.querySelectorAll('.feature')].map((row) => ({ row, ...row.dataset }));
+function filter() {
+  const wanted = search.value.toLowerCase().split(/\\s+/);
+  const flag = document.querySelector('[name=flag]:checked').value;
+  let shown = 0;
+  for (const { row, words, flags } of rows) {
+    const fits = flags.includes(flag) && wanted.every((word) => words.includes(word));
+    if (row.hidden === fits) row.hidden = !fits;
+    shown += fits;
+  }
+  document.getElementById('shown').textContent = shown.toLocaleString('en-US') + ' shown';
+}
+document.getElementById('filters').addEventListener('input', filter);
+addEventListener('pageshow', filter);
+`;
+
 export const STYLE = `
 :root { color-scheme: light dark; --paper: #fff; --ink: #1d2329; --soft: #5d6872; --rule: #dde2e6; --wash: #f4f6f8;
-  --back: #2f6fb0; --ahead: #8a4fb5; --doubt: #a8480b; --mono: ui-monospace, 'DejaVu Sans Mono', Menlo, Consolas, monospace }
+  --back: #2f6fb0; --ahead: #8a4fb5; --caution: #a8480b; --mono: ui-monospace, 'DejaVu Sans Mono', Menlo, Consolas, monospace }
 @media (prefers-color-scheme: dark) {
   :root { --paper: #15191d; --ink: #e4e8eb; --soft: #9aa6b0; --rule: #323a42; --wash: #1e242a;
-    --back: #6aa9e6; --ahead: #c79bea; --doubt: #f0a35e }
+    --back: #6aa9e6; --ahead: #c79bea; --caution: #f0a35e }
 }
 * { box-sizing: border-box }
 [hidden] { display: none !important }
@@ -12,12 +31,12 @@ body { margin: 0 auto; padding: 24px 24px 64px; max-width: 1150px; background: v
 h1 { margin: 0; font-size: 24px }
 h2 { margin: 36px 0 8px; font-size: 18px }
 p { margin: 4px 0 10px; color: var(--soft) }
-p.warning { color: var(--doubt) }
+p.warning { color: var(--caution) }
 a { color: var(--back); margin-right: 16px }
 code, pre, .what b, .name { font-family: var(--mono); font-size: 12px }
 .what b { font-size: 13px }
 b, code, .about { unicode-bidi: isolate }
-mark { padding: 0 6px; border: 1px solid; border-radius: 9px; background: none; color: var(--doubt); font-size: 12px; white-space: nowrap }
+mark { padding: 0 6px; border: 1px solid; border-radius: 9px; background: none; color: var(--caution); font-size: 12px; white-space: nowrap }
 mark.target { color: var(--ahead) }
 #filters { display: flex; flex-wrap: wrap; gap: 8px 16px; align-items: center; margin-bottom: 10px }
 #search { flex: 1 1 240px; padding: 7px 10px; border: 1px solid var(--soft); border-radius: 6px; background: none; font: inherit }

@@ -1,7 +1,7 @@
 import type { EventSet, Input, Model, Placement, RowAnchor, Step, StepBody } from '../../resolve/model.js';
 
-/** One use that a step makes of some rows: as a set of events, as its anchors, or just as rows. */
-export interface Reading {
+/** One use of an input by a step: as events, as anchor rows (labels), or as plain rows. */
+export interface InputUse {
   readonly stepIndex: number;
   readonly step: Step;
   readonly input: Input;
@@ -9,8 +9,8 @@ export interface Reading {
   readonly anchor?: RowAnchor;
 }
 
-export function readingsOf({ steps }: Model): Reading[] {
-  return steps.flatMap((step, stepIndex): Reading[] => {
+export function inputUsesOf({ steps }: Model): InputUse[] {
+  return steps.flatMap((step, stepIndex): InputUse[] => {
     const { body } = step;
     const sets = body.kind === 'aggregate' ? body.sets : body.kind === 'repeat' ? [body.events] : undefined;
     if (!sets) return [{ stepIndex, step, input: step.input }];
@@ -22,8 +22,8 @@ export function readingsOf({ steps }: Model): Reading[] {
   });
 }
 
-/** The same model, with other rows for each of its readings. */
-export function withInputs(model: Model, inputs: ReadonlyMap<Reading, Input>): Model {
+/** The same model, with another input for each use. */
+export function withInputs(model: Model, inputs: ReadonlyMap<InputUse, Input>): Model {
   const steps = model.steps.map((step, index): Step => {
     const own = [...inputs].filter(([{ stepIndex }]) => stepIndex === index);
     const sets = new Map(

@@ -6,10 +6,10 @@ import { subquery } from '../../sql/query.js';
 import { spanKey } from '../../time/span.js';
 import type { Session } from '../../engines/duckdb/session.js';
 import { sqlOf } from '../lineage/queries.js';
-import { columnsRead, conditionHurdles, type Inquiry, nullHurdles } from './evidence.js';
-import { frameInquiry, reachOf } from './frame-inquiry.js';
+import { columnsRead, conditionRules, type EvidenceQuery, nullRules } from './evidence.js';
+import { frameQuery, effectiveBounds } from './frame-query.js';
 import { ROW } from './pick-row.js';
-import { windowInquiry } from './window-inquiry.js';
+import { windowQuery } from './window-query.js';
 
 export interface StepRows {
   readonly step: Step;
@@ -20,38 +20,35 @@ export interface StepRows {
 }
 
 /** One for each set of rows that the feature's aggregates see. Undefined stands for a set that cannot be listed. */
-export async function inquiriesOf(
+export async function evidenceQueriesOf(
   session: Session,
   feature: Feature,
   { step, rows, unfiltered }: StepRows,
-): Promise<(Inquiry | undefined)[]> {
+): Promise<(EvidenceQuery | undefined)[]> {
   const groups = new Map<string, [Measure, ...Measure[]]>();
   for (const { id } of findAll(feature.value, 'measure')) {
     const measure = measureAt(step.measures, id);
     const key = rowsKey(measure);
     groups.set(key, [measure, ...(groups.get(key) ?? [])]);
   }
-  const inquiries: (Inquiry | undefined)[] = [];
+  const queries: (EvidenceQuery | undefined)[] = [];
   for (const measures of groups.values()) {
     const [{ placement, frame }] = measures;
     measures.reverse();
     if (placement)
-      inquiries.push(await windowInquiry(session, step, placement, measures, unfiltered(placement.events.input)));
-    else
-      inquiries.push(
-        frame ? frameInquiry(frame, measures, rows) : groupInquiry(step, measures, unfiltered(step.input)),
-      );
+      queries.push(await windowQuery(session, step, placement, measures, unfiltered(placement.events.input)));
+    else queries.push(frame ? frameQuery(frame, measures, rows) : groupQuery(step, measures, unfiltered(step.input)));
   }
-  return inquiries;
+  return queries;
 }
 
 function rowsKey(measure: Measure): string {
   const { placement, frame, condition } = measure;
-  const framing = frame && frameKey({ ...frame, bounds: reachOf(measure) ?? frame.bounds });
+  const framing = frame && frameKey({ ...frame, bounds: effectiveBounds(measure) ?? frame.bounds });
   return [placement && spanKey(placement.span), framing, condition && exprKey(condition)].join('|');
 }
 
-function groupInquiry({ body, input }: Step, measures: readonly Measure[], unfiltered: string): Inquiry {
+function groupQuery({ body, input }: Step, measures: readonly Measure[], unfiltered: string): EvidenceQuery {
   const keys = body.kind === 'regroup' ? body.keys : [];
   const same = keys.map(
     ({ name, value }) => `${sqlOf(value)} IS NOT DISTINCT FROM ${sqlOf(subquery(column(name), ROW))}`,
@@ -65,6 +62,6 @@ function groupInquiry({ body, input }: Step, measures: readonly Measure[], unfil
     from: `${unfiltered} WHERE ${['true', ...same].join(' AND ')}`,
     order: '',
     columns: new Map(columnsRead(trees, input.shape)),
-    hurdles: [...conditionHurdles([...input.conditions, measures[0]?.condition]), ...nullHurdles(measures)],
+    rules: [...conditionRules([...input.conditions, measures[0]?.condition]), ...nullRules(measures)],
   };
 }

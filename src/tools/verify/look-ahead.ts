@@ -5,39 +5,42 @@ import type { Bound, Measure, Model, Step } from '../../resolve/model.js';
 import { eventSetsOf } from '../../resolve/parts.js';
 import { sameName } from '../../sources/inspection.js';
 import { ancestry, type FeatureNode, type Origin, type StepLineage } from '../lineage/lineage.js';
-import type { RowTimes } from '../lineage/row-times.js';
+import type { StepTimes } from '../lineage/row-times.js';
 
-/** Reads from the spec alone which features see later events, and how. */
-export class Foresight {
+/** Static analysis of which features see events after their row's time, and how. */
+export class LookAhead {
   private readonly known = new Map<FeatureNode, string | undefined>();
 
   constructor(
     private readonly model: Model,
-    private readonly times: readonly RowTimes[],
+    private readonly times: readonly StepTimes[],
   ) {}
 
-  /** How a feature says that it looks forward. One that only aggregates such a column does not say so. */
+  /** Why a feature is meant to look forward, if it is. Aggregating such a column does not count: that is a leak. */
   declared(node: FeatureNode): string | undefined {
     if (!this.known.has(node)) {
       const through = [...node.uses, ...(node.feature.target ? node.reads : [])].find((one) => this.isForward(one));
-      this.known.set(node, this.first(node, openly) ?? (through && `it derives from ${through.name}`));
+      this.known.set(node, this.first(node, declaredLookAhead) ?? (through && `it derives from ${through.name}`));
     }
     return this.known.get(node);
   }
 
   /** The likely cause of a leak, in the feature or in what it is made from. */
-  suspect(node: FeatureNode): string | undefined {
+  likelyCause(node: FeatureNode): string | undefined {
     for (const one of ancestry([node])) {
       const step = this.model.steps[one.stepIndex];
-      const how = this.first(one, openly) ?? this.first(one, quietly) ?? (step && this.timelessGroup(one, step));
+      const how =
+        this.first(one, declaredLookAhead) ??
+        this.first(one, hiddenLookAhead) ??
+        (step && this.groupWithoutTime(one, step));
       if (how) return one === node ? how : `it is made from ${one.name} in step ${one.stepIndex + 1}, and there ${how}`;
     }
     const mixesRows = ancestry([node]).some(({ measures }) => measures.some(({ placement }) => !placement));
-    return mixesRows ? this.laterRows([]) : undefined;
+    return mixesRows ? this.whyRowsDependOnFuture([]) : undefined;
   }
 
-  /** Why the spec itself may give a row that only later events call for. */
-  laterRows(lineage: readonly StepLineage[]): string | undefined {
+  /** The setting, if any, that makes the existence of a row depend on later events. */
+  whyRowsDependOnFuture(lineage: readonly StepLineage[]): string | undefined {
     for (const [index, step] of this.model.steps.entries()) {
       const { body } = step;
       const filter = lineage[index]?.filters.find((one) => this.isForward(one));
@@ -58,27 +61,30 @@ export class Foresight {
     return origin.kind === 'feature' && this.declared(origin) !== undefined;
   }
 
-  private first({ measures, stepIndex }: FeatureNode, test: typeof openly): string | undefined {
-    const marks = this.times[stepIndex]?.marks ?? [];
-    const isMark = (tree: Expr): boolean =>
-      tree.kind === 'column' && marks.some(({ column }) => sameName(column, tree.name));
-    const isTime = (tree: Expr): boolean => isTemporal(tree.type) || contains(tree, isMark);
-    // Rows that stand at one time cannot follow each other in time.
+  private first({ measures, stepIndex }: FeatureNode, test: typeof declaredLookAhead): string | undefined {
+    const rowTimes = this.times[stepIndex]?.rowTimes ?? [];
+    const isRowTime = (tree: Expr): boolean =>
+      tree.kind === 'column' && rowTimes.some(({ column }) => sameName(column, tree.name));
+    const isTime = (tree: Expr): boolean => isTemporal(tree.type) || contains(tree, isRowTime);
+    // A frame whose rows all have one time cannot reach into the future.
     const overTime = measures.filter(
-      ({ frame }) => !frame || !(frame.partitionBy.some(isMark) || (marks.length === 1 && marks[0]?.constant)),
+      ({ frame }) => !frame || !(frame.partitionBy.some(isRowTime) || (rowTimes.length === 1 && rowTimes[0]?.constant)),
     );
     return overTime.map((measure) => test(measure, isTime)).find((how) => how !== undefined);
   }
 
-  private timelessGroup({ measures, stepIndex }: FeatureNode, { body }: Step): string | undefined {
-    const byTime = this.times[stepIndex]?.marks.some(({ constant }) => !constant);
+  private groupWithoutTime({ measures, stepIndex }: FeatureNode, { body }: Step): string | undefined {
+    const byTime = this.times[stepIndex]?.rowTimes.some(({ constant }) => !constant);
     return body.kind === 'regroup' && measures.length > 0 && !byTime
       ? '`regroup` takes all of a group, whatever the time'
       : undefined;
   }
 }
 
-function openly({ placement, frame, reducer }: Measure, isTime: (tree: Expr) => boolean): string | undefined {
+function declaredLookAhead(
+  { placement, frame, reducer }: Measure,
+  isTime: (tree: Expr) => boolean,
+): string | undefined {
   if (placement && !placement.span.knownBy) return `its window is ${placement.span.name.replaceAll('_', ' ')}`;
   const [key] = frame?.orderBy ?? [];
   if (key?.descending && isTime(key.value)) return undefined;
@@ -86,7 +92,7 @@ function openly({ placement, frame, reducer }: Measure, isTime: (tree: Expr) => 
   return frame?.bounds && follows(frame.bounds.end) ? 'its frame has following rows' : undefined;
 }
 
-function quietly({ frame, reducer }: Measure, isTime: (tree: Expr) => boolean): string | undefined {
+function hiddenLookAhead({ frame, reducer }: Measure, isTime: (tree: Expr) => boolean): string | undefined {
   if (!frame) return undefined;
   const key = frame.orderBy.find(({ value }) => value.kind !== 'slot');
   if (!key) return 'its frame has no `order_by`';

@@ -10,19 +10,19 @@ import { subquery } from '../../sql/query.js';
 import type { Edge } from '../../time/span.js';
 import { UTC } from '../../time/zone.js';
 import type { Session } from '../../engines/duckdb/session.js';
-import { anchorMark } from '../lineage/marks.js';
+import { anchorTime } from '../lineage/row-times.js';
 import { sqlOf } from '../lineage/queries.js';
-import { columnsRead, conditionHurdles, type Hurdle, type Inquiry, nullHurdles } from './evidence.js';
+import { columnsRead, conditionRules, type ExclusionRule, type EvidenceQuery, nullRules } from './evidence.js';
 import { ROW } from './pick-row.js';
 
 /** The entity's events around a window. `unfiltered` is their input before the step's `where`. */
-export async function windowInquiry(
+export async function windowQuery(
   session: Session,
   step: Step,
   placement: Placement,
   measures: readonly Measure[],
   unfiltered: string,
-): Promise<Inquiry> {
+): Promise<EvidenceQuery> {
   const { events, span, ranking } = placement;
   const { time, knownAt, input, zone } = events;
   const anchor = anchorOf(step, zone);
@@ -31,21 +31,21 @@ export async function windowInquiry(
     rewrite(tree, (node) => (node.kind !== 'slot' ? undefined : node.name === 'time' ? time.moment.utc : anchor.utc));
 
   const sides = sidesOf(time.moment.utc, at);
-  const hurdles: Hurdle[] = [{ stays: `${sqlOf(time.column)} IS NOT NULL`, reason: 'has no time' }];
-  hurdles.push({ stays: `${sqlOf(anchor.utc)} IS NOT NULL`, reason: 'the row has no time' });
-  if (span.start) hurdles.push({ stays: sqlOf(sides.after(span.start)), reason: 'too early' });
-  if (span.end) hurdles.push({ stays: sqlOf(sides.before(span.end)), reason: 'too late', afterwards: true });
+  const rules: ExclusionRule[] = [{ passes: `${sqlOf(time.column)} IS NOT NULL`, reason: 'has no time' }];
+  rules.push({ passes: `${sqlOf(anchor.utc)} IS NOT NULL`, reason: 'the row has no time' });
+  if (span.start) rules.push({ passes: sqlOf(sides.after(span.start)), reason: 'too early' });
+  if (span.end) rules.push({ passes: sqlOf(sides.before(span.end)), reason: 'too late', excludesLater: true });
   if (knownAt && span.knownBy) {
-    hurdles.push({ stays: sqlOf(sidesOf(knownAt.moment.utc, at).before(span.knownBy)), reason: 'not known yet' });
+    rules.push({ passes: sqlOf(sidesOf(knownAt.moment.utc, at).before(span.knownBy)), reason: 'not known yet' });
   }
-  hurdles.push(...conditionHurdles([...input.conditions, ranking?.among], fill));
+  rules.push(...conditionRules([...input.conditions, ranking?.among], fill));
   const order = [time.moment.utc, ...(ranking?.tiebreak ?? [])].map(sqlOf);
   if (span.latest !== undefined) {
-    const competes = `(${hurdles.map(({ stays }) => `(${stays})`).join(' AND ')}) IS TRUE`;
+    const competes = `(${rules.map(({ passes }) => `(${passes})`).join(' AND ')}) IS TRUE`;
     const rank = `rank() OVER (PARTITION BY ${competes} ORDER BY ${order.map((key) => `${key} DESC NULLS LAST`).join(', ')})`;
-    hurdles.push({ stays: `${rank} <= ${span.latest}`, reason: `not among the last ${span.latest}` });
+    rules.push({ passes: `${rank} <= ${span.latest}`, reason: `not among the last ${span.latest}` });
   }
-  hurdles.push(...conditionHurdles([measures[0]?.condition], fill), ...nullHurdles(measures));
+  rules.push(...conditionRules([measures[0]?.condition], fill), ...nullRules(measures));
 
   const keys = [...events.entity, ...events.groupBy].map(({ value }) => value);
   const theirs = [...events.anchorKeys, ...events.groupBy.map(({ name }) => column(name))].map((key) =>
@@ -66,14 +66,14 @@ export async function windowInquiry(
     from: itself ? ROW : `${unfiltered}${own ? ` WHERE ${sqlOf(own)}` : ''}`,
     order: [...order, ...columns.values()].map((key) => `${key} NULLS FIRST`).join(', '),
     columns,
-    hurdles,
+    rules,
   };
 }
 
 /** The picked row's anchor, on the clock of the events. */
 function anchorOf(step: Step, zone: string): Moment {
   if (!('anchor' in step.body)) throw new TypeError('A window needs an anchor');
-  const { wall, utc } = anchorMark(step.body.anchor, step).moment;
+  const { wall, utc } = anchorTime(step.body.anchor, step).moment;
   return zone === step.zone ? { wall: subquery(wall, ROW), utc: subquery(utc, ROW) } : atUtc(subquery(utc, ROW), zone);
 }
 

@@ -1,19 +1,36 @@
 import { isNumeric, isTemporal } from '../../expression/data-type.js';
-import type { TimeColumn } from '../../spec/source-request.js';
 import { likelyUnit } from '../../sources/columns/epochs.js';
-import { namesEvent, namesOtherTime, namesTime } from './names.js';
+import type { TimeColumn } from '../../spec/source-request.js';
+import { looksLikeEvent, looksLikeKey, looksLikeOtherTime, looksLikeSubject, looksLikeTime } from './names.js';
 import { type ColumnProfile, type Profile, ranked } from './profile.js';
+
+/** Distinct counts are estimates, so a column of unique values may show fewer. */
+const NEARLY_UNIQUE = 0.8;
+const FEW_VALUES = 12;
+
+/** Candidates for the entity column, the likeliest first. */
+export function entityCandidates(columns: readonly ColumnProfile[]): ColumnProfile[] {
+  return ranked(columns, ({ name, type, whole, present, distinct }) => {
+    const isText = type.family === 'text' || type.name === 'UUID';
+    if (!isText && !whole) return 0;
+    if (looksLikeSubject(name)) return 8 + Number(looksLikeKey(name));
+    const repeats = distinct < NEARLY_UNIQUE * present;
+    if (!repeats || distinct < 2) return 0;
+    if (looksLikeKey(name)) return looksLikeEvent(name) ? 3 : 5;
+    return isText ? 1 + Number(distinct > FEW_VALUES) : 0;
+  });
+}
 
 const COMPACT_DATE = /^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d$/;
 const DATE_TEXT = /\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}|\d{1,2}[ -][a-z]{3,9}[ -]\d{2,4}|[a-z]{3,9} \d{1,2},? \d{4}/i;
 
-/** The columns that may say when an event happened, the likeliest first. */
+/** Candidates for the time column, the likeliest first. */
 export function timeCandidates({ columns, rowCount }: Profile): ColumnProfile[] {
   const mostDistinct = Math.max(...columns.filter(holdsTimes).map(({ distinct }) => distinct));
   return ranked(columns, (column) => {
     if (!holdsTimes(column)) return 0;
     const { name, type, present, distinct } = column;
-    const byName = Number(namesTime(name)) + Number(namesEvent(name)) - 4 * Number(namesOtherTime(name));
+    const byName = Number(looksLikeTime(name)) + Number(looksLikeEvent(name)) - 4 * Number(looksLikeOtherTime(name));
     return 5 + byName + Number(isTemporal(type)) + (4 * present) / rowCount + Math.round(distinct / mostDistinct);
   });
 }
@@ -28,10 +45,11 @@ function holdsTimes(column: ColumnProfile): boolean {
   if (type.family === 'text') {
     const isCount = (value: string): boolean => COMPACT_DATE.test(value) || likelyUnit(value) !== undefined;
     return (
-      [least, greatest].some((value) => DATE_TEXT.test(value) || isCount(value)) && (namesTime(name) || isDate(column))
+      [least, greatest].some((value) => DATE_TEXT.test(value) || isCount(value)) &&
+      (looksLikeTime(name) || isDate(column))
     );
   }
-  return isTemporal(type) || (namesTime(name) && numberSpelling(column) !== undefined);
+  return isTemporal(type) || (looksLikeTime(name) && numberSpelling(column) !== undefined);
 }
 
 function isDate({ least, greatest }: ColumnProfile): boolean {
