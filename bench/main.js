@@ -50,7 +50,7 @@ const program = new Command('npm run bench --')
   .option('--scale <factor>', 'multiplies the size of the data', positive, 1)
   .option('--resume', 'skip what has a saved result, unless it failed')
   .option('--set-up', 'measure nothing: generate the data and install the peers')
-  .option('--publish', 'measure nothing: write the saved results to docs/performance.md')
+  .option('--publish', 'measure nothing: write the saved results to docs/performance.md and the README')
   .parse();
 
 const options = program.opts();

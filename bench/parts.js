@@ -1,26 +1,22 @@
 // The benchmark in the order that it runs: the most important first, so that a run that is cut short is still of use.
-import { BACKFILL, COMPILING, COSTS, LARGE, MAIN, SIZES, SMALL, SPARK_DENSE, SPARK_SPARSE } from './works.js';
+import { AGGREGATES, BACKFILL, COMPILING, LARGE, MAIN, SIZES, SMALL, SPARK_DENSE, SPARK_SPARSE } from './works.js';
 
 export const PEERS = ['polars', 'pandas', 'temporian'];
-const ON_SPARK = ['spark', 'pyspark', 'spark-plain'];
 
 /** A run is stopped after `timeout` seconds. One that takes less than `repeatUnder` seconds is repeated. */
 const part = (name, works, sides, timeout, repeatUnder = 4) => ({ name, works, sides, timeout, repeatUnder });
 
 export const PARTS = [
-  part('baselines', MAIN, ['sql', 'windrow'], 300, 12),
+  part('works', MAIN, ['sql', 'windrow', 'sorted', 'polars'], 300, 20),
+  part('aggregates', AGGREGATES, ['aggregate'], 45),
   part('compiler', COMPILING, ['compile', 'print-sql'], 30),
-  part('statistics', MAIN, ['statistics'], 30),
-  part('peers', MAIN, PEERS, 45),
   part('growth', SIZES, ['windrow'], 60),
-  part('large', [LARGE], ['windrow'], 300),
-  part('plans', MAIN, ['plain'], 30),
-  part('backfill', [BACKFILL], ['year', 'day'], 300),
-  part('spark', [SPARK_DENSE], ON_SPARK, 100),
-  part('aggregates', COSTS, ['windrow'], 45),
+  part('large', LARGE, ['windrow'], 300),
+  part('spark', [SPARK_DENSE, SPARK_SPARSE], ['spark', 'pyspark'], 300),
+  part('peers', MAIN, ['temporian', 'pandas'], 20),
   part('small', [SMALL], ['sql', 'windrow', ...PEERS, 'featuretools'], 60),
-  part('sorting', MAIN, ['sorted'], 60, 2),
-  part('spark', [SPARK_SPARSE], ON_SPARK, 100),
+  part('backfill', [BACKFILL], ['year', 'day'], 300),
+  part('plans', MAIN, ['plain', 'statistics'], 30),
 ];
 
 /** The measurements to make. `only` names parts or works, and `sides` sides; without them, all. */

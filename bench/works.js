@@ -1,32 +1,42 @@
 // A work is a spec of specs/ on a dataset of data/datasets.js. Its `reference` is the side whose rows the others must give.
 const work = (name, spec, data, more) => ({ name, spec, data, reference: 'sql', ...more });
 /** Where the baseline would take minutes and is not what is measured, it checks a sample of the labels. */
-const sampled = (name, spec, data, more) => work(name, spec, data, { reference: 'sample', ...more });
+const sampled = (name, spec, data, more) =>
+  work(name, spec, data, { reference: 'sample', sampleOf: 'labels', ...more });
 
 /** Each spec's baseline in a few words, and the peers that have no way to compute it. */
 const SPECS = {
   'one-date': { baseline: 'CASE and GROUP BY', beyond: ['temporian'] },
   labels: { baseline: 'range join and CASE' },
   'every-event': { baseline: 'RANGE frames' },
+  'every-event-median': { baseline: 'RANGE frames', beyond: ['pandas', 'temporian'] },
   sliding: { baseline: 'repeat rows and group' },
   'monthly-dates': { baseline: 'range join and CASE' },
   panel: { baseline: 'group, then join the grid', beyond: ['temporian'] },
 };
 
-/** `target` is how many times faster than the baseline Windrow aims to be. */
-const main = (name, spec, data, title, target) => work(name, spec, data, { ...SPECS[spec], title, target });
+const main = (name, spec, data, title) => work(name, spec, data, { ...SPECS[spec], title });
 
 export const MAIN = [
-  main('one-date', 'one-date', 'sparse', 'One date, with distinct counts', 1.3),
-  main('labels-sparse', 'labels', 'sparse', 'Labels, sparse', 2.5),
-  main('labels-dense', 'labels', 'dense', 'Labels, dense', 15),
-  main('every-event-dense', 'every-event', 'dense-2m', 'Every event, dense', 4),
-  main('sliding-dense', 'sliding', 'dense', 'Daily sliding, dense', 12),
-  main('sliding-sparse', 'sliding', 'sparse-1m', 'Daily sliding, sparse', 1.5),
-  main('monthly-dense', 'monthly-dates', 'dense', '12 monthly dates, dense', 10),
-  main('monthly-sparse', 'monthly-dates', 'sparse', '12 monthly dates, sparse', 1.3),
-  main('panel', 'panel', 'sparse', 'Monthly panel', 1),
+  main('one-date', 'one-date', 'sparse', 'One date, with distinct counts'),
+  main('labels-sparse', 'labels', 'sparse', 'Labels, sparse'),
+  main('labels-dense', 'labels', 'dense', 'Labels, dense'),
+  main('every-event-dense', 'every-event', 'dense-2m', 'Every event, dense'),
+  main('every-event-median', 'every-event-median', 'dense-2m', 'Every event, median and distinct count'),
+  main('sliding-dense', 'sliding', 'dense', 'Daily sliding, dense'),
+  main('sliding-sparse', 'sliding', 'sparse-1m', 'Daily sliding, sparse'),
+  main('monthly-dense', 'monthly-dates', 'dense', '12 monthly dates, dense'),
+  main('monthly-sparse', 'monthly-dates', 'sparse', '12 monthly dates, sparse'),
+  main('panel', 'panel', 'sparse', 'Monthly panel'),
+  main('every-event-text', 'every-event', 'dense-2m-text', 'Every event, shuffled text keys'),
+  main('labels-text', 'labels', 'sparse-text', 'Labels, shuffled text keys'),
+  main('monthly-text', 'monthly-dates', 'sparse-text', '12 monthly dates, shuffled text keys'),
 ];
+
+/** The works that the README shows. */
+export const HEADLINE = ['one-date', 'labels-sparse', 'every-event-dense', 'sliding-sparse', 'monthly-sparse'].map(
+  (name) => MAIN.find((one) => one.name === name),
+);
 
 export const SMALL = work('labels-small', 'labels', 'sparse-100k');
 
@@ -43,19 +53,35 @@ export const GROWTH = [
   { title: 'events, labels and events at one instant (to 100,000)', from: 'ties-1m', to: 'ties' },
 ];
 
-export const LARGE = sampled('100m', 'labels', 'sparse-100m', { flags: ['--memory-limit', '4GB'] });
+const limited = { flags: ['--memory-limit', '4GB'] };
 
-export const AGGREGATES = {
-  sum: 'sum(amount)',
-  distinct: 'count(DISTINCT merchant_id)',
-  median: 'median(amount)',
-  list: 'collect_list(amount)',
-};
+export const LARGE = [
+  sampled('100m', 'labels', 'sparse-100m', { ...limited, title: 'Sparse' }),
+  sampled('100m-hot', 'labels', 'hot-100m', { ...limited, title: 'One entity holds 30%' }),
+];
 
-export const COSTS = Object.keys(AGGREGATES).flatMap((aggregate) => [
-  sampled(`${aggregate}-sparse`, `labels-${aggregate}`, 'sparse'),
-  sampled(`${aggregate}-dense`, `labels-${aggregate}`, 'dense-2m'),
-]);
+/** One feature at every event. The first is what the others are compared with. */
+export const AGGREGATES = [
+  'sum(amount)',
+  'max(amount)',
+  'last(amount)',
+  'arg_max(merchant_id, amount)',
+  'stddev(amount)',
+  'kurtosis(amount)',
+  "trend(amount, 'day')",
+  "decayed_avg(amount, '7d')",
+  'time_weighted_avg(amount)',
+  'count_distinct(merchant_id)',
+  'median(amount)',
+  'most_common(merchant_id)',
+  'entropy(merchant_id)',
+].map((expression) =>
+  work(`cost-${expression.split('(')[0]}`, 'every-event', 'dense-1m', {
+    expression,
+    reference: 'aggregate-sample',
+    sampleOf: 'events',
+  }),
+);
 
 export const SPARK_DENSE = sampled('spark-dense', 'labels', 'dense-2m', { title: 'Labels, dense' });
 export const SPARK_SPARSE = sampled('spark-sparse', 'labels', 'sparse-1m', { title: 'Labels, sparse' });

@@ -45,9 +45,19 @@ function labelsOf(dataset) {
     FROM (SELECT id, ${'tied' in dataset} AND id % 100 = 0 AS follows_tie FROM range(${dataset.labels}) AS t(id))`;
 }
 
+/** Real keys are often text, and real files are often in no order. */
+function disguised(query, { textKeys, shuffled }, id) {
+  if (!textKeys && !shuffled) return query;
+  const keys = textKeys ? `REPLACE ('client-' || left(md5(CAST(client_id AS VARCHAR)), 12) AS client_id)` : '';
+  return `SELECT * ${keys} FROM (${query}) ${shuffled ? `ORDER BY hash(${id})` : ''}`;
+}
+
 /** Writes events.parquet and labels.parquet, unless the folder has them from the same recipe. */
 export async function generate(dataset, folder) {
-  const queries = { events: eventsOf(dataset), labels: labelsOf(dataset) };
+  const queries = {
+    events: disguised(eventsOf(dataset), dataset, 'event_id'),
+    labels: disguised(labelsOf(dataset), dataset, 'label_id'),
+  };
   const recipe = [MACROS, ...Object.values(queries)].join('\n');
   const recipeFile = path.join(folder, 'recipe.sql');
   if (existsSync(recipeFile) && readFileSync(recipeFile, 'utf8') === recipe) return;

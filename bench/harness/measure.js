@@ -42,7 +42,7 @@ async function differenceOf(task, side) {
   const expected = await referenceOf(task);
   if (!expected) return `${reference} gave no rows to compare with`;
   const job = jobOf(task, side);
-  const rowCount = reference === 'sample' ? task.dataset.labels : undefined;
+  const rowCount = task.work.sampleOf && task.dataset[task.work.sampleOf];
   const difference = await findDifference(expected, SIDES[side].rowsAt?.(job) ?? job.output, rowCount);
   if (!difference) rmSync(job.output, { recursive: true, force: true });
   return difference;
@@ -52,7 +52,7 @@ async function differenceOf(task, side) {
 export async function setUp(task, side) {
   await generate(task.dataset, task.folder);
   SIDES[side].version?.();
-  if (task.work.reference === 'sample') await referenceOf(task);
+  if (task.work.sampleOf) await referenceOf(task);
 }
 
 /** Times one side of a work, checks its rows, and gives the median of each figure. */

@@ -1,5 +1,6 @@
 // How each side computes a work. Given the work, its data folder and an output path, `command` gives the process to time.
 import path from 'node:path';
+import { AGGREGATE_SIDES } from './aggregates.js';
 import { BACKFILL_SIDES } from './backfill.js';
 import { inBench, windrow } from './paths.js';
 import { environmentOf, versionOf } from './python.js';
@@ -39,9 +40,6 @@ function onSpark(command) {
   };
 }
 
-const sparkRun = (...flags) =>
-  onSpark(windrowRun('--no-sort', '--engine', 'spark', '--conf', `spark.driver.memory=${SPARK_MEMORY}`, ...flags));
-
 /** A script that times a part of Windrow from inside, and prints its figures as JSON. */
 function probe(name) {
   const command = ({ work, folder }) => [
@@ -63,11 +61,11 @@ export const SIDES = {
   pandas: peer('pandas'),
   temporian: peer('temporian'),
   featuretools: peer('featuretools'),
-  spark: sparkRun(),
-  'spark-plain': sparkRun('--plan', 'plain'),
+  spark: onSpark(windrowRun('--no-sort', '--engine', 'spark', '--conf', `spark.driver.memory=${SPARK_MEMORY}`)),
   pyspark: onSpark((job) => ['spark-submit', '--driver-memory', SPARK_MEMORY, ...script('pyspark', job)]),
   'print-sql': { command: (job) => windrow('sql', ...specAndSources(job)), isUnchecked: true },
   compile: probe('compile'),
   statistics: probe('statistics'),
+  ...AGGREGATE_SIDES,
   ...BACKFILL_SIDES,
 };

@@ -13,6 +13,7 @@ WINDOWS = {
     "monthly-dates": [7, 14, 30, 90, 180, 365],
     "labels": [7, 30, 90, 365],
     "every-event": [1, 7, 30, 90],
+    "every-event-median": [7],
     "sliding": [1, 7, 14, 30],
     "panel": [],
 }[SPEC]

@@ -37,16 +37,17 @@ def snapshot(date, with_merchants=False):
     return with_empty_windows(recent.group_by("client_id").agg(columns)).with_columns(as_of=date.date())
 
 
-def rolling(rows):
-    """`rolling` keeps the order of sorted rows, so its results stand side by side without a join."""
-    rows = rows.sort("client_id", "paid_at").cache()
+def rolling(rows, columns=lambda days: aggregates(amount, f"{days}d")):
+    """Grouped by a number, `rolling` keeps the order of sorted rows, so its results stand side by side without a join."""
+    key = pl.col("client_id")
+    if rows.collect_schema()["client_id"] == pl.String:
+        key = key.cast(pl.Categorical).to_physical()
+    rows = rows.with_columns(key=key).sort("key", "paid_at").cache()
     windows = [
-        rows.rolling("paid_at", period=f"{days}d", closed="left", group_by="client_id")
-        .agg(aggregates(amount, f"{days}d"))
-        .drop("client_id", "paid_at")
+        rows.rolling("paid_at", period=f"{days}d", closed="left", group_by="key").agg(columns(days)).drop("key", "paid_at")
         for days in WINDOWS
     ]
-    return pl.concat([rows, *windows], how="horizontal")
+    return pl.concat([rows.drop("key"), *windows], how="horizontal")
 
 
 def one_date():
@@ -59,6 +60,15 @@ def monthly_dates():
 
 def every_event():
     return with_empty_windows(rolling(events))
+
+
+def every_event_median():
+    """`rolling_median_by` takes about half the time of a median in `rolling`. A distinct count has no such form."""
+    rows = rolling(events, lambda days: pl.col("merchant_id").n_unique().alias(f"merchants_{days}d"))
+    return rows.with_columns(
+        amount.rolling_median_by("paid_at", f"{days}d", closed="left").over("client_id").alias(f"median_{days}d")
+        for days in WINDOWS
+    )
 
 
 def labels():
@@ -97,4 +107,5 @@ def panel():
     return with_empty_windows(grid.join(totals, on=["client_id", "month"], how="left"), ["month"]).drop("month")
 
 
-compute(one_date, monthly_dates, every_event, labels, sliding, panel).sink_parquet(OUTPUT, compression="snappy")
+result = compute(one_date, monthly_dates, every_event, every_event_median, labels, sliding, panel)
+result.sink_parquet(OUTPUT, compression="snappy")

@@ -38,15 +38,16 @@ function panel(work, index, results) {
 }
 
 export function chart(results) {
+  const works = MAIN.filter((work) => results(work).windrow);
   const width = 2 * MARGIN + COLUMNS * PANEL.width;
-  const height = MARGIN + HEADING + Math.ceil(MAIN.length / COLUMNS) * PANEL.height;
+  const height = MARGIN + HEADING + Math.ceil(works.length / COLUMNS) * PANEL.height;
   const title = 'Seconds from Parquet to Parquet: shorter is better. Each work has its own scale.';
   return `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" role="img">
 <title>${title}</title>
 <style>${STYLE}</style>
 <path d="M0 0H${width}V${height}H0Z" fill="#fff"/>
 <text x="${MARGIN}" y="${MARGIN + 10}">${title}</text>
-${MAIN.map((work, index) => panel(work, index, results)).join('\n')}
+${works.map((work, index) => panel(work, index, results)).join('\n')}
 </svg>
 `;
 }

@@ -1,25 +1,23 @@
 // The tables that set Windrow beside other ways to do the same work. Each takes the results by work and side.
 import { PEERS } from '../parts.js';
-import { MAIN, SMALL, SPARK_DENSE, SPARK_SPARSE } from '../works.js';
+import { HEADLINE, MAIN, SMALL, SPARK_DENSE, SPARK_SPARSE } from '../works.js';
 import { memoryOf, percent, ratioOf, seconds, SIDE_TITLES, sizeOf, timeOf } from './format.js';
 import { table } from './markdown.js';
 
 const titlesOf = (sides) => sides.map((side) => SIDE_TITLES[side]);
 
-function verdict({ target }, { sql, windrow }) {
-  if (windrow?.status !== 'ok' || !sql?.seconds) return '';
-  if (sql.seconds / windrow.seconds >= target) return 'yes';
-  return sql.status === 'timeout' ? 'unknown' : '**no**';
+export function headline(results) {
+  const sides = ['windrow', 'sql', 'polars'];
+  const rows = HEADLINE.map((work) => [work.title, sizeOf(work), ...across(results, sides, timeOf)(work)]);
+  return table(['Work', 'Size', 'Windrow', 'Hand-written SQL', 'Polars'], rows, 2);
 }
 
 export function baselines(results) {
   const rows = MAIN.map((work) => {
     const { sql, windrow } = results(work);
-    const speedUp = ratioOf(sql, windrow);
-    const met = verdict(work, { sql, windrow });
-    return [work.title, sizeOf(work), work.baseline, timeOf(sql), timeOf(windrow), speedUp, `${work.target}×`, met];
+    return [work.title, sizeOf(work), work.baseline, timeOf(sql), timeOf(windrow), ratioOf(sql, windrow)];
   });
-  return table(['Work', 'Size', 'Baseline', 'SQL', 'Windrow', 'Speed-up', 'Target', 'Met'], rows, 3);
+  return table(['Work', 'Size', 'Baseline', 'SQL', 'Windrow', 'Speed-up'], rows, 3);
 }
 
 /** A peer that was stopped counts with its time-out, which gives a lower bound. */
@@ -29,7 +27,9 @@ function fastestPeer(sides) {
 }
 
 function across(results, sides, show) {
-  return (work) => sides.map((side) => (work.beyond?.includes(side) ? 'cannot' : show(results(work)[side])));
+  const cell = (work, side) =>
+    work.beyond?.includes(side) && results(work).windrow ? 'cannot' : show(results(work)[side]);
+  return (work) => sides.map((side) => cell(work, side));
 }
 
 export function peers(results) {
@@ -61,15 +61,19 @@ function statisticsShare({ statistics, windrow }) {
 export function plans(results) {
   const rows = MAIN.map((work) => {
     const { plain, windrow, sorted } = results(work);
-    return [work.title, timeOf(plain), ratioOf(plain, windrow), statisticsShare(results(work)), timeOf(sorted)];
+    const sorting = [timeOf(sorted), ratioOf(sorted, windrow)];
+    return [work.title, ...sorting, timeOf(plain), ratioOf(plain, windrow), statisticsShare(results(work))];
   });
-  return table(['Work', '`plain`', 'Speed-up of `auto`', 'Statistics in `auto`', '`auto`, sorted'], rows);
+  return table(
+    ['Work', 'Sorted', 'Against `--no-sort`', '`plain`', 'Speed-up of `auto`', 'Statistics in `auto`'],
+    rows,
+  );
 }
 
 export function spark(results) {
   const rows = [SPARK_DENSE, SPARK_SPARSE].map((work) => {
-    const { spark: auto, 'spark-plain': plain, pyspark } = results(work);
-    return [work.title, sizeOf(work), timeOf(pyspark), timeOf(plain), timeOf(auto), ratioOf(pyspark, auto)];
+    const { spark: windrow, pyspark } = results(work);
+    return [work.title, sizeOf(work), timeOf(pyspark), timeOf(windrow), ratioOf(pyspark, windrow)];
   });
-  return table(['Work', 'Size', 'PySpark', '`plain`', '`auto`', 'Speed-up over PySpark'], rows, 2);
+  return table(['Work', 'Size', 'PySpark', 'Windrow', 'Speed-up'], rows, 2);
 }

@@ -1,5 +1,5 @@
 // The tables of Windrow alone: what more data, harder aggregates and compiling cost.
-import { AGGREGATES, BACKFILL, COMPILING, COSTS, GROWTH, LARGE } from '../works.js';
+import { AGGREGATES, BACKFILL, COMPILING, GROWTH, LARGE } from '../works.js';
 import { memoryOf, percent, ratioOf, seconds, sizeOf, timeOf } from './format.js';
 import { table } from './markdown.js';
 
@@ -12,26 +12,20 @@ export function growth(results) {
 }
 
 export function large(results) {
-  const { windrow } = results(LARGE);
-  const row = [sizeOf(LARGE), `\`${LARGE.flags.join(' ')}\``, timeOf(windrow), memoryOf(windrow)];
-  return table(['Size', 'Flag', 'Time', 'Peak memory of the process'], [row], 2);
+  const rows = LARGE.map((work) => {
+    const { windrow } = results(work);
+    return [work.title, sizeOf(work), timeOf(windrow), memoryOf(windrow)];
+  });
+  return table(['Data', 'Size', 'Time', 'Peak memory of the process'], rows, 2);
 }
 
 export function aggregates(results) {
-  const shapes = ['sparse', 'dense'];
-  const costOf = (aggregate, shape) => results({ name: `${aggregate}-${shape}` }).windrow;
-  const rows = Object.entries(AGGREGATES).map(([aggregate, expression]) => [
-    `\`${expression}\``,
-    ...shapes.flatMap((shape) => [
-      timeOf(costOf(aggregate, shape)),
-      ratioOf(costOf(aggregate, shape), costOf('sum', shape)),
-    ]),
-  ]);
-  const headings = shapes.flatMap((shape) => {
-    const work = COSTS.find(({ name }) => name === `sum-${shape}`);
-    return [`${sizeOf(work)}, ${shape}`, 'Against `sum`'];
+  const sum = results(AGGREGATES[0]).aggregate;
+  const rows = AGGREGATES.map((work) => {
+    const { aggregate } = results(work);
+    return [`\`${work.expression}\``, timeOf(aggregate), ratioOf(aggregate, sum)];
   });
-  return table(['Aggregate', ...headings], rows);
+  return table(['Aggregate', 'Time', 'Against `sum`'], rows);
 }
 
 export function backfill(results) {

@@ -45,7 +45,7 @@ export function memoryOf(result) {
 
 /** A side's time, or why it has none. */
 export function timeOf(result) {
-  if (!result) return 'not run';
+  if (!result) return '';
   if (result.status === 'timeout') return `over ${result.seconds} s`;
   return result.status === 'ok' ? seconds(result.seconds) : result.status;
 }
@@ -62,6 +62,5 @@ export function progressLine(work, side, results) {
   if (result.status !== 'ok') return `${start}  ${result.message ?? ''}`;
   if ('innerSeconds' in result) return `${start}  of which the part that is measured: ${seconds(result.innerSeconds)}`;
   const usage = `${seconds(result.cpuSeconds)} of CPU, ${gigabytes(result.peakBytes)}, ${result.runs.length} ${result.runs.length === 1 ? 'run' : 'runs'}`;
-  const ratio = side === 'windrow' && work.target ? ratioOf(results.sql, result) : '';
-  return `${start}  ${usage}${ratio && `; ${ratio} the speed of the SQL, target ${work.target}×`}`;
+  return `${start}  ${usage}`;
 }

@@ -8,6 +8,7 @@ import { SIDE_TITLES } from './format.js';
 import { fillBlocks } from './markdown.js';
 
 const CHART = 'performance.svg';
+export const PAGES = ['docs/performance.md', 'README.md'];
 
 function setting({ machine, works }) {
   const { cores, processor, memoryBytes, system, node, duckdb } = machine;
@@ -21,7 +22,7 @@ function setting({ machine, works }) {
   ].join('\n');
 }
 
-/** The page with its tables filled in, and its chart. */
+/** A page with its tables filled in, and its chart. */
 export function render(saved, page) {
   const results = ({ name }) => saved.works[name] ?? {};
   const tables = Object.entries({ ...comparisons, ...costs }).map(([name, make]) => [name, make(results)]);
@@ -34,11 +35,13 @@ export function render(saved, page) {
 }
 
 export function publish(saved) {
-  const pageFile = path.join(ROOT, 'docs', 'performance.md');
-  const rendered = render(saved, readFileSync(pageFile, 'utf8'));
+  const rendered = PAGES.map((page) => path.join(ROOT, page)).map((file) => [
+    file,
+    render(saved, readFileSync(file, 'utf8')),
+  ]);
   const files = {
-    [pageFile]: rendered.page,
-    [path.join(ROOT, 'docs', CHART)]: rendered.chart,
+    ...Object.fromEntries(rendered.map(([file, { page }]) => [file, page])),
+    [path.join(ROOT, 'docs', CHART)]: rendered[0][1].chart,
     [inBench('results.json')]: `${JSON.stringify(saved, null, 2)}\n`,
   };
   for (const [file, text] of Object.entries(files)) {

@@ -4,7 +4,7 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { generate } from '../../bench/data/generate.js';
 import { findDifference } from '../../bench/harness/agreement.js';
 import { quote, withDuckDb } from '../../bench/harness/duckdb.js';
-import { render } from '../../bench/report/publish.js';
+import { PAGES, render } from '../../bench/report/publish.js';
 import { loadSpec, run } from '../../src/index.js';
 import { filesIn, ROOT, scratchFolder, succeed } from '../project/repository.js';
 
@@ -42,15 +42,22 @@ describe('the benchmark', () => {
     expect(await findDifference(inFolder('expected'), inFolder('actual'))).toBe(difference);
   });
 
-  it('publishes a missed target, a time-out and wrong rows as what they are', () => {
+  it('publishes a time-out and wrong rows as what they are, and leaves out what was not run', () => {
     const ok = (seconds: number): object => ({ status: 'ok', seconds, peakBytes: 1e9 });
     const works = {
       'one-date': { sql: ok(2.5), windrow: ok(2), polars: ok(1), pandas: { status: 'differs' } },
       'labels-dense': { sql: { status: 'timeout', seconds: 300 }, windrow: ok(3) },
     };
     const { page } = render({ machine: {}, works }, readFileSync(path.join(ROOT, 'docs', 'performance.md'), 'utf8'));
-    expect(page).toContain('| 2.50 s | 2.00 s | 1.25× | 1.3× | **no** |');
-    expect(page).toContain('| over 300 s | 3.00 s | over 100× | 15× | yes |');
+    expect(page).toContain('| 2.50 s | 2.00 s | 1.25× |');
+    expect(page).toContain('| over 300 s | 3.00 s | over 100× |');
     expect(page).toContain('| 2.00 s | 1.00 s | differs | cannot | 0.50× |');
+    expect(page).not.toContain('| Monthly panel |');
+  });
+
+  it.each(PAGES)('gives %s its figures', (file) => {
+    const [saved, page] = ['bench/results.json', file].map((name) => readFileSync(path.join(ROOT, name), 'utf8'));
+    expect(page).toContain('<!-- bench: ');
+    expect(render(JSON.parse(saved), page).page).toBe(page);
   });
 });

@@ -1,7 +1,8 @@
 source: events.parquet
 entity: client_id
 time: paid_at
-labels: { source: labels.parquet, time: label_at }
-windows: 30d
+as_of: each_row
+windows: [7d]
 features:
   median_{window}: median(amount)
+  merchants_{window}: count(DISTINCT merchant_id)

@@ -1,7 +1,0 @@
-source: events.parquet
-entity: client_id
-time: paid_at
-labels: { source: labels.parquet, time: label_at }
-windows: 30d
-features:
-  amounts_{window}: collect_list(amount)
