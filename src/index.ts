@@ -5,7 +5,7 @@ export type { ErrorCode, Location, Problem } from './diagnostics/problem.js';
 export { WindrowError } from './diagnostics/windrow-error.js';
 export type { BackfillSummary } from './incremental/options.js';
 export { loadSpec } from './run/load-spec.js';
-export { run, type RunOptions, type RunResult, type RunSummary } from './run/run.js';
+export { run, type RunOptions, type RunResult, type RunSummary } from './library.js';
 export type { SparkOptions } from './engines/spark/options.js';
 export { openSpark, type SparkSession } from './engines/spark/session.js';
 export { defineSpec, type SpecInput } from './spec/define-spec.js';

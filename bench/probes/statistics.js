@@ -1,8 +1,8 @@
 // Times the planner's look at the data: `node bench/probes/statistics.js SPEC DATA_FOLDER`.
 // That is every query which preparing `--plan auto` runs and preparing `--plan plain` does not.
 import path from 'node:path';
-import { withSession } from '../../dist/engine/open-session.js';
-import { prepare } from '../../dist/engine/prepare.js';
+import { withSession } from '../../dist/engines/duckdb/open-session.js';
+import { prepare } from '../../dist/run/prepare.js';
 import { loadSpec } from '../../dist/index.js';
 
 const [file, folder] = process.argv.slice(2);

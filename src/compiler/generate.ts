@@ -17,7 +17,6 @@ export interface GenerateOptions extends Pick<CompileOptions, 'dialect' | 'plan'
 export interface Generated {
   readonly sql: string;
   readonly features: CatalogEntry[];
-  readonly explanation: string;
   readonly planned: Planned;
 }
 
@@ -28,11 +27,13 @@ export function generate(model: Model, options: GenerateOptions): Generated {
     sql: printStatement(buildStatement(planned, options.sort ?? true), planned.dialect),
     features: catalogOf(model),
     planned,
-    get explanation(): string {
-      const steps = model.steps.map((step) => explainStep(step, planned.plans.get(step)));
-      return steps.map((text, index) => (steps.length > 1 ? `Step ${index + 1}. ${text}` : text)).join('\n\n');
-    },
   };
+}
+
+/** Says in words how each step is computed, and why. */
+export function explain({ model, plans }: Planned): string {
+  const steps = model.steps.map((step) => explainStep(step, plans.get(step)));
+  return steps.map((text, index) => (steps.length > 1 ? `Step ${index + 1}. ${text}` : text)).join('\n\n');
 }
 
 export function planModel(model: Model, options: GenerateOptions): Planned {

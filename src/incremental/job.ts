@@ -6,7 +6,6 @@ import { listSources } from '../spec/list-sources.js';
 import type { Column, SourceRequest } from '../spec/source-request.js';
 import { Names } from '../sql/builder.js';
 import { refuseOverlap } from '../output/overlap.js';
-import { inputsOf } from '../run/prepare-run.js';
 import { prepare, type Prepared } from '../run/prepare.js';
 import type { Session } from '../engines/duckdb/session.js';
 import type { InspectedSource } from '../sources/inspect.js';
@@ -46,10 +45,10 @@ export async function prepareJob(session: Session, spec: SpecInput, options: Job
   const prepared = await prepare(session, spec, options, 'run');
   const { model, sources, checked } = prepared;
   const layout = layoutOf(model);
-  const columns = await session.describe(prepared.sql);
+  const columns = prepared.columns ?? (await session.describe(prepared.sql));
   const partitionColumn = new Names(columns.map(({ name }) => name)).fresh(PARTITION_COLUMN);
   const sample = layout.partitioned ? `${nameOfDay(partitionColumn, 0)}/${DATA_FILE}` : DATA_FILE;
-  await refuseOverlap(`${folder}/${sample}`, inputsOf(spec, options, prepared.inputFiles));
+  await refuseOverlap(`${folder}/${sample}`, prepared.inputs);
   const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
   return {
     session,

@@ -5,6 +5,7 @@ import { type Conversion, convertColumns } from '../engines/duckdb/convert.js';
 import { csvValue, guardedHeading } from './csv-values.js';
 import { jsonValue } from './json-values.js';
 import { parquetValue } from '../engines/duckdb/parquet-values.js';
+import type { Written } from '../engines/engine.js';
 
 export const FILE_FORMATS = ['parquet', 'csv', 'tsv', 'json', 'jsonl'] as const;
 export type FileFormat = (typeof FILE_FORMATS)[number];
@@ -16,10 +17,7 @@ export interface Encoding {
   readonly formulaGuard?: boolean;
 }
 
-export interface Written {
-  readonly columns: string[];
-  readonly rowCount: number;
-}
+export type { Written };
 
 const COPY_OPTIONS: Readonly<Record<FileFormat, string>> = {
   parquet: 'FORMAT parquet',

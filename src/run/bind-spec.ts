@@ -9,8 +9,8 @@ import type { SpecInput } from '../spec/define-spec.js';
 import { listSources } from '../spec/list-sources.js';
 import type { Session } from '../engines/duckdb/session.js';
 import { type InspectedSource, inspectSource } from '../sources/inspect.js';
-import { asSparkReads } from './spark/unaided.js';
-import { standInFor } from '../sources/stand-in.js';
+import { formatByName } from '../sources/file-format.js';
+import type { Binder, EngineSource } from '../engines/engine.js';
 
 /** `print` and `list` do without a source that cannot be read here. The SQL of `print` outlives any converted copy. */
 export type Purpose = 'run' | 'inspect' | 'print' | 'list';
@@ -18,10 +18,12 @@ export type Purpose = 'run' | 'inspect' | 'print' | 'list';
 export interface BoundSpec {
   readonly checked: CheckedSpec;
   readonly model: Model;
-  /** By the source's id. */
+  /** What Windrow's own readers found, by the source's id. A source that the engine reads by itself is left out. */
   readonly sources: ReadonlyMap<string, InspectedSource>;
   /** Why the other sources could not be read. */
   readonly unread: readonly Problem[];
+  /** What the engine has to say about the way it reads them. */
+  readonly engineWarnings: readonly string[];
 }
 
 const OUT_OF_REACH: readonly ErrorCode[] = ['file_not_found', 'unreadable_source', 'engine_missing', 'engine_failed'];
@@ -29,31 +31,34 @@ const OUT_OF_REACH: readonly ErrorCode[] = ['file_not_found', 'unreadable_source
 /** Resolves a spec against the real columns of its sources. */
 export async function bindSpec(
   session: Session,
+  binder: Binder,
   spec: SpecInput,
   options: CompileOptions,
   purpose: Purpose,
 ): Promise<BoundSpec> {
   const checked = checkSpec(spec, options);
-  const forDuckDb = (options.dialect ?? 'duckdb') === 'duckdb';
   const sources = new Map<string, InspectedSource>();
+  const onEngine = new Map<string, EngineSource>();
   const unread: Problem[] = [];
   for (const request of listSources(checked.spec)) {
-    try {
+    const inspect = async (): Promise<InspectedSource> => {
       const source = await inspectSource(session, request, { convert: purpose !== 'print' });
-      sources.set(request.id, forDuckDb ? source : await asSparkReads(session, request, source));
+      sources.set(request.id, source);
+      return source;
+    };
+    try {
+      onEngine.set(request.id, await binder.bindSource(request, { inspect, formatByName }));
     } catch (error) {
       if (!(error instanceof WindrowError) || error.code === 'cancelled') throw error;
-      unread.push(...error.problems);
+      sources.delete(request.id);
+      unread.push(...error.problems.map((problem) => ({ ...problem, place: problem.place ?? { path: request.path } })));
     }
   }
-  const sourceOf: Environment['sourceOf'] = ({ id }) => {
-    const source = sources.get(id);
-    return source && { ...source, relation: forDuckDb ? (source.relation ?? standInFor(id)) : undefined };
-  };
+  const sourceOf: Environment['sourceOf'] = ({ id }) => onEngine.get(id);
   let resolved = attempt(checked, { sourceOf });
   // Listing the engine's functions takes a while, and a sound spec of documented ones has no need of it.
-  if (forDuckDb && (resolved instanceof WindrowError || resolved.passedThrough.size > 0))
-    resolved = attempt(checked, { sourceOf, functions: await functionsOf(session) });
+  if (binder.functions && (resolved instanceof WindrowError || resolved.passedThrough.size > 0))
+    resolved = attempt(checked, { sourceOf, functions: await binder.functions() });
 
   const needsData = purpose === 'run' || purpose === 'inspect';
   if (unread.some(({ code }) => needsData || !OUT_OF_REACH.includes(code))) {
@@ -64,7 +69,8 @@ export async function bindSpec(
     raise(checked, [...others.filter(({ message }) => !own.has(message)), ...unread]);
   }
   if (resolved instanceof WindrowError) throw resolved;
-  return { checked, model: resolved, sources, unread };
+  const engineWarnings = [...onEngine.values()].flatMap(({ warnings = [] }) => warnings);
+  return { checked, model: resolved, sources, unread, engineWarnings };
 }
 
 function attempt(checked: CheckedSpec, environment: Environment): Model | WindrowError {
@@ -74,19 +80,4 @@ function attempt(checked: CheckedSpec, environment: Environment): Model | Windro
     if (error instanceof WindrowError) return error;
     throw error;
   }
-}
-
-/** What DuckDB's parser turns into other things, and so does not list. */
-const SYNTAX = ['try', 'ifnull', 'if', 'coalesce', 'position', 'overlay', 'extract'];
-
-async function functionsOf(session: Session): Promise<NonNullable<Environment['functions']>> {
-  const rows = await session.query(`
-    SELECT lower(function_name) AS name, bool_or(function_type = 'aggregate') AS aggregates
-    FROM duckdb_functions()
-    WHERE function_type IN ('scalar', 'macro', 'aggregate')
-    GROUP BY ALL`);
-  return new Map([
-    ...SYNTAX.map((name) => [name, 'scalar'] as const),
-    ...rows.map(({ name, aggregates }) => [String(name), aggregates ? 'aggregate' : 'scalar'] as const),
-  ]);
 }

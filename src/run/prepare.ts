@@ -1,65 +1,68 @@
-import type { CatalogEntry } from '../compiler/catalog.js';
-import { generate, type Generated, type GenerateOptions } from '../compiler/generate.js';
+import { generate, type Generated } from '../compiler/generate.js';
 import type { CompileOptions } from '../compiler/options.js';
-import { locating, raise } from '../spec/check.js';
+import type { Session } from '../engines/duckdb/session.js';
+import type { Binder, Engine } from '../engines/engine.js';
+import { binderFor } from '../engines/registry.js';
+import type { Inputs } from '../output/overlap.js';
+import { locating } from '../spec/check.js';
 import type { SpecInput } from '../spec/define-spec.js';
+import { listSources } from '../spec/list-sources.js';
+import { origins } from '../spec/origin.js';
+import type { Column } from '../spec/source-request.js';
 import { audit } from './audit/audit.js';
 import { bindSpec, type BoundSpec, type Purpose } from './bind-spec.js';
-import { blame, isRefusal } from './blame.js';
-import type { Session } from '../engines/duckdb/session.js';
-import { standInNote } from '../sources/stand-in.js';
 import { gatherStatistics } from './statistics.js';
+import { checkTypes } from './type-errors.js';
 
 export interface Prepared extends BoundSpec, Generated {
-  readonly inputFiles: readonly string[];
+  /** The columns of `sql`, if the engine has checked it. */
+  readonly columns: readonly Column[] | undefined;
+  /** All that a run reads, which its output must not replace. */
+  readonly inputs: Inputs;
   /** What was detected in the sources, each worded as the option that would state it. */
   readonly guesses: readonly string[];
   /** Warnings that took no pass over the data. */
   readonly notes: readonly string[];
-  /** Looks through the data for what else deserves a warning. */
-  audit(): Promise<string[]>;
+  /** Looks through the data for what else deserves a warning. The engine is the session's DuckDB by default. */
+  audit(engine?: Pick<Engine, 'query'>): Promise<string[]>;
 }
 
 /** Compiles a spec against its real sources, and has the engine check the SQL where it can. */
 export async function prepare(
   session: Session,
   spec: SpecInput,
-  options: CompileOptions,
+  options: CompileOptions & { readonly database?: string },
   purpose: Purpose,
+  engine?: Binder,
 ): Promise<Prepared> {
-  const bound = await bindSpec(session, spec, options, purpose);
-  const { model, unread } = bound;
+  const binder = engine ?? (await binderFor(session, options.dialect));
+  const bound = await bindSpec(session, binder, spec, options, purpose);
+  const { checked, model, unread } = bound;
   const sources = [...bound.sources];
-  const planning = { ...options, statisticsOf: await gatherStatistics(session, bound, options) };
-  const generated = locating(bound.checked, () => generate(model, planning));
-  const unconverted = sources.filter(([, { relation }]) => !relation);
-  const runnable = (options.dialect ?? 'duckdb') === 'duckdb' && unread.length + unconverted.length === 0;
+  const inDialect = { ...options, dialect: binder.dialect };
+  const planning = { ...inDialect, statisticsOf: await gatherStatistics(session, bound, inDialect) };
+  const generated = locating(checked, () => generate(model, planning));
+  const runnable = unread.length === 0 && sources.every(([, { relation }]) => relation);
+  const checker = runnable ? binder.typeChecker : undefined;
+  const columns = checker && (await checkTypes(checker, bound, generated.sql, planning));
+  const types = new Map(columns?.map(({ name, type }) => [name, type]));
+  const otherFiles = [origins.get(spec)?.text.file, options.database].filter((file) => file !== undefined);
   return {
     ...bound,
     ...generated,
-    features: runnable ? await withEngineTypes(session, bound, generated, planning) : generated.features,
-    inputFiles: sources.flatMap(([, { files }]) => files),
+    columns,
+    features: generated.features.map((feature) => ({ ...feature, type: types.get(feature.name) ?? feature.type })),
+    inputs: {
+      files: [...sources.flatMap(([, { files }]) => files), ...otherFiles],
+      patterns: listSources(checked.spec).flatMap(({ source }) => (source.kind === 'files' ? source.paths : [])),
+    },
     guesses: sources.flatMap(([id, { guesses }]) => guesses.map((guess) => `Detected in ${id}: ${guess}`)),
     notes: [
       ...model.warnings,
       ...new Set(sources.flatMap(([, { warnings }]) => warnings)),
       ...unread.map(({ message }) => `${message.replace(/\.$/, '')}. The columns are not checked.`),
-      ...unconverted.map(([id]) => standInNote(id, options.dialect)),
+      ...bound.engineWarnings,
     ],
-    audit: () => audit(session, bound, generated.planned),
+    audit: (on = session) => audit(session, on, bound, generated.planned),
   };
-}
-
-async function withEngineTypes(
-  session: Session,
-  { checked, model }: BoundSpec,
-  { sql, features }: Generated,
-  options: GenerateOptions,
-): Promise<CatalogEntry[]> {
-  const columns = await session.describe(sql).catch(async (error: unknown) => {
-    if (isRefusal(error)) raise(checked, await blame(session, model, options));
-    throw error;
-  });
-  const types = new Map(columns.map(({ name, type }) => [name, type]));
-  return features.map((feature) => ({ ...feature, type: types.get(feature.name) ?? feature.type }));
 }

@@ -1,46 +1,42 @@
 import type { CompileOptions } from '../compiler/options.js';
+import type { Session } from '../engines/duckdb/session.js';
+import type { Described, Written } from '../engines/engine.js';
+import { isRemote } from '../engines/paths.js';
+import type { Backend, EngineOptions } from '../engines/registry.js';
+import { refuseOverlap } from '../output/overlap.js';
 import type { SpecInput } from '../spec/define-spec.js';
-import { backfill } from '../incremental/backfill.js';
-import { type BackfillSummary, incrementalFolder, type IncrementalOptions } from '../incremental/options.js';
-import { type SessionOptions, withSession } from '../engines/duckdb/open-session.js';
-import { outputFile, type OutputOptions, writeOutput } from '../output/output-file.js';
-import { readRows } from '../output/rows.js';
-import { prepareRun } from './prepare-run.js';
-import type { Row } from '../engines/duckdb/session.js';
-import { type EngineOptions, usesSpark, writesFolder } from '../engines/spark/options.js';
-import { computeOnSpark } from './spark/run.js';
+import { prepare } from './prepare.js';
 
-export interface RunOptions extends CompileOptions, SessionOptions, EngineOptions, OutputOptions, IncrementalOptions {
-  /** A file to write the rows to, in the format that its extension names. */
-  readonly output?: string;
+type Options = CompileOptions & EngineOptions & { readonly output?: string; readonly database?: string };
+
+/** Where a run's rows and warnings go. */
+export interface Delivery<Delivered> {
+  /** Takes the rows, as a query for the session. */
+  readonly rows: (session: Session, result: string | Described) => Promise<Delivered>;
+  /** Is told the warnings before the main query starts. */
+  readonly warn: (warnings: readonly string[]) => void;
 }
 
-export interface RunSummary {
-  readonly columns: string[];
-  readonly rowCount: number;
-  /** What the command line would say on stderr, such as how many events had no key. */
-  readonly warnings: string[];
-}
-
-export interface RunResult extends RunSummary {
-  readonly rows: Row[];
-}
-
-/** Computes a spec's features, and returns the rows or writes them to `options.output`. */
-export function run(spec: SpecInput, options: RunOptions & { readonly incremental: true }): Promise<BackfillSummary>;
-export function run(spec: SpecInput, options?: RunOptions & { readonly output?: undefined }): Promise<RunResult>;
-export function run(spec: SpecInput, options: RunOptions): Promise<RunSummary>;
-export async function run(spec: SpecInput, options: RunOptions = {}): Promise<RunSummary | RunResult> {
-  const compute: typeof computeOnSpark = usesSpark(options) ? computeOnSpark : prepareRun;
-  const folder = incrementalFolder(options);
-  if (folder) return withSession(options, (session) => backfill(session, spec, { ...options, output: folder }));
-  const file = options.output === undefined || writesFolder(options) ? undefined : outputFile(options.output, options);
-  return withSession(options, async (session) => {
-    const computed = await compute(session, spec, options);
-    if ('written' in computed) return { ...computed.written, warnings: computed.warnings };
-    const { sql, warnings } = computed;
-    if (file) return { ...(await writeOutput(session, sql, file)), warnings };
-    const { columns, rows } = await readRows(session, sql);
-    return { columns, rows, rowCount: rows.length, warnings };
-  });
+/** The flow of a run on any engine: bind, check the data, warn, compute, deliver. */
+export async function runSpec<Delivered>(
+  backend: Backend,
+  session: Session,
+  spec: SpecInput,
+  options: Options,
+  delivery: Delivery<Delivered>,
+): Promise<Delivered | Written> {
+  const { output } = options;
+  const engine = await backend.open(session, spec, options);
+  let result: string | Described;
+  try {
+    // Every check comes before the main query, so that nothing can fail once the output has been replaced.
+    const prepared = await prepare(session, spec, options, 'run', engine);
+    if (output !== undefined && !isRemote(output)) await refuseOverlap(output, prepared.inputs);
+    delivery.warn([...new Set([...prepared.notes, ...(await prepared.audit(engine))])]);
+    if (engine.write) return await engine.write(prepared.sql);
+    result = await engine.compute(prepared);
+  } finally {
+    await engine.close();
+  }
+  return delivery.rows(session, result);
 }

@@ -19,20 +19,31 @@ const FOLDERS = [
   'engines',
   'sources',
   'output',
+  'sweep',
   'run',
   'incremental',
+  'live',
   'tools',
   'cli',
 ];
 /** The packages that the compiler may use: none of them does I/O or holds native code. */
 const PURE_PACKAGES = ['fastest-levenshtein', 'get-east-asian-width', 'kysely', 'yaml', 'zod'];
 
-/** A file at the top of src is the library's entry, which stands between the engine and the command line. */
+/** These stand side by side, so neither imports the other. */
+const PEERS = [
+  ['sources', 'output'],
+  ['incremental', 'live'],
+];
+
+/** A file at the top of src is the library's entry, which only the command line may import. */
+function folderOf(file: string): string | undefined {
+  const [, folder, name] = file.split('/');
+  return name && folder;
+}
+
 function rankOf(file: string): number {
-  const [, folder = '', name] = file.split('/');
-  if (name === undefined) return FOLDERS.indexOf('cli') - 0.5;
-  // The folders between the compiler and the command line may import each other.
-  return folder === 'cli' ? FOLDERS.indexOf(folder) : Math.min(FOLDERS.indexOf(folder), FOLDERS.indexOf('engines'));
+  const folder = folderOf(file);
+  return folder ? FOLDERS.indexOf(folder) : FOLDERS.indexOf('cli') - 0.5;
 }
 
 const imports = filesIn('src', /\.ts$/).flatMap((file) =>
@@ -40,6 +51,10 @@ const imports = filesIn('src', /\.ts$/).flatMap((file) =>
     .preProcessFile(readFileSync(path.join(ROOT, file), 'utf8'))
     .importedFiles.map(({ fileName: target }) => ({ file, target })),
 );
+/** Imports of types count, and so do lazy ones. */
+const edges = imports
+  .filter(({ target }) => target.startsWith('.'))
+  .map(({ file, target }) => [file, path.posix.join(file, '..', target).replace(/\.js$/, '.ts')] as const);
 const ofPackages = imports
   .filter(({ target }) => !/^[.#]/.test(target))
   .map(({ file, target }) => ({ file, name: /^(?:@[^/]+\/)?[^/]+/.exec(target)?.[0] ?? target }));
@@ -51,10 +66,19 @@ describe('imports', () => {
   });
 
   it('flow one way', () => {
-    const backward = imports.filter(
-      ({ file, target }) => target.startsWith('.') && rankOf(path.posix.join(file, '..', target)) > rankOf(file),
-    );
-    expect(backward).toEqual([]);
+    expect(edges.filter(([from, to]) => rankOf(to) > rankOf(from))).toEqual([]);
+  });
+
+  it('do not link peers', () => {
+    const links = (edge: readonly string[]) =>
+      PEERS.some((pair) => pair.every((one) => edge.map(folderOf).includes(one)));
+    expect(edges.filter(links)).toEqual([]);
+  });
+
+  it("reach into Spark's folder only for what the library exports", () => {
+    const inside = (file: string) => file.startsWith('src/engines/spark/');
+    const outsiders = edges.filter(([from, to]) => inside(to) && !inside(from)).map(([from]) => from);
+    expect([...new Set(outsiders)].sort()).toEqual(['src/engines/registry.ts', 'src/index.ts']);
   });
 
   it('bring no I/O or native code into the compiler', () => {

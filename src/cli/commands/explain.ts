@@ -9,7 +9,8 @@ export function explainCommand(): Command {
     .addOption(dialectOption())
     .addHelpText('after', examples('explain features.yaml'))
     .action(async (file: string, flags: SpecFlags) => {
-      const { explanation } = await compileFile(file, flags, 'inspect');
-      await print(`${printable(explanation).trimEnd()}\n`);
+      const { planned } = await compileFile(file, flags, 'inspect');
+      const { explain } = await import('../../compiler/generate.js');
+      await print(`${printable(explain(planned)).trimEnd()}\n`);
     });
 }

@@ -1,14 +1,11 @@
 import { type Command, Option } from 'commander';
 import { printable } from '../../diagnostics/excerpt.js';
 import { fail } from '../../diagnostics/windrow-error.js';
-import { incrementalFolder, type IncrementalOptions } from '../../incremental/options.js';
+import { ENGINE_NAMES, type EngineOptions } from '../../engines/registry.js';
+import type { BackfillSummary, IncrementalOptions } from '../../incremental/options.js';
 import { FILE_FORMATS, type FileFormat, type Written } from '../../output/copy.js';
-import { outputFile, writeOutput } from '../../output/output-file.js';
 import { refuseOverlap } from '../../output/overlap.js';
 import { counted } from '../../diagnostics/counted.js';
-import { ENGINE_NAMES, type EngineOptions, usesSpark, writesFolder } from '../../engines/spark/options.js';
-import type { computeOnSpark } from '../../run/spark/run.js';
-import { runBackfill } from '../backfill.js';
 import { collectSetting, examples, specCommand, type SpecFlags } from '../options.js';
 import { printResult } from '../print-result.js';
 import { remark, say } from '../stderr.js';
@@ -37,24 +34,19 @@ export function runCommand(): Command {
 }
 
 async function run(specFile: string, flags: RunFlags): Promise<void> {
-  const onSpark = usesSpark(flags);
-  const folder = incrementalFolder(flags);
-  if (folder) return runBackfill(specFile, { ...flags, output: folder });
   const { output, formulaGuard } = flags;
   const format = formatOf(flags);
-  const file = output === undefined || writesFolder(flags) ? undefined : outputFile(output, { format, formulaGuard });
+  const { planRun } = await import('../../library.js');
+  const work = planRun(
+    { ...flags, format },
+    {
+      warn: (warnings) => remark('warning', warnings, flags),
+      rows: (session, result) => printResult(session, result, format && { format, formulaGuard }),
+    },
+  );
   // A spec that is a module does not know its own file.
-  if (file) await refuseOverlap(file.path, { files: [specFile], patterns: [] });
-  const compute: typeof computeOnSpark = onSpark
-    ? (await import('../../run/spark/run.js')).computeOnSpark
-    : (await import('../../run/prepare-run.js')).prepareRun;
-  const written = await withSpec(specFile, flags, async (session, spec) => {
-    const computed = await compute(session, spec, flags);
-    remark('warning', computed.warnings, flags);
-    if ('written' in computed) return computed.written;
-    const { sql } = computed;
-    return file ? writeOutput(session, sql, file) : printResult(session, sql, format && { format, formulaGuard });
-  });
+  if (output !== undefined) await refuseOverlap(output, { files: [specFile], patterns: [] });
+  const written = await withSpec(specFile, flags, work);
   if (written && !flags.quiet) say(summary(written, output));
 }
 
@@ -68,7 +60,12 @@ function formatOf({ format, output }: RunFlags): FileFormat | undefined {
   return format === 'table' ? undefined : format;
 }
 
-function summary({ rowCount, columns }: Written, output: string | undefined): string {
-  const size = `${counted(rowCount, 'row')}, ${counted(columns.length, 'column')}`;
-  return `${size}${output === undefined ? '' : ` written to ${printable(output)}`} in ${process.uptime().toFixed(1)} s`;
+function summary(written: Written | BackfillSummary, output: string | undefined): string {
+  const size = `${counted(written.rowCount, 'row')}, ${counted(written.columns.length, 'column')}`;
+  const time = `in ${process.uptime().toFixed(1)} s`;
+  if (output === undefined) return `${size} ${time}`;
+  if (!('partitions' in written)) return `${size} written to ${printable(output)} ${time}`;
+  const { computed, kept, removed } = written.partitions;
+  const work = `${counted(computed.length, 'partition')} computed, ${kept.length} kept, ${removed.length} removed`;
+  return `${work} ${time}. ${printable(output)} holds ${size}`;
 }

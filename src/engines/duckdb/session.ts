@@ -1,6 +1,7 @@
 import type { Column } from '../../spec/source-request.js';
+import type { Described, Row } from '../engine.js';
 
-export type Row = Record<string, unknown>;
+export type { Described, Row };
 
 /**
  * A DuckDB connection, in UTC and the Gregorian calendar, for the length of one command or library call.
@@ -19,12 +20,6 @@ export interface Session {
   scratchFolder(): string;
   readonly signal: AbortSignal | undefined;
   close(): Promise<void>;
-}
-
-/** A query with the columns that DuckDB said it has, so that nobody needs to ask again. */
-export interface Described {
-  readonly sql: string;
-  readonly columns: readonly Column[];
 }
 
 export async function described(session: Session, query: string | Described): Promise<Described> {

@@ -14,6 +14,9 @@ type SparkType =
   | { readonly type: 'map'; readonly keyType: SparkType; readonly valueType: SparkType }
   | { readonly type: 'udt'; readonly sqlType: SparkType };
 
+/** DuckDB's name for Spark's TIMESTAMP, which is an instant. */
+export const ZONED = 'TIMESTAMP WITH TIME ZONE';
+
 const NAMES: Readonly<Record<string, string>> = {
   byte: 'TINYINT',
   short: 'SMALLINT',
@@ -23,7 +26,7 @@ const NAMES: Readonly<Record<string, string>> = {
   char: 'VARCHAR',
   varchar: 'VARCHAR',
   binary: 'BLOB',
-  timestamp: 'TIMESTAMP WITH TIME ZONE',
+  timestamp: ZONED,
   timestamp_ntz: 'TIMESTAMP',
   interval: 'INTERVAL',
 };

@@ -2,9 +2,9 @@ import { anyOf, expr } from '../../expression/build.js';
 import type { EventSet, Step } from '../../resolve/model.js';
 import { valuesOf } from '../../sql/builder.js';
 import { counted } from '../../diagnostics/counted.js';
-import type { Inquiry } from './inquiry.js';
+import type { AuditContext } from './context.js';
 
-export async function incompleteEvents({ before, firstRow }: Inquiry, set: EventSet): Promise<string[]> {
+export async function incompleteEvents({ before, firstRow }: AuditContext, set: EventSet): Promise<string[]> {
   const names = [...set.entity, set.time].map(({ name }) => name);
   if (!set.input.source && before && names.every((name) => isAnchorColumn(before, name))) return [];
   const missing = anyOf(...[...valuesOf(set.entity), set.time.column].map((value) => expr`${value} IS NULL`));

@@ -4,25 +4,25 @@ import type { EventSet, Input, TimeRef } from '../../resolve/model.js';
 import { quoteText } from '../../sql/dialects/duckdb/quoting.js';
 import { sameName } from '../../sources/inspection.js';
 import { literalPath, textList } from '../../sources/reader-sql.js';
-import type { Inquiry } from './inquiry.js';
+import type { AuditContext } from './context.js';
 
 const CONSEQUENCE = 'Times are compared in whole microseconds, so those within one count as equal.';
 
-export async function lostNanoseconds(inquiry: Inquiry, { input, time, knownAt }: EventSet): Promise<string[]> {
-  const { body } = inquiry.step;
+export async function lostNanoseconds(context: AuditContext, { input, time, knownAt }: EventSet): Promise<string[]> {
+  const { body } = context.step;
   const labels =
     body.kind === 'aggregate' && body.anchor.kind === 'rows' && body.anchor.input !== input ? [body.anchor] : [];
   const warnings: string[] = [];
   for (const one of [{ input, time }, ...(knownAt ? [{ input, time: knownAt }] : []), ...labels]) {
     const { name } = one.time;
-    if (await hasFractions(inquiry, one.input, one.time)) warnings.push(`\`${name}\` has nanoseconds. ${CONSEQUENCE}`);
-    else if (await isCutOnReading(inquiry, one.input, one.time))
+    if (await hasFractions(context, one.input, one.time)) warnings.push(`\`${name}\` has nanoseconds. ${CONSEQUENCE}`);
+    else if (await isCutOnReading(context, one.input, one.time))
       warnings.push(`\`${name}\` is stored in nanoseconds. ${CONSEQUENCE}`);
   }
   return warnings;
 }
 
-async function hasFractions({ firstRow }: Inquiry, input: Input, time: TimeRef): Promise<boolean> {
+async function hasFractions({ firstRow }: AuditContext, input: Input, time: TimeRef): Promise<boolean> {
   const nanos = nanosOf(input, time);
   if (!nanos) return false;
   const row = await firstRow(({ inputs }) => ({
@@ -41,7 +41,7 @@ function nanosOf({ source, conversions }: Input, { name, column: stored }: TimeR
 }
 
 /** DuckDB has no zoned type in nanoseconds, and files of mixed units are united in microseconds. */
-async function isCutOnReading({ session, sourceOf }: Inquiry, input: Input, time: TimeRef): Promise<boolean> {
+async function isCutOnReading({ session, sourceOf }: AuditContext, input: Input, time: TimeRef): Promise<boolean> {
   const source = sourceOf(input);
   const { type } = time.column;
   const mayBeCut = type?.family === 'zoned' || (source?.relation?.kind === 'select' && type?.name !== 'TIMESTAMP_NS');

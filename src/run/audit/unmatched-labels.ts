@@ -3,15 +3,15 @@ import type { Expr } from '../../expression/tree.js';
 import type { EventSet, Input } from '../../resolve/model.js';
 import { qualify, valuesOf } from '../../sql/builder.js';
 import { keysIn, sameKeys } from '../../sql/events.js';
-import type { Inquiry } from './inquiry.js';
+import type { AuditContext } from './context.js';
 
 /** Keys that are spelt differently on the two sides give a training set of empty windows, and no error. */
-export async function unmatchedLabels(inquiry: Inquiry, set: EventSet): Promise<string[]> {
-  const { body } = inquiry.step;
+export async function unmatchedLabels(context: AuditContext, set: EventSet): Promise<string[]> {
+  const { body } = context.step;
   if (body.kind !== 'aggregate' || body.anchor.kind !== 'rows') return [];
   const labels = body.anchor.input;
   if (labels === set.input || set.entity.length === 0) return [];
-  const match = await inquiry.firstRow(({ builder, inputs }) => {
+  const match = await context.firstRow(({ builder, inputs }) => {
     const keys = set.anchorKeys.map((value, index) => builder.item(`label_key_${index}`, value));
     const table = builder.add('label_keys', { items: keys, from: inputs.read(labels).table });
     const events = builder.tableOf(inputs.read(set.input).table, 'events');
@@ -19,9 +19,9 @@ export async function unmatchedLabels(inquiry: Inquiry, set: EventSet): Promise<
     const on = sameKeys(set, own, keysIn({ keys: keys.map(({ name }) => name) }, table));
     return { items: [{ name: 'found', value: number(1) }], from: events, joins: [{ type: 'inner', table, on }] };
   });
-  const label = match ? undefined : await sampleKey(inquiry, labels, set.anchorKeys);
+  const label = match ? undefined : await sampleKey(context, labels, set.anchorKeys);
   if (label === undefined) return [];
-  const event = await sampleKey(inquiry, set.input, valuesOf(set.entity));
+  const event = await sampleKey(context, set.input, valuesOf(set.entity));
   const names = set.entity.map(({ name }) => `\`${name}\``).join(', ');
   const other = event === undefined ? 'no event has one' : `an event has ${event}`;
   return [
@@ -29,7 +29,7 @@ export async function unmatchedLabels(inquiry: Inquiry, set: EventSet): Promise<
   ];
 }
 
-async function sampleKey({ firstRow }: Inquiry, input: Input, keys: readonly Expr[]): Promise<string | undefined> {
+async function sampleKey({ firstRow }: AuditContext, input: Input, keys: readonly Expr[]): Promise<string | undefined> {
   const row = await firstRow(({ inputs }) => ({
     items: keys.map((key, index) => ({ name: `key_${index}`, value: cast(key, 'VARCHAR') })),
     from: inputs.read(input).table,

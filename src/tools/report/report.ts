@@ -6,7 +6,6 @@ import type { SpecInput } from '../../spec/define-spec.js';
 import { refuseOverlap } from '../../output/overlap.js';
 import { replaceFile } from '../../output/replace-file.js';
 import { writeFailure } from '../../output/write-failure.js';
-import { inputsOf } from '../../run/prepare-run.js';
 import { prepare } from '../../run/prepare.js';
 import type { Session } from '../../engines/duckdb/session.js';
 import { lineageOf } from '../lineage/lineage.js';
@@ -31,7 +30,7 @@ export async function writeReport(
   if (!/\.html?$/i.test(output))
     fail('invalid_argument', `The report is a web page, and ${output} is not named so.`, 'End the name in .html.');
   const prepared = await prepare(session, spec, options, 'run');
-  await refuseOverlap(output, inputsOf(spec, options, [specFile, ...prepared.inputFiles]));
+  await refuseOverlap(output, { ...prepared.inputs, files: [specFile, ...prepared.inputs.files] });
   return replaceFile(output, async (draft) => {
     const { model } = prepared;
     const [made] = await session.query(`CREATE OR REPLACE TEMP TABLE ${RESULT} AS\n${prepared.sql}`, {

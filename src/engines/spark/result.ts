@@ -2,17 +2,16 @@ import { existsSync, mkdtempSync, readdirSync, renameSync, statSync } from 'node
 import path from 'node:path';
 import { fail } from '../../diagnostics/windrow-error.js';
 import { quoteText } from '../../sql/dialects/duckdb/quoting.js';
-import { removeTemporary, trackTemporary } from '../../engines/duckdb/temporary-paths.js';
-import { atAnyDepth, convertColumns } from '../../engines/duckdb/convert.js';
-import type { Written } from '../../output/copy.js';
+import { removeTemporary, trackTemporary } from '../duckdb/temporary-paths.js';
+import { atAnyDepth, convertColumns } from '../duckdb/convert.js';
 import { counted } from '../../diagnostics/counted.js';
-import { writeFailure } from '../../output/write-failure.js';
-import type { Session } from '../../engines/duckdb/session.js';
-import { isRemote } from '../../sources/list-files.js';
-import { literalPath } from '../../sources/reader-sql.js';
-import { SHARED_FOLDERS } from '../../engines/spark/failures.js';
+import type { Session } from '../duckdb/session.js';
+import { SHARED_FOLDERS } from './failures.js';
 import { localUrl } from './local-files.js';
-import type { SparkSession } from '../../engines/spark/session.js';
+import type { SparkSession } from './session.js';
+import type { Written } from '../engine.js';
+import { isRemote, literalPath } from '../paths.js';
+import { writeFailure } from '../write-failure.js';
 
 /** Spark stores an interval as a bare number: of months in 32 bits, or of microseconds in 64. */
 const fromSpark = atAnyDepth((value, { name }) =>

@@ -1,17 +1,24 @@
 import { WindrowError } from '../../diagnostics/windrow-error.js';
 import type { Column, SourceRequest } from '../../spec/source-request.js';
 import { quoteText } from '../../sql/dialects/duckdb/quoting.js';
-import type { Session } from '../../engines/duckdb/session.js';
-import { type InspectedSource, ZONED } from '../../sources/inspection.js';
-import { literalPath } from '../../sources/reader-sql.js';
-import { INT96 } from '../../sources/widening.js';
+import type { Session } from '../duckdb/session.js';
+import type { Binder, LocalSource } from '../engine.js';
+import { literalPath } from '../paths.js';
+import { ZONED } from './schema.js';
 
-/** A source as printed Spark SQL will read it, with none of the conversions that `run` makes. */
-export async function asSparkReads(
-  session: Session,
-  request: SourceRequest,
-  source: InspectedSource,
-): Promise<InspectedSource> {
+/** Binds sources as printed Spark SQL will read them, with none of the conversions that `run` makes. */
+export function printingBinder(session: Session): Binder {
+  return {
+    dialect: 'spark',
+    async bindSource(request, { inspect }) {
+      const { relation, ...source } = await asSparkReads(session, request, await inspect());
+      const warning = `The engine cannot read \`${request.id}\` unaided, so this SQL may not read it rightly. \`windrow run\` converts it.`;
+      return { ...source, warnings: relation ? [] : [warning] };
+    },
+  };
+}
+
+async function asSparkReads(session: Session, request: SourceRequest, source: LocalSource): Promise<LocalSource> {
   const detected = source.guesses.filter((guess) => !/^(partitions|time):/.test(guess));
   if (source.format === 'csv' && detected.length > 0) {
     throw new WindrowError({
@@ -26,7 +33,7 @@ export async function asSparkReads(
   const rows = await session.query(`SELECT name, type FROM parquet_schema(${quoteText(literalPath(file))})`);
   const asStored = ({ name, type }: Column): Column => {
     const stored = /^(DATE|TIMESTAMP)/.test(type) && rows.find((row) => row.name === name)?.type;
-    return { name, type: stored === INT96 ? ZONED : stored === 'BYTE_ARRAY' ? 'VARCHAR' : type };
+    return { name, type: stored === 'INT96' ? ZONED : stored === 'BYTE_ARRAY' ? 'VARCHAR' : type };
   };
   return { ...source, columns: source.columns.map(asStored) };
 }

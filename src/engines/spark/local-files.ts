@@ -3,12 +3,13 @@ import path from 'node:path';
 import { WindrowError } from '../../diagnostics/windrow-error.js';
 import type { Column } from '../../spec/source-request.js';
 import { quoteText } from '../../sql/dialects/duckdb/quoting.js';
-import { asText, atAnyDepth, convertColumns } from '../../engines/duckdb/convert.js';
-import { parquetValue } from '../../engines/duckdb/parquet-values.js';
-import type { Session } from '../../engines/duckdb/session.js';
-import { type InspectedSource, ZONED } from '../../sources/inspection.js';
-import { partitionFolders } from '../../sources/partitions.js';
-import type { FileView, SparkSession } from '../../engines/spark/session.js';
+import { asText, atAnyDepth, convertColumns } from '../duckdb/convert.js';
+import { parquetValue } from '../duckdb/parquet-values.js';
+import type { Session } from '../duckdb/session.js';
+import type { FileView, SparkSession } from './session.js';
+import type { LocalSource } from '../engine.js';
+import { partitionFolders } from '../paths.js';
+import { ZONED } from './schema.js';
 
 /** The types that Spark can be told to read a time, or a folder's name, as. */
 const READ_AS: Readonly<Record<string, string>> = {
@@ -43,7 +44,7 @@ export function literalUrl(file: string): string {
 export async function viewInPlace(
   spark: SparkSession,
   name: string,
-  { files, columns }: InspectedSource,
+  { files, columns }: LocalSource,
 ): Promise<Column[] | undefined> {
   const folders = partitionFolders(files[0] ?? '');
   const inFolders = (column: Column): boolean => folders.some((folder) => folder.startsWith(`${column.name}=`));
@@ -57,9 +58,9 @@ export async function viewInPlace(
     const differing = columns.filter(({ type }, at) => seen[at]?.type !== (ALIKE[type] ?? type));
     const typeOnSpark = (column: Column): string | undefined => seen[columns.indexOf(column)]?.type;
     // To Spark an INT96 time is always an instant, and the name of a folder may be any type.
-    const mendable = (column: Column): boolean =>
+    const correctable = (column: Column): boolean =>
       inFolders(column) ? column.type in READ_AS : column.type === 'TIMESTAMP' && typeOnSpark(column) === ZONED;
-    if (!differing.every(mendable)) return undefined;
+    if (!differing.every(correctable)) return undefined;
     const types = Object.fromEntries(differing.map((column) => [column.name, READ_AS[column.type] ?? '']));
     return differing.length === 0 ? seen : await spark.createView({ ...view, types });
   } catch (error) {
@@ -73,7 +74,7 @@ export async function viewOfCopy(
   session: Session,
   spark: SparkSession,
   name: string,
-  { columns, relation }: InspectedSource,
+  { columns, relation }: LocalSource,
 ): Promise<Column[]> {
   if (!relation) throw new TypeError('The source was not converted');
   const file = path.join(mkdtempSync(path.join(session.scratchFolder(), 'source-')), 'copy.parquet');

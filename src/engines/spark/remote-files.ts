@@ -3,18 +3,18 @@ import { isNumeric, parseType } from '../../expression/data-type.js';
 import type { Column, Source } from '../../spec/source-request.js';
 import { quoteName } from '../../sql/dialects/spark/quoting.js';
 import { CSV_OPTIONS, csvSettings } from '../../sql/dialects/spark/read.js';
-import { formatByName } from '../../sources/file-format.js';
-import { isRemote } from '../../sources/list-files.js';
-import type { FileView, SparkSession } from '../../engines/spark/session.js';
+import type { FileView, SparkSession } from './session.js';
+import { isRemote } from '../paths.js';
 
 /** URLs go to Spark's own readers. */
 export async function viewOfUrls(
   spark: SparkSession,
   name: string,
   { paths, options }: Extract<Source, { kind: 'files' }>,
+  formatInName: string | undefined,
 ): Promise<Column[]> {
   if (!paths.every(isRemote)) fail('invalid_value', 'A source cannot mix URLs and local files.');
-  const { format = formatByName(paths[0] ?? '') ?? 'parquet', ...stated } = options;
+  const { format = formatInName ?? 'parquet', ...stated } = options;
   const instead = 'Download the file, or make it a table.';
   if (format !== 'parquet' && format !== 'csv')
     fail('unsupported', 'Spark reads only Parquet and CSV from a URL.', instead);
