@@ -39,7 +39,13 @@ export interface SortKey {
 }
 
 type Node =
-  | { readonly kind: 'literal'; readonly form: 'null' | 'boolean' | 'number' | 'text'; readonly value: string }
+  | {
+      readonly kind: 'literal';
+      readonly form: 'null' | 'boolean' | 'number' | 'text';
+      readonly value: string;
+      /** What a constant of the compiler's own means. It is printed as a comment. */
+      readonly note?: string;
+    }
   | { readonly kind: 'operator'; readonly name: string }
   | {
       readonly kind: 'call';

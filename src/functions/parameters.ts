@@ -2,6 +2,7 @@ import { suggest } from '../diagnostics/suggest.js';
 import { fail } from '../diagnostics/windrow-error.js';
 import { cast, number } from '../expression/build.js';
 import { describeType, isNumeric, isTemporal } from '../expression/data-type.js';
+import { microseconds } from '../expression/microseconds.js';
 import type { Expr } from '../expression/tree.js';
 import { DAY, fixedLength, HOUR, MINUTE, SECOND } from '../time/units.js';
 import { parseDuration } from '../time/window.js';
@@ -52,7 +53,7 @@ const PARAMETERS = {
     const length = parseDuration(textOf(arg) ?? expected(callee, "a length in single quotes, such as '7d',"));
     if (length.months > 0)
       fail('invalid_expression', `\`${callee}\` needs a fixed length, and months vary.`, "Write days, such as '30d'.");
-    return number(fixedLength(length));
+    return microseconds(fixedLength(length));
   },
 } satisfies Record<string, (arg: Expr, callee: string) => Expr>;
 

@@ -26,10 +26,7 @@ export class JobList {
   add(measure: PlacedMeasure, choice: Choice): Expr {
     const sharesSum = measure.reducer === 'avg' && isMergeable(measure) && this.sums.has(inputKey(measure));
     if (!RULES[choice.strategy].merges && !sharesSum) return this.place(measure, choice);
-    return fromPartials(measure, (reducer, ...args) => {
-      const label = reducer === measure.reducer ? measure.label : `${measure.label}_${reducer}`;
-      return this.place({ ...measure, reducer, args, label }, choice);
-    });
+    return fromPartials(measure, (reducer, ...args) => this.place({ ...measure, reducer, args }, choice));
   }
 
   list(): Job[] {

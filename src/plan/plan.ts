@@ -36,6 +36,8 @@ export interface StepPlan {
   readonly jobs: readonly Job[];
   /** For each of the step's measures by id, its value in terms of the jobs' measures. */
   readonly values: readonly Expr[];
+  /** For those of the jobs' measures that are a whole feature, its name, by the measure's id. */
+  readonly featureNames: ReadonlyMap<number, string>;
   /** Where the anchor lists more rows than should exist, those that stay. */
   readonly presence?: Expr;
   /** A job whose groups serve as the step's rows, which saves a pass to list the entities. */

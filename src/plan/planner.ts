@@ -1,4 +1,5 @@
 import { anyOf, expr } from '../expression/build.js';
+import type { Expr } from '../expression/tree.js';
 import type { StepOf } from '../resolve/model.js';
 import { RULES } from './applicability.js';
 import { choose } from './choose.js';
@@ -30,8 +31,18 @@ export function planStep(step: StepOf<'aggregate'>, options: PlanOptions): StepP
   return {
     jobs: jobs.list(),
     values,
+    featureNames: featureNames(step, values),
     presence,
     rowsJob: onePass && deciders.size === 1 && job && RULES[job.strategy].listsRows ? job : undefined,
     textbook,
   };
+}
+
+function featureNames({ features }: StepOf<'aggregate'>, values: readonly Expr[]): Map<number, string> {
+  const names = new Map<number, string>();
+  for (const { name, value } of features) {
+    const planned = value.kind === 'measure' ? values[value.id] : undefined;
+    if (planned?.kind === 'measure' && !names.has(planned.id)) names.set(planned.id, name);
+  }
+  return names;
 }

@@ -1,5 +1,6 @@
 import type { AsOfAnchor, EventSet, Placement, StepOf } from '../resolve/model.js';
-import { distinctSpans, EVERY_EVENT, type Span } from '../time/span.js';
+import { distinctSpans, edgeKey, EVERY_EVENT, neverAfter, type Span } from '../time/span.js';
+import { UTC } from '../time/zone.js';
 import { isOneTime, slidingReach } from './grids.js';
 
 /** How a step finds which rows exist, beyond what its anchor lists. */
@@ -34,10 +35,23 @@ export function entitySpans(step: StepOf<'aggregate'>, { entities, past, windows
     backward.length > 0
       ? backward.filter(({ events }) => events === set).map(({ span }) => unranked(span))
       : windows.map(unranked);
-  return distinctSpans(spans);
+  return outermost(distinctSpans(spans), set.zone !== UTC);
 }
 
-/** The latest few events are some events exactly when all of them are. */
+/** Leaves out each span that lies within another, as its events are that one's too. */
+function outermost(spans: readonly Span[], clockChanges: boolean): Span[] {
+  const holds = (outer: Span, inner: Span): boolean =>
+    edgeKey(outer.knownBy) === edgeKey(inner.knownBy) &&
+    (!outer.start || (inner.start !== undefined && neverAfter(outer.start, inner.start, clockChanges))) &&
+    (!outer.end || (inner.end !== undefined && neverAfter(inner.end, outer.end, clockChanges)));
+  return spans.reduce<Span[]>(
+    (kept, span) =>
+      kept.some((other) => holds(other, span)) ? kept : [...kept.filter((other) => !holds(span, other)), span],
+    [],
+  );
+}
+
+/** `last N` is empty only if `all` is. */
 function unranked(span: Span): Span {
   return { ...span, latest: undefined };
 }

@@ -39,6 +39,7 @@ export class Builder {
   readonly windows = new Names();
   private readonly tables: Names;
   private readonly columns: Names;
+  private readonly sharedTables = new Map<string, string>();
   private readonly named = new Map<string, string>();
 
   constructor(
@@ -62,6 +63,14 @@ export class Builder {
   add(hint: string, query: Query, inline?: boolean): string {
     const name = this.tables.fresh(hint);
     this.ctes.push({ name, query, inline });
+    return name;
+  }
+
+  /** Like `add`, but it gives the CTE that was added before for the same query, if there is one. */
+  shared(hint: string, query: Query, inline?: boolean): string {
+    const key = JSON.stringify(query, (name, value: unknown) => (name === 'place' ? undefined : value));
+    const name = this.sharedTables.get(key) ?? this.add(hint, query, inline);
+    this.sharedTables.set(key, name);
     return name;
   }
 

@@ -44,7 +44,7 @@ export class LayoutCompiler extends DefaultQueryCompiler {
     this.append(this.dialect.quoteName(name));
   }
 
-  /** kysely wants an alias on every fragment, so an empty one stands for none. */
+  /** kysely wants an alias on every fragment. Those here have theirs in their text, and are given an empty one. */
   protected override visitAlias({ node, alias }: AliasNode): void {
     this.visitNode(node);
     if ((alias as IdentifierNode).name !== '') this.clause(' AS ', [alias]);

@@ -1,6 +1,7 @@
 import { child, type Expr, type ExprOf, type SortKey } from '../expression/tree.js';
 import type { Bound, Frame } from '../resolve/model.js';
 import type { Dialect, Printer } from './dialects/dialect.js';
+import type { Star } from './query.js';
 
 /** How tightly an operator binds. Those that engines rank differently share `MIXED`, and always get brackets. */
 const PRECEDENCE = { OR: 1, AND: 2, NOT: 3, TEST: 4, MIXED: 5, SUM: 6, PRODUCT: 7, NEGATE: 8, TERM: 9 };
@@ -36,8 +37,27 @@ export class ExpressionPrinter implements Printer {
     return `${this.print(value)}${descending ? ' DESC' : ''}${nulls}`;
   }
 
+  star({ table, except = [], replace = [] }: Star): string {
+    const { dialect } = this;
+    const replaced = replace.map(({ name, value }) => `${this.print(value)} AS ${dialect.quoteName(name)}`);
+    return [
+      table ? `${dialect.quoteName(table)}.*` : '*',
+      ...(except.length > 0
+        ? [`${dialect.starExcept} (${except.map((name) => dialect.quoteName(name)).join(', ')})`]
+        : []),
+      ...(replace.length > 0 ? [`REPLACE (${replaced.join(', ')})`] : []),
+    ].join(' ');
+  }
+
+  /** The operands of an AND or an OR, each once. An AND inside an OR needs no brackets, but reads better with them. */
+  conditions({ args }: Expr): string[] {
+    const texts = args.map((arg) => this.above(arg, PRECEDENCE.AND));
+    // A call with no arguments, such as random(), may give another value each time.
+    return texts.some((text) => text.includes('()')) ? texts : [...new Set(texts)];
+  }
+
   /** A CASE's WHEN and ELSE clauses. */
-  branches({ args }: Expr): string[] {
+  private branches({ args }: Expr): string[] {
     const parts = args.map((arg) => this.print(arg));
     return parts.flatMap((part, index) => {
       if (index % 2 === 1) return [];
@@ -47,7 +67,7 @@ export class ExpressionPrinter implements Printer {
 
   /** The clauses of a window's definition. */
   frame(frame: Frame): string[] {
-    const { partitionBy, orderBy, bounds } = this.dialect.adaptFrame?.(frame) ?? frame;
+    const { partitionBy, orderBy, bounds } = this.dialect.adaptFrame(frame);
     return [
       partitionBy.length > 0 && `PARTITION BY ${this.list(partitionBy)}`,
       orderBy.length > 0 && `ORDER BY ${orderBy.map((key) => this.sortKey(key)).join(', ')}`,
@@ -73,12 +93,19 @@ export class ExpressionPrinter implements Printer {
   }
 
   private printed(node: Expr): Printed {
-    const own =
-      node.kind === 'intrinsic' ? this.dialect.intrinsics[node.name](...node.args) : this.dialect.spell(node, this);
+    const own = this.spelt(node);
     if (own !== undefined) return typeof own === 'string' ? [own, PRECEDENCE.TERM] : this.printed(own);
     if (node.kind === 'operator') return this.operator(node);
     const text = this.term(node);
     return [text, node.kind === 'literal' && text.startsWith('-') ? PRECEDENCE.NEGATE : PRECEDENCE.TERM];
+  }
+
+  private spelt(node: Expr): string | Expr | undefined {
+    const { dialect } = this;
+    if (node.kind === 'intrinsic') return dialect.intrinsics[node.name](...node.args);
+    const own = dialect.spell(node, this);
+    if (own !== undefined || node.kind !== 'call' || node.ignoreNulls) return own;
+    return dialect.functions.get(node.name)?.(...node.args);
   }
 
   private operator(node: ExprOf<'operator'>): Printed {
@@ -87,9 +114,7 @@ export class ExpressionPrinter implements Printer {
     const first = child(node);
     if (name === 'NOT') return [`NOT ${this.operand(first)}`, precedence];
     if (name === 'NEGATE') return [`-${this.operand(first)}`, precedence];
-    // AND inside OR needs no brackets, but reads better with them.
-    if (name === 'AND' || name === 'OR')
-      return [args.map((arg) => this.above(arg, PRECEDENCE.AND)).join(` ${name} `), precedence];
+    if (name === 'AND' || name === 'OR') return [this.conditions(node).join(` ${name} `), precedence];
     const chains = precedence > PRECEDENCE.MIXED || (name === '||' && first.kind === 'operator' && first.name === name);
     const floor = precedence === PRECEDENCE.MIXED ? PRECEDENCE.PRODUCT : precedence;
     const left = this.above(first, chains ? precedence - 1 : floor);
@@ -103,7 +128,8 @@ export class ExpressionPrinter implements Printer {
     const { dialect } = this;
     switch (node.kind) {
       case 'literal':
-        return node.form === 'text' ? dialect.quoteText(node.value) : node.value;
+        if (node.form === 'text') return dialect.quoteText(node.value);
+        return node.note ? `${node.value} /* ${node.note} */` : node.value;
       case 'column':
         return `${node.table ? `${dialect.quoteName(node.table)}.` : ''}${dialect.quoteName(node.name)}`;
       case 'name':
@@ -113,7 +139,17 @@ export class ExpressionPrinter implements Printer {
         const bare = owner.kind === 'column' || owner.kind === 'name' || owner.kind === 'field';
         return `${bare ? this.print(owner) : `(${this.print(owner)})`}.${dialect.quoteName(node.name)}`;
       }
+      case 'list':
+        return `[${this.list(node.args)}]`;
+      case 'lambda':
+        return `${dialect.quoteName(node.parameter)} -> ${this.print(child(node))}`;
+      case 'interval': {
+        // Without brackets, an amount takes no sign and only 32 bits.
+        const amount = this.print(child(node));
+        return `INTERVAL ${/^\d{1,9}$/.test(amount) ? amount : `(${amount})`} ${node.unit ?? ''}`;
+      }
       case 'call':
+        if (node.ignoreNulls) return `${this.print({ ...node, ignoreNulls: false })} IGNORE NULLS`;
         return `${node.name}(${node.distinct ? 'DISTINCT ' : ''}${node.star ? '*' : this.list(node.args)})`;
       case 'filter':
         return `${this.print(child(node))} FILTER (WHERE ${this.print(child(node, 1))})`;
@@ -130,9 +166,10 @@ export class ExpressionPrinter implements Printer {
           value.form === 'text' &&
           !node.lenient &&
           /^(DATE|TIMESTAMP\w*)$/.test(node.target);
+        const target = dialect.typeName(node.target);
         return typedLiteral
-          ? `${node.target} ${this.print(value)}`
-          : `${node.lenient ? 'TRY_' : ''}CAST(${this.print(value)} AS ${node.target})`;
+          ? `${target} ${this.print(value)}`
+          : `${node.lenient ? 'TRY_' : ''}CAST(${this.print(value)} AS ${target})`;
       }
       default:
         throw new TypeError(`The dialect cannot print a node of kind ${node.kind}`);

@@ -15,15 +15,19 @@ import { BREAK, LayoutCompiler } from './layout.js';
 import { ExpressionPrinter } from './print-expression.js';
 import type { Item, NamedWindow, Query, Select, Statement } from './query.js';
 import { countReaders } from './readers.js';
+import { wrap } from './wrap.js';
 
 type Tables = Record<string, Record<string, unknown>>;
 type KyselySelect = SelectQueryBuilder<Tables, string, object>;
 
-const SHORT_LINE = 100;
+/** The room on a line of 100 characters for a column of a CTE, with its indent and its comma. */
+const ITEM_WIDTH = 95;
+/** The same after a keyword such as `GROUP BY`. */
+const CLAUSE_WIDTH = 89;
 
 /** Builds the statement with kysely, from expressions printed out of their own trees. */
 export function printStatement(built: Statement, dialect: Dialect): string {
-  const statement = dialect.adaptStatement?.(built) ?? built;
+  const statement = dialect.adaptStatement(built);
   const comments = new Map(built.ctes.map(({ name, query }) => [name, query.comment]));
   const db = new Kysely<Tables>({
     dialect: {
@@ -61,8 +65,10 @@ class QueryWriter {
 
   select(creator: QueryCreator<Tables>, select: Select): KyselySelect {
     const { from, joins = [], where, groupBy = [], windows = [], orderBy = [] } = select;
-    const items = select.items.map((item) => this.item(item));
-    const table = typeof from === 'object' ? sql.raw(indentable(from.reader)).as('') : from;
+    const texts = select.items.map((item) => this.item(item));
+    // A single column shares the line of its SELECT.
+    const items = texts.map((text) => sql.raw(this.wrap(text, texts.length > 1 ? ITEM_WIDTH : CLAUSE_WIDTH)).as(''));
+    const table = typeof from === 'object' ? sql.raw(this.reader(from.reader)).as('') : from;
     let query = (
       table === undefined ? creator.selectNoFrom(items) : creator.selectFrom(table as string).select(items)
     ) as KyselySelect;
@@ -77,50 +83,56 @@ class QueryWriter {
             : query.innerJoin(join.table, (clause) => clause.on(on));
     }
     if (where) query = query.where(this.condition(where));
-    const groups = groupBy.every(({ kind }) => kind === 'column')
-      ? groupBy.map((key) => this.printer.print(key))
-      : ['ALL'];
-    if (groups.length > 0) query = query.groupBy(groups.map((group) => sql.raw(group)));
+    if (groupBy.length > 0) {
+      const all = this.dialect.groupsByAll && groupBy.some(({ kind }) => kind !== 'column');
+      query = query.groupBy(all ? sql.raw('ALL') : this.keys(groupBy.map((key) => this.printer.print(key))));
+    }
     if (windows.length > 0) query = query.modifyEnd(sql.raw(this.windows(windows)));
     if (select.closing) query = query.modifyEnd(sql.raw(select.closing));
-    return orderBy.reduce((sorted, key) => sorted.orderBy(sql.raw(this.printer.sortKey(key))), query);
+    return orderBy.length > 0 ? query.orderBy(this.keys(orderBy.map((key) => this.printer.sortKey(key)))) : query;
   }
 
-  private item(item: Item): ReturnType<RawBuilder<unknown>['as']> {
-    if ('star' in item) return sql.raw(this.dialect.star(item, this.printer)).as('');
+  private item(item: Item): string {
+    if ('star' in item) return this.printer.star(item);
     const { name, value } = item;
     const named = value.kind === 'column' && value.name === name && !item.respelt;
-    return sql.raw(this.value(value)).as(named ? '' : name);
+    return named ? this.printer.print(value) : `${this.printer.print(value)} AS ${this.dialect.quoteName(name)}`;
   }
 
-  /** A long CASE has a line for each of its branches. */
-  private value(value: Expr): string {
-    const text = this.printer.print(value);
-    if (value.kind !== 'case' || value.args.length < 3 || text.length <= SHORT_LINE || !text.startsWith('CASE '))
-      return text;
-    return `CASE${this.printer
-      .branches(value)
-      .map((branch) => `${BREAK}  ${branch}`)
-      .join('')}${BREAK}END`;
+  /** A reader that has several lines is laid out already. */
+  private reader(text: string): string {
+    return text.includes('\n') ? indentable(text) : this.wrap(text, CLAUSE_WIDTH);
+  }
+
+  private keys(keys: readonly string[]): RawBuilder<unknown> {
+    return sql.raw(indented(this.wrap(keys.join(', '), CLAUSE_WIDTH)));
   }
 
   private condition(condition: Expr): RawBuilder<boolean> {
-    const parts = condition.kind === 'operator' && condition.name === 'AND' ? condition.args : undefined;
-    const lines = parts?.map((part) =>
-      part.kind === 'operator' && part.name === 'OR' ? this.printer.operand(part) : this.printer.print(part),
-    );
-    return sql.raw(lines?.join(`${BREAK}AND `) ?? this.printer.print(condition));
+    const isAnd = condition.kind === 'operator' && condition.name === 'AND';
+    const parts = isAnd ? this.printer.conditions(condition) : [this.printer.print(condition)];
+    return sql.raw(parts.map((part) => this.wrap(part, CLAUSE_WIDTH)).join(`${BREAK}AND `));
+  }
+
+  private wrap(text: string, width: number): string {
+    return wrap(text, width, this.dialect.backslashEscapes);
   }
 
   private windows(windows: readonly NamedWindow[]): string {
     const definitions = windows.map(({ name, frame }) => {
       const clauses = this.printer.frame(frame);
-      const short = clauses.join(' ').length <= SHORT_LINE;
-      const body = short ? clauses.join(' ') : `${clauses.map((clause) => `${BREAK}    ${clause}`).join('')}${BREAK}  `;
-      return `${BREAK}  ${this.dialect.quoteName(name)} AS (${body})`;
+      const opening = `${this.dialect.quoteName(name)} AS (`;
+      const oneLine = `${opening}${clauses.join(' ')})`;
+      if (oneLine.length <= ITEM_WIDTH) return oneLine;
+      const lines = clauses.map((clause) => BREAK + this.wrap(clause, CLAUSE_WIDTH));
+      return `${opening}${indented(lines.join(''))}${BREAK})`;
     });
-    return `WINDOW${definitions.join(',')}`;
+    return `WINDOW${indented(BREAK + definitions.join(`,${BREAK}`))}`;
   }
+}
+
+function indented(lines: string): string {
+  return lines.replaceAll(BREAK, `${BREAK}  `);
 }
 
 /** SQL from elsewhere is indented too, unless a line might end inside quotes. */

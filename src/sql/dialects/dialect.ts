@@ -1,9 +1,9 @@
-import { when } from '../../expression/build.js';
+import { call, expr, operator, when } from '../../expression/build.js';
 import type { Expr, Intrinsic } from '../../expression/tree.js';
 import type { Analytic, Reducer, Reduction } from '../../functions/reducers.js';
 import type { Frame } from '../../resolve/model.js';
 import type { Column, Source, SourceRequest } from '../../spec/source-request.js';
-import type { Star, Statement } from '../query.js';
+import { over, type Statement } from '../query.js';
 
 export type Reducing = Reducer | Analytic;
 
@@ -13,7 +13,12 @@ export interface Printer {
   operand(node: Expr): string;
 }
 
-/** All that differs between engines. */
+/** Undefined where the engine's function of the same name will do. */
+export type Translation = (...args: Expr[]) => Expr | undefined;
+
+export type Intrinsics = Readonly<Record<Intrinsic, (...args: Expr[]) => Expr>>;
+
+/** All that differs between engines. Trees name their types and functions as DuckDB does, and a dialect translates. */
 export interface Dialect {
   /** Whether the engine slides a window frame along, rather than adding each one up anew. */
   readonly slidesFrames: boolean;
@@ -21,25 +26,76 @@ export interface Dialect {
   readonly storesSharedCtes: boolean;
   /** Whether `row_number() OVER ()` follows the order of a scan, so that the input's order can be kept. */
   readonly keepsInputOrder: boolean;
-  readonly intrinsics: Readonly<Record<Intrinsic, (...args: Expr[]) => Expr>>;
+  /** Whether `GROUP BY ALL` can stand for keys that would have to be written out again. */
+  readonly groupsByAll: boolean;
+  /** Whether a backslash escapes the next character in a string. */
+  readonly backslashEscapes: boolean;
+  /** The word in `* EXCEPT (column)`. */
+  readonly starExcept: string;
+  /** The compiler's own operations, such as unnesting and time zones. */
+  readonly intrinsics: Intrinsics;
+  /** The functions that the engine lacks or defines otherwise, date functions among them, by name. */
+  readonly functions: ReadonlyMap<string, Translation>;
   quoteName(name: string): string;
   quoteText(text: string): string;
+  typeName(name: string): string;
   /** Whether NULLs come first where an ORDER BY does not say. */
   nullsFirst(descending: boolean): boolean;
   /** How to read a source for which no engine has given the SQL. Its columns may be known all the same. */
   read(source: Exclude<Source, { kind: 'query' }>, request: SourceRequest, columns?: readonly Column[]): string;
   /** A frame with the same rows, in a form that the engine takes. */
-  adaptFrame?(frame: Frame): Frame;
-  /** Likewise for the whole statement. */
-  adaptStatement?(statement: Statement): Statement;
+  adaptFrame(frame: Frame): Frame;
+  /** Likewise for the whole statement. An engine with no `* REPLACE` removes it here. */
+  adaptStatement(statement: Statement): Statement;
   /** A reduction over a group, or over a named window. */
   reduce(reduction: Reduction<Reducing>, window: string | undefined): Expr;
   /**
    * The engine's own form of a node: text that is a single term, or another tree to print in its place.
-   * Undefined leaves it to the standard SQL that all dialects share.
+   * Undefined leaves it to `ExpressionPrinter`, which has a form for every node but a struct.
    */
   spell(node: Expr, printer: Printer): string | Expr | undefined;
-  star(star: Star, printer: Printer): string;
+}
+
+/** An intrinsic that is one function of the engine. */
+export function named(name: string): (...args: Expr[]) => Expr {
+  return (...args) => call(name, ...args);
+}
+
+const DEFAULT_INTRINSICS = {
+  divide: (a, b) => operator('/', a, b),
+  shiftRight: (value, bits) => operator('>>', value, bits),
+  now: named('now'),
+  series: (first, last) => expr`@explode(generate_series(${first}, ${last}))`,
+  explode: named('unnest'),
+  inputPosition: () => over(call('row_number'), ''),
+  mapFromEntries: named('map_from_entries'),
+} satisfies Partial<Intrinsics>;
+
+/** Standard SQL, or else what most engines do. */
+const DEFAULTS = {
+  slidesFrames: true,
+  storesSharedCtes: false,
+  keepsInputOrder: false,
+  groupsByAll: false,
+  backslashEscapes: false,
+  starExcept: 'EXCEPT',
+  functions: new Map(),
+  typeName: (name) => name,
+  nullsFirst: () => false,
+  adaptFrame: (frame) => frame,
+  adaptStatement: (statement) => statement,
+} satisfies Partial<Dialect>;
+
+/** `All`, in which the keys of `Defaults` are optional. */
+type Beyond<All, Defaults> = Omit<All, keyof Defaults> & Partial<All>;
+
+export type OwnIntrinsics = Beyond<Intrinsics, typeof DEFAULT_INTRINSICS>;
+
+/** A dialect from what has no default, and from where the engine differs from the defaults. */
+export function defineDialect(
+  own: Beyond<Omit<Dialect, 'intrinsics'>, typeof DEFAULTS> & { readonly intrinsics: OwnIntrinsics },
+): Dialect {
+  return { ...DEFAULTS, ...own, intrinsics: { ...DEFAULT_INTRINSICS, ...own.intrinsics } };
 }
 
 /** A reduction's arguments, each NULL where its condition fails. That is twice as fast as FILTER in DuckDB. */

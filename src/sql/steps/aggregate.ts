@@ -27,8 +27,8 @@ export function aggregateBase(model: StepOf<'aggregate'>, plan: StepPlan, limits
   const joins = tables.filter((totals) => totals !== main).map((totals) => joinTo(totals, totals.job, rows, table));
   const own = (tree: Expr): Expr => (joins.length > 0 ? qualify(tree, table) : tree);
 
-  const added = inPlace.flatMap(({ columns }) => [...columns]);
-  const found = new Map(added.map(([id, { name }]) => [id, own(column(name))]));
+  const added = inPlace.flatMap(({ columns }) => columns);
+  const found = new Map(inPlace.flatMap(({ values }) => [...values]).map(([id, value]) => [id, own(value)]));
   for (const totals of tables)
     for (const [id, value] of totals.values) found.set(id, totals === main ? own(value) : qualify(value, totals.table));
   const valued = withEmptyCounts(found, plan.jobs, main?.job.strategy === 'join' ? main.job : undefined);
@@ -38,7 +38,7 @@ export function aggregateBase(model: StepOf<'aggregate'>, plan: StepPlan, limits
     from: { from: table, joins, where: allOf(isRow, plan.presence && asFound(plan.presence, found)) },
     table: joins.length > 0 ? table : undefined,
     computed: rows.computed.map(({ name, value }) => ({ name, value: own(value) })),
-    hidden: [...hidden, ...added.map(([, { name }]) => name)],
+    hidden: [...hidden, ...added.map(({ name }) => name)],
     order: (rows.order ?? order?.map((name) => column(name)))?.map(own),
     anchor: own(anchor.timing.moment(rows.key).utc),
     valueOf: ({ id }) => valued(plan.values[id] ?? number(0)),
@@ -54,8 +54,13 @@ function tableOfRows(
 ): string {
   if (inPlace.length === 0)
     return builder.tableOf(from, anchor.kind === 'rows' && anchor.input !== input ? 'labels' : 'input');
-  const items = [ALL_COLUMNS, ...inPlace.flatMap(({ columns }) => [...columns.values()])];
-  return builder.add('framed', { items, from, windows: inPlace.flatMap(({ windows }) => windows) });
+  const items = [ALL_COLUMNS, ...inPlace.flatMap(({ columns }) => columns)];
+  return builder.add('framed', {
+    comment: "Each row, with aggregates over its entity's rows in each window.",
+    items,
+    from,
+    windows: inPlace.flatMap(({ windows }) => windows),
+  });
 }
 
 function joinTo(totals: JobTable, { events }: Job, rows: AnchorRows, table: string): Join {

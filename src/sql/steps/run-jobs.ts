@@ -16,7 +16,7 @@ export interface JobResults {
 
 export function runJobs(
   model: StepOf<'aggregate'>,
-  { jobs, textbook }: StepPlan,
+  { jobs, textbook, featureNames }: StepPlan,
   anchor: AnchorSql,
   step: StepSql,
 ): JobResults {
@@ -30,6 +30,7 @@ export function runJobs(
       ...step,
       job,
       textbook,
+      featureNames,
       zone: events.zone,
       timing: timingFor(events, anchor.timing, step.zone),
       everyEvent: isEveryEvent(model.body.anchor, events),

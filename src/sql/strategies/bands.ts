@@ -1,4 +1,4 @@
-import { banding, mergeBands } from './parts/banding.js';
+import { banding, BANDS_COMMENT, mergeBands } from './parts/banding.js';
 import { groupedSelect, groupItems, scanJob, spansOf } from './parts/job.js';
 import { pair } from './parts/pairing.js';
 import { Partials } from './parts/partials.js';
@@ -13,6 +13,9 @@ export function bands(sql: JobSql): JobTable {
   const partials = new Partials(sql, events);
   const marks = banding(sql, spans, pairs);
   const groups = [...groupItems(builder, pairs.grouping), ...marks.items];
-  const table = builder.add('bands', groupedSelect(groups, partials.started(), pairs.from));
+  const table = builder.add('bands', {
+    comment: BANDS_COMMENT,
+    ...groupedSelect(groups, partials.started(), pairs.from),
+  });
   return mergeBands(sql, table, pairs.grouping, marks, partials);
 }

@@ -10,7 +10,7 @@ import { kept } from '../builder.js';
 import { keysIn, sameKeys } from '../events.js';
 import { ascending, type NamedWindow } from '../query.js';
 import { blockEnds, type Instants, type Pieces } from './parts/block-ends.js';
-import { groupedSelect, measureColumns, scanJob, spansOf } from './parts/job.js';
+import { groupedSelect, measureColumns, measureName, scanJob, spansOf, totalsComment } from './parts/job.js';
 import { Partials } from './parts/partials.js';
 import { keysAs, renamed } from './parts/probes.js';
 import { boundAt } from './parts/timeline.js';
@@ -29,7 +29,10 @@ export function blocks(sql: JobSql): JobTable {
     builder.item('instant', events.time),
     builder.item('block', cellOf(gridOfLength(length, UTC), events.time)),
   ];
-  const table = builder.add('instants', groupedSelect(groups, partials.started(), { from: events.table }));
+  const table = builder.add('instants', {
+    comment: 'Partial aggregates for each entity and distinct time. Windows are whole numbers of blocks long.',
+    ...groupedSelect(groups, partials.started(), { from: events.table }),
+  });
   const instants: Instants = { table, keys, partials, blocksTo: (edge) => distance(edge) / length };
 
   const ends = blockEnds(sql, instants);
@@ -44,6 +47,7 @@ export function blocks(sql: JobSql): JobTable {
     partials.combined(measure, [...ends.of(measure), ...middles.of(measure)]),
   );
   const totals = builder.add('totals', {
+    comment: totalsComment({ keys, anchor: builder.column('instant') }),
     items: [...own, ...items],
     from: ends.table,
     joins: [{ type: 'inner', table: middles.table, on }],
@@ -59,7 +63,10 @@ function wholeBlocks(sql: JobSql, instants: Instants, blockKeys: readonly string
   const { builder, job } = sql;
   const { partials, blocksTo } = instants;
   const groups = [...renamed(blockKeys, keysIn(instants)), builder.item('own_block', builder.column('block'))];
-  const from = builder.add('blocks', groupedSelect(groups, partials.merged(), { from: instants.table }));
+  const from = builder.add('blocks', {
+    comment: 'Partial aggregates for each entity and block.',
+    ...groupedSelect(groups, partials.merged(), { from: instants.table }),
+  });
   const order = { partitionBy: keysIn({ keys: blockKeys }), orderBy: [ascending(builder.column('own_block'))] };
   const windows = new Map<string, NamedWindow>();
   for (const span of spansOf(sql)) {
@@ -76,13 +83,18 @@ function wholeBlocks(sql: JobSql, instants: Instants, blockKeys: readonly string
     const window = windows.get(spanKey(measure.placement.span));
     if (window)
       middles.set(measure, {
-        name: builder.hidden(measure.label),
+        name: builder.hidden(measureName(measure)),
         value: partials.total(measure, undefined, window.name),
       });
   }
   const items = [...groups.map(({ name }) => kept(name)), ...middles.values()];
   return {
-    table: builder.add('whole_blocks', { items, from, windows: [...windows.values()] }),
+    table: builder.add('whole_blocks', {
+      comment: 'For each block, aggregates of the blocks that lie wholly inside its windows.',
+      items,
+      from,
+      windows: [...windows.values()],
+    }),
     of: (measure) => [middles.get(measure) ?? []].flat().map(({ name }) => column(name)),
   };
 }

@@ -26,7 +26,10 @@ export function distinct(sql: JobSql): JobTable {
     lastSeen.set(keyOf(measure), builder.item(hint, builder.reduce({ reducer: 'max', args: [time], condition })));
   }
   const groups = [...groupItems(builder, pairs.grouping), builder.item('seen_value', value)];
-  const table = builder.add('last_sightings', groupedSelect(groups, [...lastSeen.values()], pairs.from));
+  const table = builder.add('last_sightings', {
+    comment: 'For each entity, anchor and distinct value, when that value was last seen.',
+    ...groupedSelect(groups, [...lastSeen.values()], pairs.from),
+  });
 
   const anchor = timing.moment(timing.only ?? builder.column('anchor'));
   const count = (measure: PlacedMeasure): Expr => {
@@ -35,5 +38,8 @@ export function distinct(sql: JobSql): JobTable {
     const recent = start ? sidesOf(seen, (edge) => edgeAt(edge, anchor, zone)).after(start) : notNull(seen);
     return builder.reduce({ reducer: 'count', args: [builder.column('seen_value')], condition: recent });
   };
-  return totalsFrom(sql, stored(builder, pairs.grouping), { from: table }, count, 'distinct_counts');
+  return totalsFrom(sql, stored(builder, pairs.grouping), { from: table }, count, {
+    hint: 'distinct_counts',
+    comment: 'A window has a value if it has the last event with that value. This counts them.',
+  });
 }

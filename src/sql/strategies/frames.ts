@@ -1,9 +1,10 @@
-import { allOf, expr, intrinsic, notNull, when } from '../../expression/build.js';
+import { allOf, column, expr, intrinsic, notNull, TRUE, when } from '../../expression/build.js';
 import type { Expr } from '../../expression/tree.js';
+import { resultType } from '../../functions/reducers.js';
 import { valuesOf } from '../builder.js';
-import { columnsRead, reductionOf, scanJob, spansOf } from './parts/job.js';
+import { columnsRead, measureName, reductionOf, scanJob, spansOf } from './parts/job.js';
 import { probesOf } from './parts/probes.js';
-import { microsTo, rangeFrames, slideAlong, timeline } from './parts/timeline.js';
+import { IN_MICROSECONDS, rangeFrames, slideAlong, timeline } from './parts/timeline.js';
 import type { InPlace, JobSql, JobTable } from './strategy.js';
 
 /** RANGE frames over the events in order. They count in microseconds, so that either edge can be open or closed. */
@@ -19,14 +20,18 @@ function overOwnRows(sql: JobSql): InPlace {
   const { builder, job } = sql;
   const keys = valuesOf(job.events.entity);
   const time = job.events.time.moment.utc;
-  const { windows, nameOf } = rangeFrames(spansOf(sql), keys, micros(time), microsTo, builder.windows);
-  // A partition gathers the rows with no key, and a frame those with no time.
-  const isEvent = allOf(...[...keys, job.events.time.column].map(notNull));
-  const columns = job.measures.map((measure) => {
-    const value = when(isEvent, builder.reduce(reductionOf(measure, { time }), nameOf(measure)));
-    return [measure.id, { name: builder.hidden(measure.label), value }] as const;
-  });
-  return { columns: new Map(columns), windows };
+  const { windows, nameOf } = rangeFrames(spansOf(sql), keys, micros(time), IN_MICROSECONDS, builder.windows);
+  // Rows with no key share a partition, and rows with no time share a frame. Neither kind has any events.
+  const isEvent = allOf(...[...keys, job.events.time.column].map(notNull)) ?? TRUE;
+  const flag = { name: builder.hidden('has_key_and_time'), value: isEvent };
+  const columns = [flag];
+  const values = new Map<number, Expr>();
+  for (const measure of job.measures) {
+    const name = builder.hidden(measureName(measure));
+    columns.push({ name, value: builder.reduce(reductionOf(measure, { time }), nameOf(measure)) });
+    values.set(measure.id, when(column(flag.name), column(name, undefined, resultType(measure))));
+  }
+  return { columns, values, windows };
 }
 
 function amongAnchors(sql: JobSql): JobTable {
@@ -39,7 +44,7 @@ function amongAnchors(sql: JobSql): JobTable {
     position: micros(timing.moment(builder.column('anchor')).utc),
   });
   const isEvent = expr`NOT ${builder.column('is_anchor')}`;
-  return slideAlong(sql, table, events.keys, microsTo, (measure, window) =>
+  return slideAlong(sql, table, events.keys, IN_MICROSECONDS, (measure, window) =>
     builder.reduce(reductionOf(measure, events, isEvent), window),
   );
 }

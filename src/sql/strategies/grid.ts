@@ -1,3 +1,4 @@
+import { counted } from '../../diagnostics/counted.js';
 import { call, plus } from '../../expression/build.js';
 import type { Expr } from '../../expression/tree.js';
 import { commonGrid, isRegular } from '../../plan/grids.js';
@@ -30,7 +31,10 @@ export function grid(sql: JobSql): JobTable {
   const cell = builder.column('cell');
   const groups = [...keys.map((name) => kept(name)), builder.item('cell', positions.ofTime(events.time))];
   const times = regular ? [] : [builder.item('first_time', call('min', events.time))];
-  const table = builder.add('cells', groupedSelect(groups, [...times, ...partials.started()], { from: events.table }));
+  const table = builder.add('cells', {
+    comment: `Partial aggregates for each entity and cell of ${counted(cellGrid.step, cellGrid.unit)}, numbered from 1970.`,
+    ...groupedSelect(groups, [...times, ...partials.started()], { from: events.table }),
+  });
   const cells: EventTable = { table, keys, time: builder.column('first_time'), cells: { grid: cellGrid, cell } };
   sql.rows(cells);
 
@@ -52,5 +56,5 @@ export function grid(sql: JobSql): JobTable {
     position: positions.after(lattice.cellOf(builder.column('anchor'))),
   });
   const distance = (edge: Edge): number => positions.distance(cellsTo(edge, cellGrid, zone) ?? 0, edge);
-  return slideAlong(sql, both, keys, distance, (measure, window) => partials.total(measure, undefined, window));
+  return slideAlong(sql, both, keys, { distance }, (measure, window) => partials.total(measure, undefined, window));
 }

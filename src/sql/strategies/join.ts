@@ -24,6 +24,7 @@ function rankPairs(sql: JobSql, events: EventTable, pairs: Pairing, { span, rank
   const groups = groupItems(builder, pairs.grouping);
   const frame = { partitionBy: valuesOf(groups), orderBy: latestFirst(events.time, ...ranking.tiebreak) };
   const table = builder.add('ranked', {
+    comment: 'Each anchor with each event before it. The latest event has recency 1.',
     items: [
       ...groups,
       ...columnsRead(sql, events, pairs.grouping.keys),

@@ -22,6 +22,7 @@ export function latest(sql: JobSql): JobTable {
   // Tied events share the number of the last of them, so they are in a window together or not at all.
   const orderBy = [events.time, ...tiebreak].map((value) => ({ ...ascending(value), nullsFirst: true }));
   const numbered = builder.add('numbered_events', {
+    comment: "Each entity's events, numbered from 1 in order of time. Ties share the higher number.",
     items: [ALL_COLUMNS, builder.item('event_number', builder.reduce({ reducer: 'count', args: [] }, 'so_far'))],
     from: events.table,
     where: among,
@@ -29,15 +30,20 @@ export function latest(sql: JobSql): JobTable {
   });
 
   const probes = probesOf(sql, events);
-  const [anchor, isAnchor, seen] = [builder.column('anchor'), builder.column('is_anchor'), builder.column('seen')];
+  const [anchor, isAnchor, seen] = [
+    builder.column('anchor'),
+    builder.column('is_anchor'),
+    builder.column('events_before'),
+  ];
   const both = timeline(builder, { ...events, position: events.time, where: among }, [], {
     ...probes,
     position: edgeAt(end, timing.moment(anchor), zone),
   });
-  const edgeOrder = [ascending(builder.column('position')), { ...ascending(isAnchor), descending: !end.afterInstant }];
+  const edgeOrder = [ascending(builder.column('sort_key')), { ...ascending(isAnchor), descending: !end.afterInstant }];
   const before = builder.reduce({ reducer: 'count', args: [], condition: expr`NOT ${isAnchor}` }, 'so_far');
   const counted = builder.add('counted', {
-    items: [...renamed(probes.keys, partitionBy), kept(builder.name('anchor')), builder.item('seen', before)],
+    comment: 'The timeline, with how many events its entity had before each anchor.',
+    items: [...renamed(probes.keys, partitionBy), kept(builder.name('anchor')), builder.item('events_before', before)],
     from: both,
     windows: [{ name: 'so_far', frame: { partitionBy, orderBy: edgeOrder } }],
   });
@@ -45,6 +51,7 @@ export function latest(sql: JobSql): JobTable {
   const most = Math.max(...spansOf(sql).map((span) => span.latest ?? 0));
   const numbers = intrinsic('series', expr`greatest(${plus(seen, 1 - most)}, 1)`, seen);
   const wanted = builder.add('wanted', {
+    comment: 'One row for each anchor and each number that one of its latest events has.',
     items: [ALL_COLUMNS, builder.item('wanted_number', numbers)],
     from: counted,
     where: expr`${anchor} IS NOT NULL`,

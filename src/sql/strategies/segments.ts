@@ -7,7 +7,7 @@ import { kept } from '../builder.js';
 import { edgeAt } from '../edges.js';
 import { cellOfTime } from '../events.js';
 import { ascending, type From, over } from '../query.js';
-import { banding, mergeBands } from './parts/banding.js';
+import { banding, BANDS_COMMENT, mergeBands } from './parts/banding.js';
 import { groupedSelect, groupItems, scanJob, spansOf } from './parts/job.js';
 import { pair } from './parts/pairing.js';
 import { Partials } from './parts/partials.js';
@@ -26,14 +26,21 @@ export function segments(sql: JobSql): JobTable {
   const from = { from: events.table, ...withSegment(sql, positions, positions.ofTime(events.time)) };
   const groups = [...events.keys.map((name) => kept(name)), builder.item('segment', segment)];
   const firstTime = (of: Expr): ReturnType<typeof kept> => builder.item('first_time', call('min', of));
-  const table = builder.add('segments', groupedSelect(groups, [firstTime(events.time), ...partials.started()], from));
+  const table = builder.add('segments', {
+    comment: 'Partial aggregates for each entity and segment. Every window is a run of segments.',
+    ...groupedSelect(groups, [firstTime(events.time), ...partials.started()], from),
+  });
 
   // Any time in a segment tells its band at every anchor, for all entities at once.
   const listed = builder.item('banded_segment', segment);
-  const times = builder.add('segment_times', groupedSelect([listed], [firstTime(time)], { from: table }));
+  const times = builder.add('segment_times', {
+    comment: 'One time in each segment, which stands for all of its events.',
+    ...groupedSelect([listed], [firstTime(time)], { from: table }),
+  });
   const pairs = pair(sql, { table: times, keys: [], time }, spans);
   const marks = banding(sql, spans, pairs);
   const placed = builder.add('segment_bands', {
+    comment: 'For each anchor, the band between its window edges that each segment falls in.',
     items: [kept(listed.name), ...groupItems(builder, pairs.grouping), ...marks.items],
     ...pairs.from,
   });
@@ -41,10 +48,10 @@ export function segments(sql: JobSql): JobTable {
   const grouping = { ...pairs.grouping, keys: events.keys };
   const on = operator('IS NOT DISTINCT FROM', segment, builder.column('banded_segment'));
   const bandGroups = [...groupItems(builder, grouping), ...marks.items.map(({ name }) => kept(name))];
-  const bands = builder.add(
-    'bands',
-    groupedSelect(bandGroups, partials.merged(), { from: table, joins: [{ type: 'inner', table: placed, on }] }),
-  );
+  const bands = builder.add('bands', {
+    comment: BANDS_COMMENT,
+    ...groupedSelect(bandGroups, partials.merged(), { from: table, joins: [{ type: 'inner', table: placed, on }] }),
+  });
   return mergeBands(sql, bands, grouping, marks, partials);
 }
 
@@ -57,12 +64,14 @@ function withSegment(sql: JobSql, positions: Positions, day: Expr): From {
   );
   const segment = builder.column('segment');
   const cuts = builder.add('cuts', {
+    comment: 'The window edges of all anchors, numbered by their days since 1970. Each starts a segment.',
     items: [builder.item('segment', intrinsic('explode', { kind: 'list', args: days }))],
     from: timing.shared?.(),
   });
   const { to } = scanRange(spansOf(sql), timing, zone);
   const next = over(call('lead', segment), 'in_order');
   const stretches = builder.add('stretches', {
+    comment: 'The last day of each segment.',
     items: [
       builder.item('segment', segment),
       builder.item('last_day', expr`coalesce(${next} - 1, ${to ? positions.ofTime(to) : segment})`),
@@ -71,6 +80,7 @@ function withSegment(sql: JobSql, positions: Positions, day: Expr): From {
     windows: [{ name: 'in_order', frame: { partitionBy: [], orderBy: [ascending(segment)] } }],
   });
   const calendar = builder.add('calendar', {
+    comment: 'The segment of each day.',
     items: [
       builder.item('segment', segment),
       builder.item('segment_day', intrinsic('series', segment, builder.column('last_day'))),

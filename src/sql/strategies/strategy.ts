@@ -1,5 +1,5 @@
 import type { Expr } from '../../expression/tree.js';
-import type { Job } from '../../plan/plan.js';
+import type { Job, StepPlan } from '../../plan/plan.js';
 import type { NamedValue } from '../../resolve/model.js';
 import type { Span } from '../../time/span.js';
 import type { AnchorRows, StepSql, Timing, Trailing } from '../anchors/anchor.js';
@@ -11,6 +11,7 @@ export interface JobSql extends StepSql {
   readonly job: Job;
   readonly timing: Timing;
   readonly textbook: boolean;
+  readonly featureNames: StepPlan['featureNames'];
   /** Whether the anchors are the very rows that the events come from. */
   readonly everyEvent: boolean;
   /** The spans that a summary must cover to be of use to `rows`. */
@@ -41,7 +42,9 @@ export interface JobTable extends Grouping {
 
 /** Columns to compute on the anchors' own rows. */
 export interface InPlace {
-  readonly columns: ReadonlyMap<number, NamedValue>;
+  readonly columns: readonly NamedValue[];
+  /** Over those columns, by the measure's id. */
+  readonly values: ReadonlyMap<number, Expr>;
   readonly windows: readonly NamedWindow[];
 }
 

@@ -5,7 +5,7 @@ import { edgesOf, positionKey } from '../../time/span.js';
 import { reachOf, withinReach } from '../edges.js';
 import { keysIn, sameKeys } from '../events.js';
 import type { From, Select } from '../query.js';
-import { banding, mergeBands } from './parts/banding.js';
+import { banding, BANDS_COMMENT, mergeBands } from './parts/banding.js';
 import { groupedSelect, groupItems, scanJob, spansOf } from './parts/job.js';
 import { Partials } from './parts/partials.js';
 import { type Edges, probesOf, withEdges } from './parts/probes.js';
@@ -40,6 +40,7 @@ export function tiles(sql: JobSql): JobTable {
   const inLeaf = expr`${level} = 0 AND ${tiling.loose.leaf} = ${opened}`;
   const inParent = expr`${builder.column('level')} = ${level} AND ${builder.column('parent')} = ${opened}`;
   const bands = builder.add('bands', {
+    comment: BANDS_COMMENT,
     unionAll: [
       bandsOf(tiling.loose.from, events.time, inLeaf, partials.started()),
       bandsOf({ from: tiling.tiles, where: whole }, builder.column('first_time'), inParent, partials.merged()),
@@ -52,6 +53,7 @@ export function tiles(sql: JobSql): JobTable {
 function openTiles({ builder }: JobSql, edges: Edges, times: readonly Expr[], tiling: Tiling): string {
   const [level, top, bits] = [builder.column('open_level'), builder.column('top_level'), builder.column('leaf_bits')];
   const levels = builder.add('edge_levels', {
+    comment: "Each anchor, once for each level of its entity's tiles. Level 0 is the events themselves.",
     items: [
       ...edges.columns,
       builder.item('leaf_bits', bits),
@@ -64,6 +66,7 @@ function openTiles({ builder }: JobSql, edges: Edges, times: readonly Expr[], ti
   const parents = times.map((time) => tileOf(time, expr`${bits} + ${LEVEL_BITS} * ${level}`));
   const distinct = intrinsic('listDistinct', { kind: 'list', args: parents });
   return builder.add('openings', {
+    comment: 'For each anchor and level, the tiles one level up that an edge cuts, which must be opened.',
     items: [
       ...edges.columns,
       builder.item('open_level', level),

@@ -1,16 +1,7 @@
-import { call, expr, operator } from '../../../expression/build.js';
-import type { Expr } from '../../../expression/tree.js';
-import { over } from '../../query.js';
-import type { Dialect } from '../dialect.js';
+import { expr } from '../../../expression/build.js';
+import { named, type OwnIntrinsics } from '../dialect.js';
 
-const named =
-  (name: string) =>
-  (...args: Expr[]): Expr =>
-    call(name, ...args);
-
-export const INTRINSICS: Dialect['intrinsics'] = {
-  divide: (a, b) => operator('/', a, b),
-  shiftRight: (value, bits) => operator('>>', value, bits),
+export const INTRINSICS: OwnIntrinsics = {
   epochMicros: named('epoch_us'),
   fromEpochMicros: named('make_timestamp'),
   utcFromWall: (wall, zone) => expr`@wallFromZoned(timezone(${zone}, ${wall}), 'UTC')`,
@@ -21,12 +12,8 @@ export const INTRINSICS: Dialect['intrinsics'] = {
   utcFromAny: (time) => expr`make_timestamp(epoch_us(${time}))`,
   isZoned: (time) => expr`typeof(${time}) = 'TIMESTAMP WITH TIME ZONE'`,
   zonedFromUtc: (utc) => expr`make_timestamptz(epoch_us(${utc}))`,
-  now: named('now'),
   parseTime: named('strptime'),
-  series: (first, last) => expr`unnest(generate_series(${first}, ${last}))`,
-  explode: named('unnest'),
   raise: named('error'),
-  inputPosition: () => over(call('row_number'), ''),
   listSort: named('list_sort'),
   listReverse: named('list_reverse'),
   listDistinct: named('list_distinct'),
@@ -35,5 +22,4 @@ export const INTRINSICS: Dialect['intrinsics'] = {
   listSum: named('list_sum'),
   listTake: (list, count) => expr`list_slice(${list}, 1, ${count})`,
   listItem: named('list_extract'),
-  mapFromEntries: named('map_from_entries'),
 };

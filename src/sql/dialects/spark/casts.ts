@@ -17,12 +17,13 @@ export function orRaise(parsed: Expr, source: Expr, wanted: string): Expr {
   return spark`coalesce(${parsed}, CASE WHEN ${source} IS NOT NULL THEN raise_error(${complaint}) END)`;
 }
 
-export function spellCast(node: ExprOf<'cast'>): Expr {
+/** Undefined where the standard form means the same in Spark. */
+export function spellCast(node: ExprOf<'cast'>): Expr | undefined {
   const value = child(node);
   const type = parseType(node.target);
   const target = words(sparkType(type));
   const isText = familyOf(value) === 'text' && type.family !== 'text';
-  if (!node.lenient && isTimeLiteral(value, type)) return spark`${target} ${value}`;
+  if (!node.lenient && isTimeLiteral(value, type)) return undefined;
   const convert = node.lenient || isText ? words('try_cast') : words('CAST');
   const converted = spark`${convert}(${type.family === 'integer' ? rounded(value) : value} AS ${target})`;
   return isText && !node.lenient ? orRaise(converted, value, describeType(type)) : converted;

@@ -1,18 +1,23 @@
-import type { Dialect } from '../dialect.js';
+import { parseType } from '../../../expression/data-type.js';
+import { defineDialect } from '../dialect.js';
 import { adaptFrame } from './frame.js';
+import { FUNCTIONS } from './functions.js';
 import { INTRINSICS } from './intrinsics.js';
 import { quoteName, quoteText } from './quoting.js';
 import { read } from './read.js';
 import { reduce } from './reduce.js';
 import { withoutReplace } from './replacing.js';
 import { withSharedCtes } from './sharing.js';
-import { spell, star } from './spell.js';
+import { spell } from './spell.js';
+import { sparkType } from './types.js';
 
-export const SPARK: Dialect = {
+export const SPARK = defineDialect({
   slidesFrames: false,
-  storesSharedCtes: false,
-  keepsInputOrder: false,
+  groupsByAll: true,
+  backslashEscapes: true,
   intrinsics: INTRINSICS,
+  functions: FUNCTIONS,
+  typeName: (name) => sparkType(parseType(name)),
   nullsFirst: (descending) => !descending,
   quoteName,
   quoteText,
@@ -21,5 +26,4 @@ export const SPARK: Dialect = {
   adaptStatement: (statement) => withSharedCtes(withoutReplace(statement)),
   reduce,
   spell,
-  star,
-};
+});

@@ -1,17 +1,11 @@
 import { call } from '../../../expression/build.js';
-import type { Expr } from '../../../expression/tree.js';
-import type { Dialect } from '../dialect.js';
+import { named, type OwnIntrinsics } from '../dialect.js';
 import { epochMicros, sinceEpoch, utcFromAny, utcFromWall, utcFromZoned, wallFromUtc } from './clock.js';
 import { parseTime } from './formats.js';
 import { spark } from './native.js';
 import { divide } from './operators.js';
 
-const named =
-  (name: string) =>
-  (...args: Expr[]): Expr =>
-    call(name, ...args);
-
-export const INTRINSICS: Dialect['intrinsics'] = {
+export const INTRINSICS: OwnIntrinsics = {
   divide,
   shiftRight: named('shiftright'),
   epochMicros,
@@ -22,7 +16,6 @@ export const INTRINSICS: Dialect['intrinsics'] = {
   utcFromAny,
   isZoned: (time) => spark`typeof(${time}) = 'timestamp'`,
   zonedFromUtc: (utc) => call('timestamp_micros', epochMicros(utc)),
-  now: named('now'),
   parseTime,
   // Unguarded, a sequence would count down.
   series: (first, last) =>
@@ -39,5 +32,4 @@ export const INTRINSICS: Dialect['intrinsics'] = {
     spark`aggregate(${list}, CAST(NULL AS DOUBLE), (total, term) -> coalesce(total + term, total, term))`,
   listTake: (list, count) => spark`slice(${list}, 1, ${count})`,
   listItem: named('try_element_at'),
-  mapFromEntries: named('map_from_entries'),
 };

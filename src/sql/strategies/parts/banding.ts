@@ -5,11 +5,14 @@ import { remembered } from '../../../time/remembered.js';
 import { type Edge, edgeKey, edgesOf, neverAfter, type Span } from '../../../time/span.js';
 import { UTC } from '../../../time/zone.js';
 import type { Builder } from '../../builder.js';
-import { between, needingTest, type Sides, sidesOf } from '../../edges.js';
+import { between, needingTest, type Sides, sidesOf, UNBOUNDED } from '../../edges.js';
 import type { Grouping, JobSql, JobTable } from '../strategy.js';
 import { totalsFrom, stored } from './job.js';
 import { isKnown, type Pairing } from './pairing.js';
 import type { Partials } from './partials.js';
+
+export const BANDS_COMMENT =
+  'Partial aggregates for each anchor and band: the time between two neighbouring window edges.';
 
 /** Columns whose values tell which of an anchor's windows hold an event. */
 export interface Banding {
@@ -18,7 +21,8 @@ export interface Banding {
   readonly holds: (span: Span) => Expr | undefined;
 }
 
-type Marks = { items: NamedValue[]; sides: Sides };
+/** Columns that place an event among the edges, and the test over them for a span's edges. */
+type BandColumns = { items: NamedValue[]; within: (span: Span) => Expr | undefined };
 
 export function banding(
   { builder, zone }: JobSql,
@@ -28,7 +32,7 @@ export function banding(
   const precedes = (a: Edge, b: Edge): boolean => neverAfter(a, b, zone !== UTC);
   const edges = edgesOf(spans.map((span) => needingTest(span, reach))).sort((a, b) => (precedes(a, b) ? 1 : -1));
   const inOrder = edges.every((edge, index) => precedes(edge, edges[index - 1] ?? edge));
-  const { items, sides } = (inOrder && edges.length > 0 ? ladder : flags)(builder, edges, sidesOf(events.time, at));
+  const { items, within } = (inOrder && edges.length > 0 ? numbered : flags)(builder, edges, sidesOf(events.time, at));
   const known = new Map<string, NamedValue>();
   for (const span of spans) {
     const test = isKnown(span, events, at);
@@ -38,24 +42,30 @@ export function banding(
     items: [...items, ...known.values()],
     holds: remembered((span) => {
       const flag = known.get(edgeKey(span.knownBy));
-      return allOf(between(span, sides, reach), flag && column(flag.name));
+      return allOf(within(needingTest(span, reach)), flag && column(flag.name));
     }),
   };
 }
 
 /** Edges that keep their order make one number: band 1 lies after the latest edge. */
-function ladder(builder: Builder, edges: readonly Edge[], time: Sides): Marks {
-  const rungs = edges.flatMap((edge, index) => [time.after(edge), number(index + 1)]);
+function numbered(builder: Builder, edges: readonly Edge[], time: Sides): BandColumns {
+  const branches = edges.flatMap((edge, index) => [time.after(edge), number(index + 1)]);
   const numbers = new Map(edges.map((edge, index) => [edgeKey(edge), index + 1]));
-  const compare = (sign: string, edge: Edge): Expr =>
-    operator(sign, builder.column('band'), number(numbers.get(edgeKey(edge)) ?? 0));
+  const band = builder.column('band');
+  const bandAfter = (edge: Edge): number => numbers.get(edgeKey(edge)) ?? 0;
   return {
-    items: [builder.item('band', { kind: 'case', args: [...rungs, number(edges.length + 1)] })],
-    sides: { after: (edge) => compare('<=', edge), before: (edge) => compare('>', edge) },
+    items: [builder.item('band', { kind: 'case', args: [...branches, number(edges.length + 1)] })],
+    within: ({ start, end }) => {
+      const [first, last] = [end ? bandAfter(end) + 1 : 1, start && bandAfter(start)];
+      if (last === undefined) return end && expr`${band} >= ${first}`;
+      if (first === last) return expr`${band} = ${first}`;
+      return end ? operator('BETWEEN', band, number(first), number(last)) : expr`${band} <= ${last}`;
+    },
   };
 }
 
-function flags(builder: Builder, edges: readonly Edge[], time: Sides): Marks {
+/** Edges whose order depends on the anchor need a flag each. */
+function flags(builder: Builder, edges: readonly Edge[], time: Sides): BandColumns {
   const items = new Map(
     edges.map((edge) => [
       edgeKey(edge),
@@ -63,7 +73,8 @@ function flags(builder: Builder, edges: readonly Edge[], time: Sides): Marks {
     ]),
   );
   const after = (edge: Edge): Expr => column(items.get(edgeKey(edge))?.name ?? '');
-  return { items: [...items.values()], sides: { after, before: (edge) => expr`NOT ${after(edge)}` } };
+  const sides: Sides = { after, before: (edge) => expr`NOT ${after(edge)}` };
+  return { items: [...items.values()], within: (span) => between(span, sides, UNBOUNDED) };
 }
 
 /** Merges a table of each anchor's bands into its windows. */

@@ -1,4 +1,5 @@
 import { column, expr, field, intrinsic, plus, struct, when } from '../../../expression/build.js';
+import { microseconds } from '../../../expression/microseconds.js';
 import type { Expr } from '../../../expression/tree.js';
 import type { PlacedMeasure } from '../../../plan/plan.js';
 import type { Bound, NamedValue } from '../../../resolve/model.js';
@@ -26,7 +27,7 @@ export interface Pieces {
   readonly of: (measure: PlacedMeasure) => Expr[];
 }
 
-/** The parts of its own block that an instant may sum up. */
+/** Of an instant's block: the part up to it, the part before it, and the part from it on. */
 type Part = 'head' | 'head_before' | 'tail';
 
 const PARTS: Record<Part, { start: Bound; end: Bound }> = {
@@ -35,7 +36,7 @@ const PARTS: Record<Part, { start: Bound; end: Bound }> = {
   tail: { start: 'current', end: 'unbounded' },
 };
 
-/** The first instant inside a start knows the tail of its block, and the last inside an end knows the head. */
+/** Suffix (tail) and prefix (head) aggregates for each block, fetched at each window's first and last instant. */
 export function blockEnds(sql: JobSql, instants: Instants): Pieces {
   const { builder } = sql;
   const { partials, blocksTo } = instants;
@@ -55,7 +56,13 @@ export function blockEnds(sql: JobSql, instants: Instants): Pieces {
     if (!item) {
       const [start, end] = side === 'tail' ? [microsTo(edge), undefined] : [undefined, microsTo(edge) - 1];
       const name = builder.windows.fresh(`${side === 'tail' ? 'from' : 'to'}_${edge.name}`);
-      windows.push({ name, frame: { ...order, bounds: { type: 'range', start: boundAt(start), end: boundAt(end) } } });
+      windows.push({
+        name,
+        frame: {
+          ...order,
+          bounds: { type: 'range', start: boundAt(start, microseconds), end: boundAt(end, microseconds) },
+        },
+      });
       const reducer = side === 'tail' ? 'first_value' : 'last_value';
       item = builder.item(`${side}_${name}`, builder.reduce({ reducer, args: [builder.column(side)] }, name));
       fetched.set(side + edgeKey(edge), item);
@@ -69,7 +76,12 @@ export function blockEnds(sql: JobSql, instants: Instants): Pieces {
   spansOf(sql).forEach(sidesOf);
   const from = sumParts(sql, instants, [...used]);
   return {
-    table: builder.add('block_ends', { items: [ALL_COLUMNS, ...fetched.values()], from, windows }),
+    table: builder.add('block_ends', {
+      comment: 'For each time, the tail or head of the block in which each window edge falls.',
+      items: [ALL_COLUMNS, ...fetched.values()],
+      from,
+      windows,
+    }),
     of: (measure) =>
       sidesOf(measure.placement.span).map(({ part, edge }) => {
         const inEdgeBlock = expr`${field(part, 'block')} = ${plus(builder.column('block'), blocksTo(edge))}`;
@@ -87,6 +99,7 @@ function sumParts({ builder }: JobSql, instants: Instants, parts: readonly Part[
     return builder.item(part, struct([['block', block], ...fields]));
   });
   return builder.add('block_parts', {
+    comment: 'For each time, aggregates of its block up to it (head) and from it on (tail).',
     items: [...[...keys, builder.name('instant'), builder.name('block')].map((name) => kept(name)), ...sums],
     from: table,
     windows: parts.map((name) => ({ name, frame: { ...order, bounds: { type: 'rows', ...PARTS[name] } } })),

@@ -8,6 +8,7 @@ import type { NamedValue } from '../../../resolve/model.js';
 import { distinctSpans, type Span } from '../../../time/span.js';
 import { scanRange } from '../../anchors/scan-range.js';
 import { type Builder, kept, valuesOf } from '../../builder.js';
+import { reductionName } from '../../column-names.js';
 import { type EventTable, scanEvents } from '../../events.js';
 import type { From, Select } from '../../query.js';
 import type { Grouping, JobSql, JobTable } from '../strategy.js';
@@ -56,22 +57,32 @@ export function groupedSelect(groups: readonly NamedValue[], aggregates: readonl
   return { items: [...groups, ...aggregates], ...from, groupBy: valuesOf(groups) };
 }
 
-/** A column for each of a job's measures, named after its feature where that name is free. */
+/** A name that says what a measure holds and over which window: `sum_amount_30d`. */
+export function measureName(measure: PlacedMeasure): string {
+  return `${reductionName(measure)}_${measure.placement.span.name}`;
+}
+
+/** A column for each of a job's measures. One that is a whole feature has the feature's name, if that is free. */
 export function measureColumns(
-  { builder, job }: JobSql,
+  { builder, job, featureNames }: JobSql,
   beside: readonly NamedValue[],
   valueOf: (measure: PlacedMeasure) => Expr,
 ): { items: NamedValue[]; values: JobTable['values'] } {
   const taken = new Set([...LAMBDA_PARAMETERS, ...beside.map(({ name }) => name.toLowerCase())]);
   const values = new Map<number, Expr>();
   const items = job.measures.map((measure) => {
-    const { label, reducer } = measure;
-    const name = taken.has(label.toLowerCase()) ? builder.fresh(`${label}_${reducer}`, taken) : label;
+    const feature = featureNames.get(measure.id);
+    const name = feature && !taken.has(feature.toLowerCase()) ? feature : builder.fresh(measureName(measure), taken);
     taken.add(name.toLowerCase());
     values.set(measure.id, column(name, undefined, resultType(measure)));
     return { name, value: valueOf(measure) };
   });
   return { items, values };
+}
+
+export function totalsComment({ keys, anchor }: Grouping): string {
+  const each = [...(keys.length > 0 ? ['entity'] : []), ...(anchor ? ['anchor'] : [])].join(' and ');
+  return `One row${each && ` for each ${each}`}, with the aggregates of each window.`;
 }
 
 /** Aggregates some rows to one for each anchor. */
@@ -80,10 +91,14 @@ export function totalsFrom(
   grouping: Grouping,
   from: From,
   valueOf: (measure: PlacedMeasure) => Expr,
-  hint = 'totals',
+  { hint = 'totals', comment = totalsComment(grouping) } = {},
 ): JobTable {
   const { builder } = sql;
   const groups = groupItems(builder, grouping);
   const { items, values } = measureColumns(sql, groups, valueOf);
-  return { ...stored(builder, grouping), table: builder.add(hint, groupedSelect(groups, items, from)), values };
+  return {
+    ...stored(builder, grouping),
+    table: builder.add(hint, { comment, ...groupedSelect(groups, items, from) }),
+    values,
+  };
 }

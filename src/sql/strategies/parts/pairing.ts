@@ -85,7 +85,11 @@ function inBuckets(
   const bucketOf = (time: Expr): Expr => expr`@shiftRight(@epochMicros(${time}), ${bits})`;
   const items = [ALL_COLUMNS, builder.item('bucket', intrinsic('series', bucketOf(first), bucketOf(last)))];
   return {
-    table: builder.add('buckets', { items, from: edges.table }),
+    table: builder.add('buckets', {
+      comment: `Each anchor, once for each time bucket of 2^${bits} microseconds that its windows touch.`,
+      items,
+      from: edges.table,
+    }),
     on: expr`${bucketOf(events.time)} = ${builder.column('bucket')}`,
   };
 }

@@ -1,6 +1,6 @@
 import { column } from '../../../expression/build.js';
 import type { Expr } from '../../../expression/tree.js';
-import { exprKey, findAll } from '../../../expression/walk.js';
+import { exprKey } from '../../../expression/walk.js';
 import {
   combinePartials,
   finishPartial,
@@ -13,7 +13,8 @@ import type { Reduction } from '../../../functions/reducers.js';
 import type { PlacedMeasure } from '../../../plan/plan.js';
 import type { NamedValue } from '../../../resolve/model.js';
 import { remembered } from '../../../time/remembered.js';
-import type { Builder } from '../../builder.js';
+import { type Builder, Names } from '../../builder.js';
+import { reductionName } from '../../column-names.js';
 import type { EventTable } from '../../events.js';
 import type { JobSql } from '../strategy.js';
 import { reductionOf } from './job.js';
@@ -29,15 +30,11 @@ export class Partials {
 
   constructor({ builder, job }: JobSql, { time }: EventTable) {
     this.builder = builder;
-    const uses = new Map<string, number>();
+    const names = new Names();
     for (const measure of job.measures) {
       if (this.parts.has(keyOf(measure))) continue;
       const reduction = reductionOf(measure, { time });
-      const subject = reduction.args.flatMap((arg) => findAll(arg, 'column')).at(-1)?.name ?? 'events';
-      const hint = `${measure.reducer}_${subject}`.toLowerCase();
-      const count = (uses.get(hint) ?? 0) + 1;
-      uses.set(hint, count);
-      this.parts.set(keyOf(measure), { name: builder.name(count > 1 ? `${hint}_v${count}` : hint), reduction });
+      this.parts.set(keyOf(measure), { name: builder.name(names.fresh(reductionName(measure))), reduction });
     }
   }
 

@@ -35,10 +35,18 @@ export function probesOf(sql: JobSql, events: Pick<EventTable, 'keys'>): Probes 
   const rows = sql.rows();
   const keys = keysAs(builder, 'anchor', events.keys);
   const items = [...renamed(keys, rows.keysOf(job.events)), builder.item('anchor', rows.key)];
-  const select = { items, from: rows.relation.table };
+  const select = {
+    comment: 'The distinct entities and times for which windows are needed.',
+    items,
+    from: rows.relation.table,
+  };
   const table = rows.unique
-    ? builder.add('probes', select, true)
-    : builder.add('probes', { ...select, distinct: true, where: allOf(...items.map(({ value }) => notNull(value))) });
+    ? builder.shared('anchor_times', select, true)
+    : builder.shared('anchor_times', {
+        ...select,
+        distinct: true,
+        where: allOf(...items.map(({ value }) => notNull(value))),
+      });
   return { table, keys };
 }
 
@@ -61,7 +69,11 @@ export function withEdges(
   const own = [...keys, builder.name('anchor')].map((name) => kept(name));
   const listed = [...own, ...[...items.values()].filter(({ value }) => value !== anchor)];
   return {
-    table: builder.add('edges', { items: listed, from: table }),
+    table: builder.shared('edges', {
+      comment: 'Where the windows of each anchor start and end.',
+      items: listed,
+      from: table,
+    }),
     keys,
     columns: listed.map(({ name }) => kept(name)),
     at: (edge) => {

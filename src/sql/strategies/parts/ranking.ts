@@ -23,6 +23,6 @@ export function totalsOfLatest(sql: JobSql, grouping: Grouping, from: From, time
       const within = expr`${recency} <= ${measure.placement.span.latest ?? 0}`;
       return builder.reduce(reductionOf(measure, { time, anchor }, within));
     },
-    'latest_totals',
+    { hint: 'latest_totals' },
   );
 }

@@ -8,7 +8,7 @@ import { kept } from '../../builder.js';
 import { type EventTable, keysIn } from '../../events.js';
 import { ALL_COLUMNS, ascending, type NamedWindow, over } from '../../query.js';
 import type { JobSql, JobTable } from '../strategy.js';
-import { measureColumns, spansOf } from './job.js';
+import { measureColumns, spansOf, totalsComment } from './job.js';
 import type { Partials } from './partials.js';
 
 /** How many cells before the anchor a span starts and ends. */
@@ -39,7 +39,8 @@ export function slideOverRuns(
 
   const [cell, anchor, last] = [builder.column('cell'), builder.column('anchor'), builder.column('last_anchor')];
   const partitionBy = keysIn(cells);
-  const runs = builder.add('runs', {
+  const runs = builder.add('cell_runs', {
+    comment: 'Each cell, with the last anchor that it must list before the next cell takes over.',
     items: [
       ALL_COLUMNS,
       builder.item('last_anchor', call('least', plus(cell, length), over(call('lead', cell), 'by_cell'))),
@@ -48,6 +49,7 @@ export function slideOverRuns(
     windows: [{ name: 'by_cell', frame: { partitionBy, orderBy: [ascending(cell)] } }],
   });
   const listed = builder.add('boundaries', {
+    comment: 'One row for each anchor within reach of a cell. Anchor n is where cell n starts.',
     items: [ALL_COLUMNS, builder.item('anchor', intrinsic('series', plus(cell, 1), last))],
     from: runs,
   });
@@ -69,7 +71,12 @@ export function slideOverRuns(
   const deciding = sql.decidedBy.map((span) => cellsBack(span, grid, zone));
   const decides = deciding.every(([, end]) => end === 0) && Math.max(...deciding.map(([start]) => start)) === length;
   return {
-    table: builder.add('totals', { items: [...own, ...items], from: listed, windows: [...windows.values()] }),
+    table: builder.add('totals', {
+      comment: totalsComment({ keys: cells.keys, anchor }),
+      items: [...own, ...items],
+      from: listed,
+      windows: [...windows.values()],
+    }),
     keys: cells.keys,
     anchor,
     values,

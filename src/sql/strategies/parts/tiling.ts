@@ -40,12 +40,17 @@ export function tileEvents(sql: JobSql, events: EventTable, partials: Partials):
   const leafOf = expr`coalesce(${tileOf(events.time, builder.column('leaf_bits'))}, 0)`;
   const placed = builder.add(
     'placed',
-    { items: [ALL_COLUMNS, builder.item('leaf', leafOf)], from: events.table, joins: [sizesFor(keysIn(events))] },
+    {
+      comment: 'Each event with the number of its leaf tile, which is 0 if its entity has no tiles.',
+      items: [ALL_COLUMNS, builder.item('leaf', leafOf)],
+      from: events.table,
+      joins: [sizesFor(keysIn(events))],
+    },
     true,
   );
-  const leaves = builder.add(
-    'leaves',
-    groupedSelect(
+  const leaves = builder.add('leaves', {
+    comment: 'Partial aggregates for each leaf tile.',
+    ...groupedSelect(
       [...keys, builder.item('top_level', top), builder.item('leaf', leaf)],
       [
         builder.item('leaf_size', builder.reduce({ reducer: 'count', args: [] })),
@@ -54,14 +59,16 @@ export function tileEvents(sql: JobSql, events: EventTable, partials: Partials):
       ],
       { from: placed, where: notNull(top) },
     ),
-  );
+  });
   const levels = builder.add('leaf_levels', {
+    comment: 'Each leaf, once for each level of tiles that it counts towards.',
     items: [ALL_COLUMNS, builder.item('level', intrinsic('series', number(1), top))],
     from: leaves,
   });
 
   const crowdedKeys = keysAs(builder, 'crowded', events.keys);
   const crowded = builder.add('crowded', {
+    comment: 'Leaves with too many events to read one by one. They are summed up for each distinct time.',
     items: [...renamed(crowdedKeys, keysIn(events)), builder.item('crowded_leaf', leaf)],
     from: leaves,
     where: expr`${builder.column('leaf_size')} > ${CROWDED}`,
@@ -96,6 +103,7 @@ export function tileEvents(sql: JobSql, events: EventTable, partials: Partials):
       leaf: when(expr`${crowdedLeaf} IS NULL`, leaf),
     },
     tiles: builder.add('tiles', {
+      comment: `Partial aggregates for each tile. Each level has tiles ${2 ** LEVEL_BITS} times as long as the one below.`,
       unionAll: [nested, { ...instants, groupBy: [...keysIn(events), leaf, events.time] }],
     }),
   };
@@ -104,9 +112,9 @@ export function tileEvents(sql: JobSql, events: EventTable, partials: Partials):
 /** The sizes change the speed and never the result. */
 function chooseSizes({ builder, job }: JobSql, events: EventTable): Tiling['sizesFor'] {
   const keys = keysAs(builder, 'busy', events.keys);
-  const activity = builder.add(
-    'activity',
-    groupedSelect(
+  const activity = builder.add('activity', {
+    comment: 'For each entity, its number of events and the microseconds from its first to its last.',
+    ...groupedSelect(
       renamed(keys, keysIn(events)),
       [
         builder.item('event_count', builder.reduce({ reducer: 'count', args: [] })),
@@ -114,10 +122,11 @@ function chooseSizes({ builder, job }: JobSql, events: EventTable): Tiling['size
       ],
       { from: events.table },
     ),
-  );
+  });
   const count = builder.column('event_count');
   const extent = builder.column('extent');
   const busy = builder.add('tile_sizes', {
+    comment: `Busy entities get leaf tiles of 2^leaf_bits microseconds, with about ${LEAF_EVENTS} events in each.`,
     items: [
       ...keys.map((name) => kept(name)),
       builder.item('leaf_bits', expr`CAST(ceil(log2(1 + @divide(${extent}, ${count}) * ${LEAF_EVENTS})) AS INTEGER)`),
