@@ -15,7 +15,7 @@ export interface Choice {
 /** A strategy, and why it would be the one. Its reason is undefined where it would not pay. */
 type Candidate = readonly [StrategyName, () => string | undefined];
 
-/** Below this, any plan is over in a moment, and the simplest SQL reads best. */
+/** Below this, how busy the entities are makes little difference. */
 const MANY_EVENTS = 500_000;
 /** A second grouping pays once each band of an entity holds several events. */
 const EVENTS_PER_BAND = 8;
@@ -49,6 +49,13 @@ export function choose(
     ? 'there is one anchor, so each event is met once'
     : 'these values cannot be merged from parts of a window';
   return { strategy: 'join', reason };
+}
+
+/** The strategy with the shortest SQL, for an input so small that speed does not decide. */
+export function chooseShortest(measure: PlacedMeasure, site: Site, { slidesFrames }: PlanOptions): Choice {
+  const inPlace =
+    slidesFrames && isEveryEvent(site.anchor, measure.placement.events) && RULES.frames.applies(measure, site);
+  return { strategy: inPlace ? 'frames' : 'join', reason: 'the input is small, and this is the shortest SQL' };
 }
 
 /** The different spans of the measures that merge, and of those that count distinct values. */

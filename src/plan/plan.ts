@@ -42,7 +42,7 @@ export interface StepPlan {
   readonly presence?: Expr;
   /** A job whose groups serve as the step's rows, which saves a pass to list the entities. */
   readonly rowsJob?: Job;
-  /** Whether to write the SQL as a textbook would. */
+  /** Whether to leave out what makes the SQL faster but longer, such as time buckets in a join. */
   readonly textbook: boolean;
 }
 
@@ -57,7 +57,7 @@ export interface Statistics {
 
 export interface PlanOptions {
   readonly plan: PlanName;
-  /** Asked only where a choice hangs on it. */
+  /** Asked only where a choice depends on it. */
   readonly statisticsOf: (events: EventSet) => Statistics | undefined;
   /** Whether the engine slides a window frame along, rather than adding each one up anew. */
   readonly slidesFrames: boolean;

@@ -2,15 +2,17 @@ import { anyOf, expr } from '../expression/build.js';
 import type { Expr } from '../expression/tree.js';
 import type { StepOf } from '../resolve/model.js';
 import { RULES } from './applicability.js';
-import { choose } from './choose.js';
+import { choose, chooseShortest } from './choose.js';
 import { JobList } from './job-list.js';
 import type { PlacedMeasure, PlanOptions, StepPlan } from './plan.js';
 import { rowRule } from './row-rule.js';
+import { isSmall } from './small-input.js';
 
 /** Sorts a step's measures into jobs, each with the strategy that suits it. */
 export function planStep(step: StepOf<'aggregate'>, options: PlanOptions): StepPlan {
   const { anchor, sets } = step.body;
-  const textbook = options.plan === 'plain';
+  const small = options.plan === 'auto' && isSmall(step, options);
+  const textbook = small || options.plan === 'plain';
   const measures = step.measures as readonly PlacedMeasure[];
   const peers = new Map(
     sets.map((events) => [events, measures.filter(({ placement }) => placement.events === events)]),
@@ -18,7 +20,12 @@ export function planStep(step: StepOf<'aggregate'>, options: PlanOptions): StepP
   const site = { anchor, zone: step.zone };
   const jobs = new JobList(sets, site, textbook ? [] : measures);
   const add = (measure: PlacedMeasure): ReturnType<JobList['add']> =>
-    jobs.add(measure, choose(measure, peers.get(measure.placement.events) ?? [], site, options));
+    jobs.add(
+      measure,
+      small
+        ? chooseShortest(measure, site, options)
+        : choose(measure, peers.get(measure.placement.events) ?? [], site, options),
+    );
 
   const values = measures.map(add);
   const { deciding, onePass } = rowRule(step, textbook);

@@ -12,11 +12,15 @@ export function anchorExtent(anchor: Anchor): number {
   return range.from && range.to ? roughExtent(range.from, range.to) : Infinity;
 }
 
+/** About how many `as_of` times there are. */
+export function timeCount(anchor: AsOfAnchor): number {
+  const { times } = anchor;
+  return times.kind === 'list' ? times.times.length : anchorExtent(anchor) / lengthRange(times.every)[0] + 1;
+}
+
 /** About how many of the `as_of` times can see one event through a span. */
 export function timesSeen(anchor: AsOfAnchor, { start, end }: Span): number {
-  const { times } = anchor;
-  const extent = anchorExtent(anchor);
-  const count = times.kind === 'list' ? times.times.length : extent / lengthRange(times.every)[0] + 1;
+  const [extent, count] = [anchorExtent(anchor), timeCount(anchor)];
   const length = start && end ? distanceRange(end, false)[1] - distanceRange(start, false)[0] : Infinity;
   return Math.max(1, Math.min(count, (length * (count - 1)) / (extent || 1)));
 }

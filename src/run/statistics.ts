@@ -1,15 +1,20 @@
+import { statSync } from 'node:fs';
 import { type GenerateOptions, planModel } from '../compiler/generate.js';
 import type { PlanOptions, Statistics } from '../plan/plan.js';
 import type { EventSet, Input } from '../resolve/model.js';
 import { eventSetsOf } from '../resolve/parts.js';
 import { DUCKDB } from '../sql/dialects/duckdb/index.js';
 import { ExpressionPrinter } from '../sql/print-expression.js';
+import type { InspectedSource } from '../sources/inspection.js';
 import type { BoundSpec } from './bind-spec.js';
 import type { Session } from '../engines/duckdb/session.js';
 
 const SAMPLE_ROWS = 40_000;
+const SMALL_TEXT_BYTES = 4_000_000;
+/** Few tables have less in an average cell, counting its separator. */
+const BYTES_PER_CELL = 4;
 
-/** Looks at the events that the planner asks about, where the row count is stored and so costs nothing. */
+/** Estimates the events that the planner asks about, where that takes no pass over the data. */
 export async function gatherStatistics(
   session: Session,
   { model, sources }: BoundSpec,
@@ -17,27 +22,44 @@ export async function gatherStatistics(
 ): Promise<PlanOptions['statisticsOf']> {
   const asked = new Set<EventSet>();
   planModel(model, { ...options, statisticsOf: (events) => void asked.add(events) });
-  const storedAs = ({ source }: Input): string | undefined => {
-    const found = source && sources.get(source.request.id);
-    return found?.format === 'parquet' && found.relation?.kind === 'from' ? found.relation.sql : undefined;
+  const inspected = ({ source }: Input): InspectedSource | undefined => source && sources.get(source.request.id);
+  const rowsIn = async (input: Input): Promise<number | undefined> => {
+    const from = parquetReader(inspected(input));
+    return from === undefined ? rowsBySize(inspected(input)) : countRows(session, from);
   };
   const statistics = new Map<EventSet, Statistics>();
   for (const step of model.steps) {
     const { body } = step;
-    const labels = body.kind === 'aggregate' && body.anchor.kind === 'rows' ? storedAs(body.anchor.input) : undefined;
+    const labels = body.kind === 'aggregate' && body.anchor.kind === 'rows' ? body.anchor.input : undefined;
     for (const set of eventSetsOf(step).filter((one) => asked.has(one))) {
-      const from = storedAs(set.input);
-      if (from === undefined) continue;
-      const events = await countRows(session, from);
-      const anchors = labels === undefined ? undefined : await countRows(session, labels);
+      const events = await rowsIn(set.input);
+      if (events === undefined) continue;
+      const from = parquetReader(inspected(set.input));
       statistics.set(set, {
         events,
-        anchors,
-        eventsPerEntity: await estimateEventsPerEntity(session, set, from, events),
+        anchors: labels && (await rowsIn(labels)),
+        // With no sample, assume the worst: that one entity has them all.
+        eventsPerEntity: from === undefined ? events : await estimateEventsPerEntity(session, set, from, events),
       });
     }
   }
   return (events) => statistics.get(events);
+}
+
+function parquetReader(source: InspectedSource | undefined): string | undefined {
+  return source?.format === 'parquet' && source.relation?.kind === 'from' ? source.relation.sql : undefined;
+}
+
+/** At most about how many rows some small, uncompressed text files hold. */
+function rowsBySize(source: InspectedSource | undefined): number | undefined {
+  if (!source?.columns || source.files.length === 0) return undefined;
+  if (!source.files.every((file) => /\.(csv|tsv|txt|json|jsonl|ndjson)$/i.test(file))) return undefined;
+  let bytes = 0;
+  for (const file of source.files) {
+    bytes += statSync(file, { throwIfNoEntry: false })?.size ?? Infinity;
+    if (bytes > SMALL_TEXT_BYTES) return undefined;
+  }
+  return Math.ceil(bytes / (BYTES_PER_CELL * source.columns.length));
 }
 
 async function countRows(session: Session, from: string): Promise<number> {

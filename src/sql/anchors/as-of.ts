@@ -35,10 +35,10 @@ export function asOfAnchor(anchor: AsOfAnchor, own: EventSet, model: StepOf<'agg
       from,
       groupBy: keys.map((key) => column(key)),
     });
-    const entities = builder.add(
-      'entities',
-      first && !second ? first : grouped(builder.add('sightings', { unionAll: firsts })),
-    );
+    const entities = builder.add('entities', {
+      comment: 'Each entity, with the time of its first event.',
+      ...(first && !second ? first : grouped(builder.add('entities_of_each_source', { unionAll: firsts }))),
+    });
     const { end } = anchor.past;
     const sides = sidesOf(column(seen), (edge) =>
       edgeAt(edge, timing.moment(only ?? builder.column('anchor')), step.zone),
@@ -50,7 +50,18 @@ export function asOfAnchor(anchor: AsOfAnchor, own: EventSet, model: StepOf<'agg
     ];
     const listed = only && keys.length > 0 && !model.body.sets.some(({ knownAt }) => knownAt);
     const joins = only ? [] : [{ type: 'cross', table: timing.shared() } as const];
-    return rowsFrom(listed ? entities : builder.add('anchors', { items, from: entities, joins, where: since }), keys);
+    return rowsFrom(
+      listed
+        ? entities
+        : builder.add('anchors', {
+            comment: 'The entities and times that may get a row.',
+            items,
+            from: entities,
+            joins,
+            where: since,
+          }),
+      keys,
+    );
   };
   return { timing, rows, rowsFrom };
 }

@@ -49,13 +49,19 @@ export function panelAnchor(
     const inRange = { from: events.table, where: withinBoundaries(end, listed) };
     if (!anchor.fill)
       return rowsFrom(
-        builder.add('anchors', { distinct: true, items: [...keys, builder.item('anchor', end)], ...inRange }),
+        builder.add('anchors', {
+          comment: 'Each entity with each period in which it has an event. Anchor n is the end of period n - 1.',
+          distinct: true,
+          items: [...keys, builder.item('anchor', end)],
+          ...inRange,
+        }),
         events.keys,
       );
 
     const [first, last] = [builder.column('first_anchor'), builder.column('last_anchor')];
     const extent = [builder.item('first_anchor', call('min', end)), builder.item('last_anchor', call('max', end))];
     const entities = builder.add('entities', {
+      comment: 'Each entity, with the ends of its first and last period.',
       items: [...keys, ...extent],
       ...inRange,
       groupBy: keys.map(({ value }) => value),
@@ -70,12 +76,14 @@ export function panelAnchor(
       ? last
       : limited(first, last, limits.periods, "The data's range has too many periods", 'periods');
     const series = builder.add('period_ends', {
+      comment: 'The periods of the panel. Anchor n is the end of period n - 1, counted from 1970.',
       items: [builder.item('anchor', intrinsic('series', first, final))],
       from: range,
     });
     const code = builder.item('period', periodCode(anchor, key).value);
     const periods = builder.add('periods', { items: [builder.item('anchor', key), code], from: series });
     const table = builder.add('anchors', {
+      comment: 'One row for each entity and period.',
       items: [...keys, builder.item('anchor', key), kept(code.name)],
       from: entities,
       joins: [{ type: 'cross', table: periods }],

@@ -66,7 +66,7 @@ function boundaries({ from, to, grid, dates }: SlidingAnchor, zone: string): Bou
   return { first: from && plus(cellAt(earliest(from)), 1), last: to && cellAt(justAfter(to)) };
 }
 
-/** Each cell with an event lists the boundaries up to where the next such cell takes over, so none comes twice. */
+/** Lists the window ends that see an event. Each cell lists them only up to the next cell's first, so none comes twice. */
 export function slidingAnchor(
   anchor: SlidingAnchor,
   own: EventSet,
@@ -85,6 +85,7 @@ export function slidingAnchor(
       events.cells && sameGrid(events.cells.grid, anchor.grid)
         ? events.table
         : builder.add('active_cells', {
+            comment: 'The cells of the grid, numbered from 1970, in which each entity has an event.',
             distinct: true,
             items: [...keys, builder.item('cell', cellIn(events, anchor.grid, zone))],
             from: events.table,
@@ -92,6 +93,7 @@ export function slidingAnchor(
     const [first, last] = around(cell, subquery(call('max', cell), cells));
     const handover = plus(over(call('lead', cell), 'by_cell'), slidingReach(anchor, own).first - 1);
     const runs = builder.add('runs', {
+      comment: 'For each cell, the window ends that see it and not yet the next one.',
       items: [
         ...keys,
         builder.item('first_anchor', first),
@@ -102,7 +104,11 @@ export function slidingAnchor(
     });
     const series = intrinsic('series', builder.column('first_anchor'), builder.column('last_anchor'));
     return rowsFrom(
-      builder.add('anchors', { items: [...keys, builder.item('anchor', series)], from: runs }),
+      builder.add('anchors', {
+        comment: 'One row for each entity and window end. Anchor n is where cell n starts.',
+        items: [...keys, builder.item('anchor', series)],
+        from: runs,
+      }),
       events.keys,
     );
   };

@@ -66,6 +66,7 @@ function numbered({ input, measures }: Step, { builder, inputs }: StepSql): Rela
   const orderBy = relation.order.map((name) => ascending(column(name)));
   const value = orderBy.length > 0 ? over(call('row_number'), 'in_order') : intrinsic('inputPosition');
   const table = builder.add('numbered', {
+    comment: 'Each row, with its position in the input.',
     items: [ALL_COLUMNS, { name: row, value }],
     from: relation.table,
     windows: orderBy.length > 0 ? [{ name: 'in_order', frame: { partitionBy: [], orderBy } }] : [],

@@ -18,6 +18,7 @@ export function panelRows(anchor: PanelAnchor, events: EventSet, limits: Limits,
   const end = plus(cellOfTime(gridOfPeriods(anchor.period), events.time.moment.utc, zone), 1);
   const isEvent = [...valuesOf(events.entity), events.time.column].map(notNull);
   const tagged = builder.add('tagged', {
+    comment: 'Each row in range, with the end of its period, counted in periods from 1970.',
     items: [ALL_COLUMNS, { name: key, value: end }],
     from: table,
     where: allOf(...isEvent, withinBoundaries(end, panelBoundaries(anchor, zone))),
@@ -63,7 +64,10 @@ function withFillers(
     expr`${values.at(-1) ?? NULL} = ${own.at(-1) ?? NULL}`,
   );
   const everyPeriod = { unionAll: [{ items: [ALL_COLUMNS], from: tagged }, joinedOn(boolean(false))] };
-  return builder.add('filled', anchor.fill === 'gaps' ? joinedOn(samePeriod) : everyPeriod);
+  return builder.add('filled', {
+    comment: 'The rows, and filler rows that have only an entity and a period.',
+    ...(anchor.fill === 'gaps' ? joinedOn(samePeriod) : everyPeriod),
+  });
 }
 
 function nameOf(key: Expr): string {

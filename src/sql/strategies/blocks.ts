@@ -12,11 +12,11 @@ import { ascending, type NamedWindow } from '../query.js';
 import { blockEnds, type Instants, type Pieces } from './parts/block-ends.js';
 import { groupedSelect, measureColumns, measureName, scanJob, spansOf, totalsComment } from './parts/job.js';
 import { Partials } from './parts/partials.js';
-import { keysAs, renamed } from './parts/probes.js';
+import { keysAs, renamed } from './parts/anchor-times.js';
 import { boundAt } from './parts/timeline.js';
 import type { JobSql, JobTable } from './strategy.js';
 
-/** A window is the tail of one block, some whole blocks, and the head of another. No piece needs a long frame. */
+/** A window is a suffix of one block, some whole blocks, and a prefix of another. No piece needs a long frame. */
 export function blocks(sql: JobSql): JobTable {
   const { builder, job, timing } = sql;
   const events = scanJob(sql);

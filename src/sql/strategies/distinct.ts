@@ -26,7 +26,7 @@ export function distinct(sql: JobSql): JobTable {
     lastSeen.set(keyOf(measure), builder.item(hint, builder.reduce({ reducer: 'max', args: [time], condition })));
   }
   const groups = [...groupItems(builder, pairs.grouping), builder.item('seen_value', value)];
-  const table = builder.add('last_sightings', {
+  const table = builder.add('last_seen', {
     comment: 'For each entity, anchor and distinct value, when that value was last seen.',
     ...groupedSelect(groups, [...lastSeen.values()], pairs.from),
   });

@@ -3,7 +3,7 @@ import type { Expr } from '../../expression/tree.js';
 import { resultType } from '../../functions/reducers.js';
 import { valuesOf } from '../builder.js';
 import { columnsRead, measureName, reductionOf, scanJob, spansOf } from './parts/job.js';
-import { probesOf } from './parts/probes.js';
+import { anchorTimesOf } from './parts/anchor-times.js';
 import { IN_MICROSECONDS, rangeFrames, slideAlong, timeline } from './parts/timeline.js';
 import type { InPlace, JobSql, JobTable } from './strategy.js';
 
@@ -37,10 +37,10 @@ function overOwnRows(sql: JobSql): InPlace {
 function amongAnchors(sql: JobSql): JobTable {
   const { builder, timing } = sql;
   const events = scanJob(sql);
-  const probes = probesOf(sql, events);
+  const anchors = anchorTimesOf(sql, events);
   const carried = columnsRead(sql, events, events.keys).map(({ name }) => name);
   const table = timeline(builder, { ...events, position: micros(events.time) }, carried, {
-    ...probes,
+    ...anchors,
     position: micros(timing.moment(builder.column('anchor')).utc),
   });
   const isEvent = expr`NOT ${builder.column('is_anchor')}`;

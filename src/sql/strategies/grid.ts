@@ -10,7 +10,7 @@ import { groupedSelect, totalsFrom, scanJob, spansOf } from './parts/job.js';
 import { holds, isOwnCell, pair } from './parts/pairing.js';
 import { Partials } from './parts/partials.js';
 import { positionsOn } from './parts/positions.js';
-import { probesOf } from './parts/probes.js';
+import { anchorTimesOf } from './parts/anchor-times.js';
 import { slideOverRuns } from './parts/runs.js';
 import { slideAlong, timeline } from './parts/timeline.js';
 import type { JobSql, JobTable } from './strategy.js';
@@ -52,7 +52,7 @@ export function grid(sql: JobSql): JobTable {
   const inRuns = positions.areCells && slideOverRuns(sql, cells, cellGrid, partials);
   if (inRuns) return { ...inRuns, meets };
   const both = timeline(builder, { table, keys, position: cell }, partials.names, {
-    ...probesOf(sql, events),
+    ...anchorTimesOf(sql, events),
     position: positions.after(lattice.cellOf(builder.column('anchor'))),
   });
   const distance = (edge: Edge): number => positions.distance(cellsTo(edge, cellGrid, zone) ?? 0, edge);

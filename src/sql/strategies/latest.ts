@@ -4,7 +4,7 @@ import { edgeAt } from '../edges.js';
 import { keysIn, sameKeys } from '../events.js';
 import { ALL_COLUMNS, ascending } from '../query.js';
 import { scanJob, spansOf } from './parts/job.js';
-import { probesOf, renamed } from './parts/probes.js';
+import { anchorTimesOf, renamed } from './parts/anchor-times.js';
 import { rankedPlacement, totalsOfLatest } from './parts/ranking.js';
 import { timeline } from './parts/timeline.js';
 import type { JobSql, JobTable } from './strategy.js';
@@ -29,21 +29,21 @@ export function latest(sql: JobSql): JobTable {
     windows: [{ name: 'so_far', frame: { partitionBy, orderBy } }],
   });
 
-  const probes = probesOf(sql, events);
+  const anchors = anchorTimesOf(sql, events);
   const [anchor, isAnchor, seen] = [
     builder.column('anchor'),
     builder.column('is_anchor'),
     builder.column('events_before'),
   ];
   const both = timeline(builder, { ...events, position: events.time, where: among }, [], {
-    ...probes,
+    ...anchors,
     position: edgeAt(end, timing.moment(anchor), zone),
   });
   const edgeOrder = [ascending(builder.column('sort_key')), { ...ascending(isAnchor), descending: !end.afterInstant }];
   const before = builder.reduce({ reducer: 'count', args: [], condition: expr`NOT ${isAnchor}` }, 'so_far');
   const counted = builder.add('counted', {
     comment: 'The timeline, with how many events its entity had before each anchor.',
-    items: [...renamed(probes.keys, partitionBy), kept(builder.name('anchor')), builder.item('events_before', before)],
+    items: [...renamed(anchors.keys, partitionBy), kept(builder.name('anchor')), builder.item('events_before', before)],
     from: both,
     windows: [{ name: 'so_far', frame: { partitionBy, orderBy: edgeOrder } }],
   });
@@ -58,9 +58,9 @@ export function latest(sql: JobSql): JobTable {
   });
   const number = column(builder.name('event_number'));
   const on = allOf(
-    sameKeys(job.events, partitionBy, keysIn(probes)),
+    sameKeys(job.events, partitionBy, keysIn(anchors)),
     expr`${number} = ${builder.column('wanted_number')}`,
   );
   const from = { from: numbered, joins: [{ type: 'inner', table: wanted, on } as const] };
-  return totalsOfLatest(sql, { keys: probes.keys, anchor }, from, events.time, expr`${seen} - ${number} + 1`);
+  return totalsOfLatest(sql, { keys: anchors.keys, anchor }, from, events.time, expr`${seen} - ${number} + 1`);
 }

@@ -8,18 +8,18 @@ import type { From, Select } from '../query.js';
 import { banding, BANDS_COMMENT, mergeBands } from './parts/banding.js';
 import { groupedSelect, groupItems, scanJob, spansOf } from './parts/job.js';
 import { Partials } from './parts/partials.js';
-import { type Edges, probesOf, withEdges } from './parts/probes.js';
+import { type Edges, anchorTimesOf, withEdges } from './parts/anchor-times.js';
 import { LEVEL_BITS, tileEvents, tileOf, type Tiling } from './parts/tiling.js';
 import type { JobSql, JobTable } from './strategy.js';
 
-/** An anchor takes whole every tile that holds none of its edges, and opens the others, down to their events. */
+/** A segment tree over time: an anchor merges the tiles that no edge cuts, and descends into the others. */
 export function tiles(sql: JobSql): JobTable {
   const { builder, job, zone } = sql;
   const spans = spansOf(sql);
   const events = scanJob(sql);
   const partials = new Partials(sql, events);
   const tiling = tileEvents(sql, events, partials);
-  const edges = withEdges(sql, probesOf(sql, events), spans);
+  const edges = withEdges(sql, anchorTimesOf(sql, events), spans);
   const times = [...new Map(edgesOf(spans).map((edge) => [positionKey(edge), edges.at(edge)])).values()];
   const openings = openTiles(sql, edges, times, tiling);
 

@@ -23,6 +23,6 @@ function schemaOf(testCase: Case, part: unknown = testCase.spec, path = ''): Rec
   return Object.assign({}, ...nested);
 }
 
-export function sqlOf(testCase: Case, plan: PlanName, { dialect }: Engine): string {
+export function sqlOf(testCase: Case, plan: PlanName, { dialect }: Pick<Engine, 'dialect'>): string {
   return toSql(testCase.spec, { plan, dialect, ...(testCase.typed && { schema: schemaOf(testCase) }) });
 }

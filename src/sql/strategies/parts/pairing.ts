@@ -7,9 +7,9 @@ import { between, edgeAt, extreme, type Reach, reachOf, sidesOf, withinReach } f
 import { cellIn, type EventTable, keysIn, sameKeys } from '../../events.js';
 import { ALL_COLUMNS, type From } from '../../query.js';
 import type { Grouping, JobSql } from '../strategy.js';
-import { type Edges, probesOf, withEdges } from './probes.js';
+import { type Edges, anchorTimesOf, withEdges } from './anchor-times.js';
 
-/** Each event beside each anchor that has it within reach. */
+/** The join of events to the anchors whose windows may hold them. */
 export interface Pairing {
   readonly from: From;
   readonly grouping: Grouping;
@@ -34,7 +34,11 @@ export function pair(sql: JobSql, events: EventTable, spans: readonly Span[]): P
     const next = plus(cellIn(events, timing.lattice.grid, zone), 1);
     return unjoined(next, next);
   }
-  const edges = withEdges(sql, timing.shared ? { table: timing.shared(), keys: [] } : probesOf(sql, events), spans);
+  const edges = withEdges(
+    sql,
+    timing.shared ? { table: timing.shared(), keys: [] } : anchorTimesOf(sql, events),
+    spans,
+  );
   const bucketed =
     timing.shared || (sql.textbook && !timing.lattice) ? undefined : inBuckets(sql, edges, events, reach);
   const on = allOf(
@@ -58,7 +62,7 @@ export function isOwnCell({ start, end }: Span, { timing: { lattice }, zone }: J
   return lattice !== undefined && lies(start, lattice.grid, -1) && lies(end, lattice.grid, 0);
 }
 
-/** Whether a pair's event is in a span, short of any ranking. */
+/** Whether a pair's event is in a span, leaving aside any `last N`. */
 export function holds(span: Span, { events, at, reach }: Omit<Pairing, 'from' | 'grouping'>): Expr | undefined {
   return allOf(between(span, sidesOf(events.time, at), reach), isKnown(span, events, at));
 }

@@ -7,7 +7,7 @@ import { ALL_COLUMNS, type From, type Join } from '../../query.js';
 import type { JobSql } from '../strategy.js';
 import { groupedSelect } from './job.js';
 import type { Partials } from './partials.js';
-import { keysAs, renamed } from './probes.js';
+import { keysAs, renamed } from './anchor-times.js';
 
 /** An entity with no more events than this is quicker to go through event by event. */
 const FEW_EVENTS = 128;
@@ -109,7 +109,7 @@ export function tileEvents(sql: JobSql, events: EventTable, partials: Partials):
   };
 }
 
-/** The sizes change the speed and never the result. */
+/** Picks each entity's tile length from how busy it is. Any length would give the same windows. */
 function chooseSizes({ builder, job }: JobSql, events: EventTable): Tiling['sizesFor'] {
   const keys = keysAs(builder, 'busy', events.keys);
   const activity = builder.add('activity', {

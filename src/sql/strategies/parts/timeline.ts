@@ -9,9 +9,9 @@ import { type EventTable, keysIn } from '../../events.js';
 import { ascending, type NamedWindow, type Select } from '../../query.js';
 import type { JobSql, JobTable } from '../strategy.js';
 import { measureColumns, spansOf } from './job.js';
-import { type Probes, renamed } from './probes.js';
+import { type AnchorTimes, renamed } from './anchor-times.js';
 
-/** Rows at whole-numbered positions in time. */
+/** Rows that each have a position in time. */
 export interface Placed extends Pick<EventTable, 'table' | 'keys'> {
   readonly position: Expr;
 }
@@ -21,7 +21,7 @@ export function timeline(
   builder: Builder,
   rows: Placed & Pick<Select, 'where'>,
   carried: readonly string[],
-  probes: Probes & Placed,
+  anchors: AnchorTimes & Placed,
 ): string {
   const select = (from: Placed, anchor: Expr | undefined): Select => ({
     items: [
@@ -33,7 +33,7 @@ export function timeline(
     ],
     from: from.table,
   });
-  const both = [{ ...select(rows, undefined), where: rows.where }, select(probes, builder.column('anchor'))];
+  const both = [{ ...select(rows, undefined), where: rows.where }, select(anchors, builder.column('anchor'))];
   return builder.add('timeline', {
     comment: 'Events and anchors in one table, so that a window function sees both.',
     unionAll: both,

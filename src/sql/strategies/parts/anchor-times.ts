@@ -9,14 +9,14 @@ import type { EventTable } from '../../events.js';
 import type { JobSql } from '../strategy.js';
 
 /** A table of distinct anchors with no NULL time, named in a column `anchor`. */
-export interface Probes {
+export interface AnchorTimes {
   readonly table: string;
   /** They are named apart from the events' keys. None where all entities share the anchors. */
   readonly keys: readonly string[];
 }
 
-/** Probes with a column for each edge, so that each is worked out once. */
-export interface Edges extends Probes {
+/** The same with a column for each edge, so that each is worked out once. */
+export interface Edges extends AnchorTimes {
   readonly columns: readonly NamedValue[];
   readonly at: (edge: Edge) => Expr;
 }
@@ -30,7 +30,7 @@ export function renamed(names: readonly string[], values: readonly Expr[]): Name
   return values.map((value, index) => ({ name: names[index] ?? '', value }));
 }
 
-export function probesOf(sql: JobSql, events: Pick<EventTable, 'keys'>): Probes {
+export function anchorTimesOf(sql: JobSql, events: Pick<EventTable, 'keys'>): AnchorTimes {
   const { builder, job } = sql;
   const rows = sql.rows();
   const keys = keysAs(builder, 'anchor', events.keys);
@@ -52,7 +52,7 @@ export function probesOf(sql: JobSql, events: Pick<EventTable, 'keys'>): Probes 
 
 export function withEdges(
   { builder, zone, timing }: StepSql & { readonly timing: Timing },
-  { table, keys }: Probes,
+  { table, keys }: AnchorTimes,
   spans: readonly Span[],
 ): Edges {
   const anchor = builder.column('anchor');

@@ -1,0 +1,102 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { afterAll, describe, expect, it } from 'vitest';
+import { generate, type GenerateOptions } from '../../src/compiler/generate.js';
+import { run, type SpecInput } from '../../src/index.js';
+import type { Statistics } from '../../src/plan/plan.js';
+import { resolveSpec } from '../../src/resolve/resolve.js';
+import { checkSpec } from '../../src/spec/check.js';
+import { GRID_KINDS, POINT_KINDS } from '../properties/generators/cases.js';
+import { arbitrary } from '../properties/generators/dice.js';
+import { sqlOf } from '../properties/support/engine.js';
+import { connection, ORDERS, result } from './support.js';
+
+function planned(spec: object, options: GenerateOptions) {
+  const { sql, planned } = generate(resolveSpec(checkSpec(spec), { sourceOf: () => undefined }), options);
+  const jobs = [...planned.plans.values()].flatMap((plan) => plan.jobs);
+  return { sql, strategies: [...new Set(jobs.map(({ strategy }) => strategy))].sort() };
+}
+
+const MERGING = { windows: ['1d', '7d', '30d'], features: { 'spend_{window}': 'sum(amount)' } };
+const LABELS = { ...ORDERS, ...MERGING, labels: { source: { table: 'orders' } } };
+const EACH_ROW = { ...ORDERS, ...MERGING, as_of: 'each_row' };
+const DATES = { ...ORDERS, ...MERGING, as_of: ['2024-05-30', '2024-06-01', '2024-06-02'] };
+const ONE_DATE = { ...ORDERS, ...MERGING, as_of: '2024-06-01' };
+const MEDIAN = { ...LABELS, features: { 'usual_{window}': 'median(amount)' } };
+
+describe('a forced plan', () => {
+  // Each with a spec that it serves, and a CTE or a window that the plain SQL lacks.
+  const forced = [
+    ['bands', LABELS, '\nbands AS'],
+    ['tiles', DATES, '\ntiles AS'],
+    ['segments', DATES, '\nsegments AS'],
+    ['grid', { ...ORDERS, ...MERGING, sliding: { every: '1d' } }, '\ncells AS'],
+    ['frames', LABELS, 'RANGE BETWEEN'],
+    ['blocks', EACH_ROW, '\nwhole_blocks AS'],
+    ['distinct', { ...LABELS, features: { 'n_{window}': 'count(DISTINCT country)' } }, '\nlast_seen AS'],
+    ['latest', { ...LABELS, windows: 'last 2' }, '\nnumbered_events AS'],
+  ] as const;
+
+  it.each(forced)('%s is used, and gives what plain does', async (plan, spec, own) => {
+    const { sql, strategies } = planned(spec, { plan });
+    expect(strategies).toEqual([plan]);
+    expect(sql).toContain(own);
+    expect(planned(spec, { plan: 'plain' }).sql).not.toContain(own);
+    expect((await result(spec, { plan })).rows).toEqual((await result(spec, { plan: 'plain' })).rows);
+  });
+
+  // Where a forced plan does not apply it falls back on auto, so the properties could pass without ever running it.
+  const drawn = [...POINT_KINDS, ...GRID_KINDS]
+    .filter(({ name }) => !name.includes('busy'))
+    .flatMap(({ draw, runs }) => fc.sample(arbitrary(draw), { seed: 1, numRuns: runs }));
+
+  it.each(forced)('%s is used in several of the cases that the property tests draw', (plan, _, own) => {
+    let uses = 0;
+    for (const one of drawn) if (uses < 3 && sqlOf(one, plan, { dialect: 'duckdb' }).includes(own)) uses++;
+    expect(uses).toBe(3);
+  });
+});
+
+describe('auto', () => {
+  const sparse = { events: 10_000_000, eventsPerEntity: 20, anchors: 500_000 };
+  const dense = { ...sparse, eventsPerEntity: 5000 };
+  const small = { events: 100_000, eventsPerEntity: 100, anchors: 1000 };
+
+  it.each<[string, object, Statistics | undefined, string]>([
+    ['one date, sparse', ONE_DATE, sparse, 'join'],
+    ['one date, dense', ONE_DATE, dense, 'bands'],
+    ['one date, unknown', ONE_DATE, undefined, 'join'],
+    ['dates, sparse', DATES, sparse, 'segments'],
+    ['dates, small', DATES, small, 'join'],
+    ['dates, unknown', DATES, undefined, 'segments'],
+    ['labels, sparse', LABELS, sparse, 'bands'],
+    ['labels, dense', LABELS, dense, 'tiles'],
+    ['labels, small', LABELS, small, 'join'],
+    ['labels, few events but all of one entity', LABELS, { ...small, eventsPerEntity: 100_000 }, 'tiles'],
+    ['labels, few events but labels unknown', LABELS, { ...small, anchors: undefined }, 'tiles'],
+    ['labels, unknown', LABELS, undefined, 'tiles'],
+    ['a median, sparse', MEDIAN, sparse, 'join'],
+    ['a median, dense', MEDIAN, dense, 'frames'],
+    ['each row, sparse', EACH_ROW, { ...sparse, anchors: sparse.events }, 'frames'],
+    ['each row, dense', EACH_ROW, { ...dense, anchors: dense.events }, 'blocks'],
+    ['each row, small', EACH_ROW, small, 'frames'],
+    ['each row over months, small', { ...EACH_ROW, windows: '1mo' }, small, 'join'],
+  ])('chooses for %s', (_, spec, statistics, strategy) => {
+    expect(planned(spec, { statisticsOf: () => statistics }).strategies).toEqual([strategy]);
+  });
+
+  it('prints what plain does for a small input', () => {
+    expect(planned(LABELS, { statisticsOf: () => small }).sql).toBe(planned(LABELS, { plan: 'plain' }).sql);
+  });
+
+  const folder = mkdtempSync(join(tmpdir(), 'windrow-'));
+  afterAll(() => rmSync(folder, { recursive: true }));
+
+  it.each(['parquet', 'csv'])('gives the same rows for a small %s file as for a table', async (extension) => {
+    const source = join(folder, `orders.${extension}`);
+    await connection.run(`COPY orders TO '${source}'`);
+    expect((await run({ ...DATES, source } as SpecInput)).rows).toEqual((await result(DATES)).rows);
+  });
+});
