@@ -11,6 +11,7 @@ import { contentsOf } from './folder/partition-files.js';
 import { type Job, type JobOptions, prepareJob } from './job.js';
 import type { BackfillSummary } from './options.js';
 import { scheduleOf } from './schedules/choose.js';
+import { withSnapshots } from './snapshot.js';
 import { volatilityOf } from './volatility.js';
 import { partialWork, wholeWork } from './work.js';
 
@@ -20,7 +21,7 @@ export async function backfill(session: Session, spec: SpecInput, options: JobOp
     checkFolder(options.output);
     const job = await prepareJob(session, spec, options);
     mkdirSync(job.folder, { recursive: true });
-    return await withLock(job.folder, (drafts) => update(job, drafts));
+    return await withLock(job.folder, async (drafts) => update(await withSnapshots(job, spec), drafts));
   } catch (error) {
     const ofFiles = error instanceof Error && 'syscall' in error;
     throw ofFiles ? writeFailure(options.output, error) : error;

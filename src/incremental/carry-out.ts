@@ -3,7 +3,7 @@ import { MANIFEST_VERSION } from './folder/manifest.js';
 import type { Job } from './job.js';
 import type { Schedule } from './schedules/schedule.js';
 import { stage } from './stage.js';
-import { changeSince } from './survey/stamps.js';
+import { isAltered } from './survey/stamps.js';
 import type { Work } from './work.js';
 
 export interface Outcome {
@@ -20,31 +20,29 @@ export async function carryOut(
   ledger: Ledger,
   drafts: string,
 ): Promise<Outcome> {
-  const { folder, inputs, requests } = job;
+  const { inputs, sources } = job;
   const computed: string[] = [];
-  let change: ReturnType<typeof changeSince> = 'none';
-  // A glob may have let in files that `inputs` does not list, and then the tallies cannot be added to.
+  let disturbed = false;
   const heading = (): Heading => ({
     version: MANIFEST_VERSION,
     spec: job.fingerprint,
     times: times && [...times],
     inputs,
-    events: change === 'none' ? work.events : [],
+    events: disturbed ? [] : work.events,
   });
   const planned = work.batches.flatMap(({ names }) => names);
   for (const batch of work.batches) {
     const staged = await stage(job, drafts, batch.anchor, batch.days);
     const found = staged.map(({ name }) => name);
     const empty = batch.names.filter((name) => !found.includes(name)).map((name) => ({ name, rows: 0 }));
-    if (change !== 'altered') change = changeSince(folder, inputs, requests);
+    disturbed ||= isAltered(sources);
     ledger.open(heading(), work.fresh, [...planned, ...found]);
-    for (const draft of [...staged, ...empty])
-      ledger.place(draft, change === 'altered' ? null : batch.digestOf(draft.name));
+    for (const draft of [...staged, ...empty]) ledger.place(draft, disturbed ? null : batch.digestOf(draft.name));
     if (batch !== work.batches.at(-1)) ledger.save(heading(), false);
     computed.push(...new Set([...batch.names, ...found]));
   }
-  if (work.batches.length === 0) change = changeSince(folder, inputs, requests);
+  if (work.batches.length === 0) disturbed = isAltered(sources);
   ledger.open(heading(), work.fresh, []);
-  ledger.save(heading(), change !== 'altered');
-  return { computed, disturbed: change === 'altered' };
+  ledger.save(heading(), !disturbed);
+  return { computed, disturbed };
 }

@@ -4,6 +4,7 @@ import type { Session } from '../engines/duckdb/session.js';
 import type { Binder, Engine } from '../engines/engine.js';
 import { binderFor } from '../engines/registry.js';
 import type { Inputs } from '../output/overlap.js';
+import { pathsIn } from '../sources/query-files.js';
 import { locating } from '../spec/check.js';
 import type { SpecInput } from '../spec/define-spec.js';
 import { listSources } from '../spec/list-sources.js';
@@ -47,14 +48,18 @@ export async function prepare(
   const columns = checker && (await checkTypes(checker, bound, generated.sql, planning));
   const types = new Map(columns?.map(({ name, type }) => [name, type]));
   const otherFiles = [origins.get(spec)?.text.file, options.database].filter((file) => file !== undefined);
+  const written = listSources(checked.spec).map(({ id, source }) => {
+    if (source.kind === 'files') return { files: [], patterns: source.paths };
+    return pathsIn(bound.sources.get(id)?.definition ?? (source.kind === 'query' ? source.sql : ''));
+  });
   return {
     ...bound,
     ...generated,
     columns,
     features: generated.features.map((feature) => ({ ...feature, type: types.get(feature.name) ?? feature.type })),
     inputs: {
-      files: [...sources.flatMap(([, { files }]) => files), ...otherFiles],
-      patterns: listSources(checked.spec).flatMap(({ source }) => (source.kind === 'files' ? source.paths : [])),
+      files: [...sources.flatMap(([, { files }]) => files), ...written.flatMap(({ files }) => files), ...otherFiles],
+      patterns: written.flatMap(({ patterns }) => patterns),
     },
     guesses: sources.flatMap(([id, { guesses }]) => guesses.map((guess) => `Detected in ${id}: ${guess}`)),
     notes: [

@@ -1,9 +1,9 @@
-import { open } from 'node:fs/promises';
 import { fail } from '../diagnostics/windrow-error.js';
 import type { FileFormat } from './inspection.js';
+import { firstBytes, readBytes } from './text/stream.js';
 
 const EXTENSIONS: readonly (readonly [RegExp, FileFormat])[] = [
-  [/\.(parquet|parq|pq)$/i, 'parquet'],
+  [/\.(parquet|parq|pq)(\.(gzip|snappy|zstd|lz4|brotli))?$/i, 'parquet'],
   [/\.(csv|tsv|tab|psv|txt)(\.gz|\.zst)?$/i, 'csv'],
   [/\.(json|jsonl|ndjson)(\.gz|\.zst)?$/i, 'json'],
   [/\.xls[xm]?$/i, 'excel'],
@@ -22,27 +22,21 @@ export function formatByName(file: string): FileFormat | undefined {
   return EXTENSIONS.find(([extension]) => extension.test(file))?.[1];
 }
 
-/** The bytes at `position`, counted from the end if it is negative. */
-export async function readBytes(file: string, position: number, length: number): Promise<Buffer> {
-  const handle = await open(file);
-  try {
-    const start = position < 0 ? Math.max(0, (await handle.stat()).size + position) : position;
-    const { buffer, bytesRead } = await handle.read(Buffer.alloc(length), 0, length, start);
-    return buffer.subarray(0, bytesRead);
-  } finally {
-    await handle.close();
-  }
+/** The format that the first bytes show. CSV has no such sign. */
+export async function formatByContent(file: string): Promise<FileFormat | undefined> {
+  const hex = (await readBytes(file, 0, 8)).toString('hex');
+  if (hex.startsWith('5041523115')) return 'parquet';
+  if (hex.startsWith('504b0304')) return 'excel';
+  const text = await firstBytes(file, 64).then(String, () => '');
+  return /^\s*(\{\s*"|\[\s*\{)/.test(text) ? 'json' : undefined;
 }
 
 /** Contents count for more than names, since exports often give a CSV file the extension .xls. */
 export async function detectFormat(file: string): Promise<FileFormat> {
-  const start = await readBytes(file, 0, 64);
-  const hex = start.toString('hex');
-  const named = formatByName(file);
-  if (hex.startsWith('5041523115')) return 'parquet';
-  if (hex.startsWith('504b0304')) return 'excel';
+  const hex = (await readBytes(file, 0, 64)).toString('hex');
   const other = OTHER_FORMATS.find(([magic]) => magic.test(hex));
   if (other) fail('unreadable_source', `${file} is ${other[1]}.`, other[2]);
-  if (named === 'parquet' || named === 'json') return named;
-  return /^\s*(\{\s*"|\[\s*\{)/.test(start.toString()) ? 'json' : 'csv';
+  const [shown, named] = [await formatByContent(file), formatByName(file)];
+  if (shown && shown !== 'json') return shown;
+  return named === 'parquet' || named === 'json' ? named : (shown ?? 'csv');
 }

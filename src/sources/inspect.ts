@@ -3,16 +3,19 @@ import type { SourceRequest } from '../spec/source-request.js';
 import { quoteName } from '../sql/dialects/duckdb/quoting.js';
 import { cancelled } from '../engines/duckdb/engine-error.js';
 import type { Session } from '../engines/duckdb/session.js';
+import { isRemote } from '../engines/paths.js';
 import { nameFiles, readingOf } from './failures.js';
 import { detectFormat, formatByName } from './file-format.js';
 import type { FileFormat, InspectedSource, Inspection, Reader } from './inspection.js';
-import { isRemote, listFiles } from './list-files.js';
+import { listFiles, stampOf } from './list-files.js';
+import { withDefinitions } from './query-files.js';
 import { readParquet } from './parquet.js';
 import { readRemote } from './remote.js';
 import { readTyped } from './typed-relation.js';
 
 export type { InspectedSource } from './inspection.js';
 
+const MOST_NAMED = 10;
 const NO_TABLE = 'Tables come from the DuckDB file given as `--database`, or from your own connection.';
 
 type ReadFiles = (inspection: Inspection, files: readonly string[]) => Promise<Reader>;
@@ -31,14 +34,25 @@ export async function inspectSource(
   { convert }: { readonly convert: boolean },
 ): Promise<InspectedSource> {
   const options = request.source.kind === 'files' ? request.source.options : {};
-  const inspection: Inspection = { session, request, options, guesses: new Set(), warnings: new Set() };
+  const inspection: Inspection = {
+    session,
+    request,
+    options,
+    isForPrint: !convert,
+    guesses: new Set(),
+    warnings: new Set(),
+  };
   try {
-    const files = listFiles(request.source);
+    const { files, skipped } = await readingOf(request.id, () => listFiles(request.source));
+    const stamps = new Map(files.map((file) => [file, stampOf(file)]));
+    if (skipped.length > 0) inspection.warnings.add(skippedWarning(skipped));
     const [format, { columns, relation, converted = false }] = await read(inspection, files);
     return {
       columns,
       relation: converted && !convert ? undefined : relation,
       files,
+      stamps,
+      definition: await definitionOf(inspection),
       format,
       typesGuessed: format === 'csv' || format === 'json' || format === 'excel',
       guesses: [...inspection.guesses],
@@ -51,6 +65,16 @@ export async function inspectSource(
     const [first = error] = error.problems;
     throw new WindrowError({ ...first, place: { path: request.path } }, [], { cause: error.cause });
   }
+}
+
+function skippedWarning(files: readonly string[]): string {
+  const others = files.length > MOST_NAMED ? ` and ${files.length - MOST_NAMED} more` : '';
+  return `Not read, though they may hold data: ${files.slice(0, MOST_NAMED).join(', ')}${others}. To read such a file, list it under \`source\`. To silence this, use a glob that leaves it out.`;
+}
+
+async function definitionOf({ session, request: { source } }: Inspection): Promise<string | undefined> {
+  if (source.kind === 'files') return undefined;
+  return withDefinitions(session, source.kind === 'query' ? source.sql : `FROM ${source.name.join('.')}`);
 }
 
 async function read(inspection: Inspection, files: readonly string[]): Promise<[InspectedSource['format'], Reader]> {
@@ -70,9 +94,14 @@ async function read(inspection: Inspection, files: readonly string[]): Promise<[
 }
 
 async function commonFormat({ guesses }: Inspection, files: readonly string[]): Promise<FileFormat> {
-  const [first = ''] = files;
+  const first = files.find(formatByName) ?? files[0] ?? '';
   const named = formatByName(first);
-  const odd = files.find((file) => formatByName(file) !== named);
+  const format = await detectFormat(first);
+  let odd: string | undefined;
+  for (const file of files) {
+    const own = formatByName(file);
+    if (own ? own !== named : (await detectFormat(file)) !== format) odd ??= file;
+  }
   if (odd !== undefined) {
     fail(
       'ambiguous_data',
@@ -80,7 +109,6 @@ async function commonFormat({ guesses }: Inspection, files: readonly string[]): 
       'State `format` to pick one kind from a folder, or use a glob such as `*.csv`.',
     );
   }
-  const format = await detectFormat(first);
   if (format !== named) guesses.add(`format: ${format}`);
   return format;
 }

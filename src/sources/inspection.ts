@@ -9,6 +9,10 @@ export type FileFormat = NonNullable<ReaderOptions['format']>;
 export interface InspectedSource extends BoundSource {
   /** The local files that are read, in name order. */
   readonly files: readonly string[];
+  /** For each file, a text that changes when the file does. It is taken before the file is read. */
+  readonly stamps: ReadonlyMap<string, string>;
+  /** The SQL behind a table or a query, with that of the views which it uses. */
+  readonly definition?: string;
   readonly format: FileFormat | 'table' | 'query' | 'remote';
   /** What was detected, each worded as the option that would state it. */
   readonly guesses: readonly string[];
@@ -22,6 +26,8 @@ export interface Inspection {
   readonly session: Session;
   readonly request: SourceRequest;
   readonly options: ReaderOptions;
+  /** The SQL is to be printed and kept, not run at once. */
+  readonly isForPrint: boolean;
   readonly guesses: Set<string>;
   readonly warnings: Set<string>;
 }

@@ -4,13 +4,17 @@ import { quoteText } from '../sql/dialects/duckdb/quoting.js';
 import type { Inspection } from './inspection.js';
 import { literalPath } from './reader-sql.js';
 
-/** A glob reads better than a list and takes in later files, but serves only if DuckDB finds just these with it. */
+/**
+ * In printed SQL a glob reads better than a list and takes in later files, but serves only if DuckDB finds just these
+ * with it. A run lists its files, so that all its queries read the same ones.
+ */
 export async function patternsFor(
-  { session, request: { source } }: Inspection,
+  { session, request: { source }, isForPrint }: Inspection,
   files: readonly string[],
 ): Promise<string[]> {
   const [written, ...others] = source.kind === 'files' ? source.paths : [];
-  if (written === undefined || others.length > 0 || files.includes(written)) return files.map(literalPath);
+  if (!isForPrint || written === undefined || others.length > 0 || files.includes(written))
+    return files.map(literalPath);
   const isFolder = statSync(written, { throwIfNoEntry: false })?.isDirectory();
   const glob = isFolder ? path.join(literalPath(written), '**', `*${path.extname(files[0] ?? '')}`) : written;
   const found = await session.query(`SELECT file FROM glob(${quoteText(glob)})`);

@@ -4,7 +4,7 @@ import { CSV_SETTINGS } from '../sql/dialects/duckdb/read.js';
 import { nameFiles } from './failures.js';
 import { formatByName } from './file-format.js';
 import type { Inspection, Reader } from './inspection.js';
-import { isRemote } from './list-files.js';
+import { isRemote } from '../engines/paths.js';
 import { readerCall } from './reader-sql.js';
 import { readTyped } from './typed-relation.js';
 

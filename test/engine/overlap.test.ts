@@ -1,6 +1,8 @@
-import { linkSync, symlinkSync } from 'node:fs';
+import { linkSync, readFileSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
+import { DuckDBInstance } from '@duckdb/node-api';
 import { expect, test } from 'vitest';
+import { run } from '../../src/index.js';
 import { refuseOverlap } from '../../src/output/overlap.js';
 import { folderWith } from './folders.js';
 
@@ -40,4 +42,28 @@ test.each([
   ['new.parquet', 'data/**/*.parquet'],
 ])('the output %s is allowed beside the source %s', async (output, pattern) => {
   await expect(check(output, pattern)).resolves.toBeUndefined();
+});
+
+test.each([
+  "FROM '#/e.csv'",
+  'FROM "#/e.csv"',
+  "FROM read_csv(['#/f.csv', '#/e*'])",
+  "FROM read_csv('#/' || 'e.csv')",
+  'FROM outer_view',
+  'FROM events()',
+])('the file that `%s` reads is not replaced', async (query) => {
+  const content = 'k,t\n1,2024-01-01\n';
+  const folder = folderWith({ 'e.csv': content, 'f.csv': content });
+  const connection = await (await DuckDBInstance.create()).connect();
+  await connection.run(`
+    CREATE VIEW inner_view AS FROM '${folder}/e.csv';
+    CREATE VIEW outer_view AS FROM inner_view;
+    CREATE MACRO events() AS TABLE FROM inner_view`);
+  const spec = { source: { sql: query.replaceAll('#', folder) }, features: { n: 'k + 1' } };
+  await expect(run(spec, { connection, output: `${folder}/e.csv` })).rejects.toMatchObject({
+    code: 'invalid_argument',
+  });
+  expect(readFileSync(`${folder}/e.csv`, 'utf8')).toBe(content);
+  expect((await run(spec, { connection, output: `${folder}/out.csv` })).rowCount).toBeGreaterThan(0);
+  connection.closeSync();
 });

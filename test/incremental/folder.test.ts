@@ -3,7 +3,7 @@ import path from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { readManifest } from '../../src/incremental/folder/manifest.js';
 import { run } from '../../src/index.js';
-import { days, january, type Project, projectWith, query, snapshots, SPEND } from './support.js';
+import { connection, days, january, projectWith, query, snapshots, SPEND, type Project } from './support.js';
 
 async function backfilled(keys = snapshots(5)): Promise<Project> {
   const project = await projectWith(january(1, 5));
@@ -111,6 +111,45 @@ it('does not trust partitions that were computed while an input was rewritten', 
   ]);
   expect(await project.update(snapshots(5))).toEqual(days(2, 5));
 });
+
+/** A connection on which `before` runs ahead of each query that computes partitions, and `after` behind it. */
+function disturbed(before: () => unknown, after: () => unknown): typeof connection {
+  const runAndReadAll = async (sql: string) => {
+    const computes = sql.startsWith('COPY');
+    if (computes) await before();
+    const result = await connection.runAndReadAll(sql);
+    if (computes) await after();
+    return result;
+  };
+  return { runAndReadAll, interrupt: () => connection.interrupt() } as typeof connection;
+}
+
+it('is not doubled by a file that comes and goes during a run', async () => {
+  const project = await projectWith(january(1, 5));
+  const [file, copy] = [path.join(project.sales, 'first.parquet'), path.join(project.sales, 'compacted.parquet')];
+  await project.backfill(snapshots(5), {
+    connection: disturbed(
+      () => cpSync(file, copy),
+      () => rmSync(copy),
+    ),
+  });
+  expect(await project.update(snapshots(5))).toEqual([]);
+});
+
+it.each([{ table: 'sales' }, { sql: 'FROM sales' }])(
+  'is not doubled by rows that come and go in %j',
+  async (source) => {
+    const project = await projectWith(january(1, 5));
+    await query(`CREATE OR REPLACE TABLE sales AS SELECT *, false AS again FROM '${project.sales}/first.parquet'`);
+    const busy = disturbed(
+      () => query('INSERT INTO sales SELECT * REPLACE (true AS again) FROM sales'),
+      () => query('DELETE FROM sales WHERE again'),
+    );
+    await project.backfill(snapshots(5, { source }), { connection: busy });
+    expect(await project.update(snapshots(5, { source }), { connection })).toEqual([]);
+    expect(await query('FROM duckdb_tables() WHERE temporary')).toEqual([]);
+  },
+);
 
 it('names the partitions apart from a column of the same name', async () => {
   const project = await projectWith(january(1));

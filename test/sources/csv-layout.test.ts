@@ -181,6 +181,30 @@ describe('headers and rows', () => {
     expect((await read({ 'e.csv': 'id,ts,x\n,NA,NA\na,2024-05-13,2\n' })).values.x).toEqual([null, '2']);
   });
 
+  it.each([',,0/1,', '(id),date,flag,text', 'text,yyyy-mm-dd,[0/1],', ',,EUR,name', '-,-,%,-'])(
+    'passes over the units `%s`',
+    async (units) => {
+      const { values } = await read({ 'e.csv': `id,ts,y,z\n${units}\na,2024-05-13,,p\nb,2024-05-14,1,q\n` });
+      expect([values.id, values.y]).toEqual([
+        ['a', 'b'],
+        [null, '1'],
+      ]);
+    },
+  );
+
+  it('tells a dated line of totals from an entity called Total', async () => {
+    const ids = async (...rows: string[]) => (await read({ 'e.csv': `id,ts,x,y\n${rows.join('\n')}\n` })).values.id;
+    const [a, total] = ['a,06/13/2024,1,EUR', 'Total,06/30/2024,1,EUR'];
+    expect(await ids(a, total)).toEqual(['a']);
+    expect(await ids(total, a, total)).toEqual(['Total', 'a', 'Total']);
+    expect(await ids(a, total, total)).toEqual(['a', 'Total', 'Total']);
+  });
+
+  it('reads a minus between a number and its currency', async () => {
+    const { values } = await read({ 'e.csv': 'id;x\na;1.200,50 €\nb;45,10- €\nc;3-€\n' });
+    expect(values.x).toEqual(['1200.5', '-45.1', '-3.0']);
+  });
+
   it('needs no conversion for a line break in the last cell', async () => {
     const { values, needsConversion } = await read({ 'e.csv': 'id,x\r\na,"one\ntwo"\r\n' });
     expect([values.x, needsConversion]).toEqual([['one\ntwo'], false]);

@@ -1,3 +1,4 @@
+import { strFromU8, strToU8, unzipSync, zipSync } from 'fflate';
 import { describe, expect, it } from 'vitest';
 import writeWorkbook from 'write-excel-file/node';
 import { type Files, read, refusal } from './reading.js';
@@ -71,5 +72,52 @@ describe('a workbook', () => {
   it('explains what it cannot open', async () => {
     expect(await refusal({ 'e.xls': Buffer.from('d0cf11e0a1b11ae1', 'hex') })).toMatch(/Save it as \.xlsx/);
     expect(await refusal({ 'e.xlsx': Buffer.from('504b03040000', 'hex') })).toMatch(/unreadable_source.*e\.xlsx/);
+  });
+});
+
+describe('a formula', () => {
+  /** The cell B3 or B4 is replaced. Row 4 holds the total. */
+  async function withCell(address: string, cell: string, settings = ''): Promise<Files> {
+    const rows = [
+      ['id', 'x'],
+      ['a', 1],
+      ['b', 2],
+      ['Total', 3],
+    ];
+    const entries = unzipSync((await workbook({ May: rows }))['e.xlsx'] as Buffer);
+    const edit = (name: string, from: RegExp, to: string) =>
+      (entries[name] = strToU8(strFromU8(entries[name]!).replace(from, to)));
+    edit('xl/worksheets/sheet1.xml', new RegExp(`<c r="${address}".*?</c>`), `<c r="${address}"${cell}</c>`);
+    edit('xl/workbook.xml', /(?=<\/workbook>)/, settings);
+    return { 'e.xlsx': Buffer.from(zipSync(entries)) };
+  }
+
+  it.each([
+    ['><f>B2*2</f><v/>', ''],
+    ['><f>B2*2</f>', ''],
+    [' t="str"><f>B2*2</f>', ''],
+    ['><f>B2*2</f><v>0</v>', '<calcPr fullCalcOnLoad="1"/>'],
+  ])('with no stored result is refused where it is used: %s', async (cell, settings) => {
+    const files = await withCell('B3', cell, settings);
+    expect(await refusal(files)).toMatch(/invalid_data.*line 3: the formula in the column `x`/);
+    const { values, warnings } = await read(files, { mentions: () => false });
+    expect(values.x).toEqual(['1', null]);
+    expect(warnings.join()).toContain('no stored result');
+  });
+
+  it.each([
+    ['B3', '><f>B2-1</f><v>0</v>', ['1', '0']],
+    ['B3', ' t="str"><f>""</f><v></v>', ['1', null]],
+    ['B4', '><f>SUM(B2:B3)</f><v/>', ['1', '2']],
+  ])('is no fault in %s as %s', async (address, cell, values) => {
+    expect((await read(await withCell(address, cell))).values.x).toEqual(values);
+  });
+
+  it('that gave an error is NULL, with a warning', async () => {
+    const files = await withCell('B3', ' t="e"><f>1/0</f><v>#DIV/0!</v>');
+    const { values, warnings } = await read(files);
+    expect(values.x).toEqual(['1', null]);
+    expect(warnings.join()).toMatch(/line 3: the column `x` has 1 error cell, such as `#DIV\/0!`/);
+    expect((await read(files, { options: { null_values: '#DIV/0!' } })).warnings.join()).not.toContain('error cell');
   });
 });

@@ -20,7 +20,9 @@ describe('Parquet', () => {
 
   it('names a folder by a glob, unless that would take in other files', async () => {
     const files = parts('1 AS x', '2 AS x');
-    expect((await read(files, { paths: ['in'] })).relation?.sql).toMatch(/in\/\*\*\/\*\.parquet'\s*\)$/);
+    expect((await read(files, { paths: ['in'], convert: false })).relation?.sql).toMatch(
+      /in\/\*\*\/\*\.parquet'\s*\)$/,
+    );
     const { values } = await read(
       { ...files, 'in/_temporary/0.parquet': { query: 'SELECT 3 AS x' } },
       { paths: ['in'] },

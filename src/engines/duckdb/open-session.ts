@@ -26,14 +26,27 @@ export async function openSession(options: SessionOptions = {}): Promise<Session
   });
   const query: Session['query'] = (sql, { progress = false } = {}) =>
     runWatched(driver, sql, options.signal, progress ? options.onProgress : undefined);
+  const tables: string[] = [];
+  // This bypasses the signal, so that a cancelled run too leaves nothing on the caller's connection.
+  const dropTables = (): Promise<unknown> =>
+    Promise.allSettled(tables.splice(0).map((table) => driver.rows(`DROP TABLE IF EXISTS ${table}`)));
   return {
     query,
     execute: async (sql, statementOptions) => void (await query(sql, statementOptions)),
     describe: async (sql) =>
       (await query(`DESCRIBE ${sql}`)).map((row) => ({ name: String(row.column_name), type: String(row.column_type) })),
+    materialize: async (sql) => {
+      const table = `windrow_${Math.random().toString(36).slice(2)}`;
+      tables.push(table);
+      await query(`CREATE TEMPORARY TABLE ${table} AS ${sql}`);
+      return table;
+    },
     scratchFolder: () => scratch.folder(),
     signal: options.signal,
-    close: () => driver.release().finally(() => scratch.remove()),
+    close: () =>
+      dropTables()
+        .then(() => driver.release())
+        .finally(() => scratch.remove()),
   };
 }
 

@@ -16,6 +16,8 @@ export interface Session {
    */
   query(sql: string, options?: { readonly progress?: boolean }): Promise<Row[]>;
   describe(sql: string): Promise<Column[]>;
+  /** Copies a query's rows to a temporary table, which `close` drops, and gives its name. */
+  materialize(sql: string): Promise<string>;
   /** A private folder, made on first use and removed by `close`. */
   scratchFolder(): string;
   readonly signal: AbortSignal | undefined;

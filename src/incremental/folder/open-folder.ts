@@ -1,7 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { fail } from '../../diagnostics/windrow-error.js';
-import { isRemote } from '../../sources/list-files.js';
+import { isRemote } from '../../engines/paths.js';
 import { type Manifest, MANIFEST_FILE, readManifest } from './manifest.js';
 import { contentsOf } from './partition-files.js';
 

@@ -1,10 +1,7 @@
-import { statSync } from 'node:fs';
 import path from 'node:path';
-import { WindrowError } from '../../diagnostics/windrow-error.js';
-import type { SourceRequest } from '../../spec/source-request.js';
 import { realPath } from '../../output/real-path.js';
 import type { InspectedSource } from '../../sources/inspect.js';
-import { listFiles } from '../../sources/list-files.js';
+import { stampOf } from '../../sources/list-files.js';
 import { digestOf } from '../digest.js';
 
 /** For each file, by its path from the output folder, its size and the times of its last changes. */
@@ -20,8 +17,10 @@ export interface SeenSource {
 export type SeenSources = Readonly<Record<string, SeenSource>>;
 
 export function stampSources(folder: string, sources: ReadonlyMap<string, InspectedSource>): SeenSources {
+  const nameOf = namerIn(folder);
   const seen = [...sources].map(([id, source]) => {
-    const files = source.files.length > 0 ? stampFiles(folder, source.files) : undefined;
+    const stamps = [...source.stamps].map(([file, stamp]) => [nameOf(file), stamp] as const);
+    const files = stamps.length > 0 ? Object.fromEntries(stamps) : undefined;
     return [id, { reading: readingOf(source), files }] as const;
   });
   return Object.fromEntries(seen);
@@ -39,35 +38,12 @@ export function addedFiles(before: SeenSource | undefined, now: SeenSource | und
   return Object.keys(files).filter((file) => !Object.hasOwn(earlier, file));
 }
 
-/** How the files now differ from when `seen` was taken. */
-export function changeSince(
-  folder: string,
-  seen: SeenSources,
-  requests: readonly SourceRequest[],
-): 'none' | 'grown' | 'altered' {
-  try {
-    const added = requests.flatMap(({ id, source }) => {
-      const before = seen[id];
-      return before?.files ? addedFiles(before, { ...before, files: stampFiles(folder, listFiles(source)) }) : [];
-    });
-    return added.includes(undefined) ? 'altered' : added.length > 0 ? 'grown' : 'none';
-  } catch (error) {
-    if (error instanceof WindrowError) return 'altered';
-    throw error;
-  }
+/** Whether a file was rewritten or removed since it was listed. One that was added since is not read. */
+export function isAltered(sources: ReadonlyMap<string, InspectedSource>): boolean {
+  return [...sources.values()].some(({ stamps }) => [...stamps].some(([file, stamp]) => stampOf(file) !== stamp));
 }
 
 export function namerIn(folder: string): (file: string) => string {
   const base = realPath(folder);
   return (file) => path.relative(base, path.resolve(file)).replaceAll(path.sep, '/');
-}
-
-function stampFiles(folder: string, files: readonly string[]): Stamps {
-  const nameOf = namerIn(folder);
-  const stamps = files.map((file) => {
-    const stats = statSync(file, { bigint: true, throwIfNoEntry: false });
-    // A copy can keep the time of modification, but nothing keeps the time of change.
-    return [nameOf(file), stats ? `${stats.size}:${stats.mtimeNs}:${stats.ctimeNs}` : 'missing'] as const;
-  });
-  return Object.fromEntries(stamps);
 }

@@ -14,7 +14,7 @@ const STYLES: readonly Style[] = [
 const SEPARATORS: Readonly<Record<string, string>> = { ' ': '[ \u00a0\u202f]', "'": "['’]", ',': ',', '.': '[.]' };
 const NOT_FINITE = '[+-]?(?:NaN|nan|NAN|[Ii]nf(?:inity)?|INF)';
 const CURRENCY = /[$€£¥₹]/;
-const ODD_MINUS = /^[(−]|-$/;
+const ODD_MINUS = /^[(−]|-(\s?\D)?$/;
 const LARGEST_BIGINT = 2n ** 63n - 1n;
 
 /** How a column writes its numbers. */
@@ -33,7 +33,8 @@ function patternOf({ decimal, thousands, currency, oddMinus, zeros }: Notation, 
   const fraction = `(?:(?:${digits}${grouped})(?:[${decimal}]\\d*)?|[${decimal}]\\d+)(?:[eE][+-]?\\d{1,3})?`;
   const bare = whole ? `(?:${digits}${grouped})` : fraction;
   const size = currency ? `(?:[${currency}] ?-?)?${bare}(?:[ \u00a0]?[${currency}])?` : bare;
-  const signed = oddMinus ? `[-+−]?${size}|${size}-|\\(${size}\\)` : `[+-]?${size}`;
+  const beforeCurrency = currency ? `|${bare}-[ \u00a0]?[${currency}]` : '';
+  const signed = oddMinus ? `[-+−]?${size}|${size}-${beforeCurrency}|\\(${size}\\)` : `[+-]?${size}`;
   return whole ? signed : `${signed}|${NOT_FINITE}`;
 }
 

@@ -1,19 +1,31 @@
 import { fail } from '../../diagnostics/windrow-error.js';
-import { type Inspection, optionText } from '../inspection.js';
+import { type Inspection, optionText, sameName } from '../inspection.js';
 import { writeCopy } from '../text/scratch-copy.js';
 import { filledCells, type Header, isInBody, type Row } from './header.js';
 import type { Part } from './read-parts.js';
 
 const BATCH_LENGTH = 64 * 1024;
 const MOST_FOOTER_ROWS = 20;
-const TOTAL = /^((grand |sub)?totals?|sum|summe|gesamt|celkem|totale|totaal):?$/i;
+const TOTAL = /^((grand |sub)?totals?|sum|(gesamt)?summe|gesamt|celkem|totale|totaal)( \(.*\))?:?$/i;
 
-/** Whether a row would be a note or a line of totals, if it came at the end. */
-export function looksLikeFooter(row: Row, width: number): boolean {
+/**
+ * Whether a row would be a note or a line of totals, if it came at the end. A line of totals that has a date or a word
+ * could be an event of the entity `Total`, so it counts only if no `earlier` row starts the same.
+ */
+export function looksLikeFooter(
+  { request }: Inspection,
+  { names }: Header,
+  row: Row,
+  earlier: (label: string) => boolean,
+): boolean {
   const [first = '', ...others] = filledCells(row);
-  if (row.cells.length === 1 && width > 1) return !/^[\d.-]+$/.test(first);
-  if (others.length === 0 && width > 2 && /\p{L}:? \S+ /u.test(first)) return true;
-  return TOTAL.test(first) && others.every((cell) => /^[^\p{L}:/]*$/u.test(cell) && !/\d[-.]\d+[-.]\d/.test(cell));
+  if (row.cells.length === 1 && names.length > 1) return !/^[\d.-]+$/.test(first);
+  if (others.length === 0 && names.length > 2 && /\p{L}:? \S+ /u.test(first)) return true;
+  if (!TOTAL.test(first)) return false;
+  if (others.every((cell) => /^[^\p{L}:/]*$/u.test(cell) && !/\d[-.]\d+[-.]\d/.test(cell))) return true;
+  const keys = row.cells.filter((_, at) => request.keys.some((key) => sameName(key, names[at] ?? '')));
+  const hasOwnKey = keys.length > 0 && keys.every((cell) => ![first, ''].includes(cell.trim()));
+  return !hasOwnKey && !earlier(first);
 }
 
 /** Writes the body of a table as plain CSV. */
@@ -22,26 +34,38 @@ export async function convertRows(
   file: string,
   header: Header,
   rows: AsyncIterable<Row> | Iterable<Row>,
-): Promise<Pick<Part, 'path' | 'header' | 'dialect' | 'settings'>> {
-  const path = await writeCopy(inspection, file, csvText(inspection, file, header, rows));
+): Promise<Pick<Part, 'path' | 'header' | 'dialect' | 'settings'> & { footerLine: number }> {
+  const footer: Row[] = [];
+  const path = await writeCopy(inspection, file, csvText(inspection, file, header, rows, footer));
   const dialect = { delimiter: ',', quote: '"', escape: '"', trims: false };
-  return { path, header: { ...header, skip: 0, isPresent: false }, dialect, settings: ["new_line = '\\n'"] };
+  return {
+    path,
+    header: { ...header, skip: 0, isPresent: false },
+    dialect,
+    settings: ["new_line = '\\n'"],
+    footerLine: footer[0]?.line ?? Infinity,
+  };
 }
 
+/** Rows that may be the footer wait in `held`, and those that are stay there. */
 async function* csvText(
   inspection: Inspection,
   file: string,
   header: Header,
   rows: AsyncIterable<Row> | Iterable<Row>,
+  held: Row[],
 ): AsyncGenerator<string> {
   const { footer, ragged } = inspection.options;
   const { names } = header;
-  const held: Row[] = [];
+  const labels = new Set<string>();
   let text = '';
   for await (const row of rows) {
     if (!isInBody(header, row.line) || row.cells.every((cell) => cell.trim() === '')) continue;
     held.push(row);
-    const kept = footer ?? (looksLikeFooter(row, names.length) ? MOST_FOOTER_ROWS : 0);
+    const kept =
+      footer ?? (looksLikeFooter(inspection, header, row, (label) => labels.has(label)) ? MOST_FOOTER_ROWS : 0);
+    const label = row.cells.find((cell) => cell.trim() !== '')?.trim() ?? '';
+    if (TOTAL.test(label)) labels.add(label);
     for (const ready of held.splice(0, held.length - kept)) {
       checkWidth(file, ready, names.length, ragged);
       text += `${names.map((_, at) => csvField(ready.cells[at] ?? '')).join(',')}\n`;

@@ -1,9 +1,9 @@
 import { pipeline, Readable } from 'node:stream';
 import { CsvError, parse } from 'csv-parse';
 import { fail } from '../../diagnostics/windrow-error.js';
-import { readBytes } from '../file-format.js';
 import type { Inspection } from '../inspection.js';
 import { writeCopy } from '../text/scratch-copy.js';
+import { readBytes } from '../text/stream.js';
 import { findLine, type TextFile } from '../text/text-file.js';
 import { convertRows, looksLikeFooter } from './convert.js';
 import { type Dialect, lineCounter, parserOptions, parseRows } from './dialect.js';
@@ -29,7 +29,7 @@ export async function regularPart(inspection: Inspection, table: CsvFile): Promi
   const gzipped = source.isUtf8 && source.gzipped;
   // The end of a gzipped file is out of reach, so there only a short one is checked.
   const tail = gzipped ? source.head : (await readBytes(path, -TAIL_BYTES, TAIL_BYTES)).toString();
-  if (footer === undefined && endsWithFooter(tail, table)) return undefined;
+  if (footer === undefined && endsWithFooter(inspection, tail, table)) return undefined;
   const settings = gzipped === path.endsWith('.gz') ? [] : [`compression = '${gzipped ? 'gzip' : 'none'}'`];
   return { ...originOf(table), path, header, dialect, settings };
 }
@@ -47,11 +47,13 @@ function startsRegularly({ source, dialect, header }: CsvFile): boolean {
   return !(dialect.trims && unquoted.includes('  "'));
 }
 
-function endsWithFooter(tail: string, { dialect, header }: CsvFile): boolean {
+function endsWithFooter(inspection: Inspection, tail: string, { dialect, header }: CsvFile): boolean {
   const lines = tail.split('\n').slice(1);
   const last = lines.findLast((line) => /[\p{L}\d`]/u.test(line)) ?? '';
   const [row] = hasOpenQuote(last, dialect) ? [] : parseRows(last, dialect, 1);
-  return row !== undefined && looksLikeFooter(row, header.names.length);
+  const earlier = (label: string): boolean =>
+    lines.filter((line) => line.startsWith(label + dialect.delimiter)).length > 1;
+  return row !== undefined && looksLikeFooter(inspection, header, row, earlier);
 }
 
 function hasOpenQuote(line: string, { quote }: Dialect): boolean {

@@ -78,15 +78,23 @@ function looksLikeData(inspection: Inspection, row: Row): boolean {
   return values.length * 2 >= cells.length && namesFound(inspection, row) === 0;
 }
 
-/** The row below the header, if it holds no key, no time and no number, but words such as `kg` above numbers. */
-function unitsRow({ request }: Inspection, names: readonly string[], [row, next]: readonly Row[]): Row | undefined {
-  const isValue = (cell = ''): boolean => /^\s*[+-]?[.,]?\d/.test(cell);
-  const isKey = (at: number): boolean => request.keys.some((key) => sameName(key, names[at] ?? ''));
-  const isUnit = (cell: string, at: number): boolean =>
-    !isKey(at) && /^[^\d]+[23]?\W?$/.test(cell) && isValue(next?.cells[at]);
-  const isNoValue = (cell: string): boolean => MISSING.test(cell) || /^(nan|[+-]?inf.*)$/i.test(cell);
+/** The row below the header, if it holds no time and no number, but words such as `kg` above numbers or times. */
+function unitsRow({ request }: Inspection, names: readonly string[], [row, ...below]: readonly Row[]): Row | undefined {
   const cells = row?.cells.map((cell) => cell.trim()) ?? [];
-  const isAnchored = request.times.some(({ column }) => names.some((name) => sameName(name, column)));
-  const holdsUnits = !cells.every(isNoValue) && cells.every((cell, at) => isNoValue(cell) || isUnit(cell, at));
-  return isAnchored && holdsUnits ? row : undefined;
+  const columnsOf = (wanted: readonly string[]): number[] =>
+    names.flatMap((name, at) => (wanted.some((one) => sameName(one, name)) ? at : []));
+  const [keys, times] = [columnsOf(request.keys), columnsOf(request.times.map(({ column }) => column))];
+  const isValue = (cell = ''): boolean => /^\s*[+-]?[.,]?\d/.test(cell) && !/^[01] ?(\/|or) ?[01]$/.test(cell);
+  const isMissing = (cell = ''): boolean => MISSING.test(cell.trim()) || /^(nan|[+-]?inf.*)$/i.test(cell);
+  const isUnit = (at: number): boolean => {
+    const cell = cells[at] ?? '';
+    const values = below.map((other) => other.cells[at]).filter((value) => !isMissing(value));
+    const standsOut = /^[[(].*[\])]$/.test(cell) || (values.length > 0 && values.every(isValue));
+    return !isMissing(cell) && /^([^\d]+[23]?|\W?[01] ?(\/|or) ?[01])\W?$/.test(cell) && standsOut;
+  };
+  const hasKey = keys.some((at) => !isMissing(cells[at]) && !isUnit(at));
+  const hasTime = times.some((at) => !isMissing(cells[at]) && !isUnit(at));
+  const isDescribed = times.length > 0 ? !hasTime && (!hasKey || times.some(isUnit)) : keys.length > 0 && !hasKey;
+  const holdsUnits = !cells.some(isValue) && cells.some((_, at) => isUnit(at) && !keys.includes(at));
+  return isDescribed && holdsUnits ? row : undefined;
 }

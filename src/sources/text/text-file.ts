@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { Readable } from 'node:stream';
 import { type Inspection, optionText } from '../inspection.js';
 import { decodeAs, decodeUnmarked, wideEncoding } from './encoding.js';
-import { bytesOf, isGzipped, linesOf } from './stream.js';
+import { bytesOf, firstBytes, isGzipped, linesOf } from './stream.js';
 
 const HEAD_BYTES = 256 * 1024;
 
@@ -19,7 +19,7 @@ export interface TextFile {
 
 export async function openText(inspection: Inspection, file: string): Promise<TextFile> {
   const { options, session, guesses } = inspection;
-  const start = await firstBytes(bytesOf(file, session.signal));
+  const start = await firstBytes(file, HEAD_BYTES, session.signal);
   const wide = wideEncoding(start);
   if (wide && !options.encoding) guesses.add(optionText('encoding', wide));
   const encoding = options.encoding ?? wide;
@@ -46,15 +46,6 @@ export async function openText(inspection: Inspection, file: string): Promise<Te
 
 function lastBreak(text: Buffer | string): number {
   return ['\n', '\r', ','].map((mark) => text.lastIndexOf(mark) + 1).find((end) => end > 0) ?? text.length;
-}
-
-async function firstBytes(bytes: AsyncIterable<Buffer>): Promise<Buffer> {
-  let start = Buffer.alloc(0);
-  for await (const chunk of bytes) {
-    start = Buffer.concat([start, chunk]);
-    if (start.length >= HEAD_BYTES) break;
-  }
-  return start;
 }
 
 /** The number of the first line that passes the test. */

@@ -6,7 +6,7 @@ import { realPath } from '../../output/real-path.js';
 import { systemCode, writeFailure } from '../../output/write-failure.js';
 import { prepare } from '../../run/prepare.js';
 import type { Session } from '../../engines/duckdb/session.js';
-import { isRemote } from '../../sources/list-files.js';
+import { isRemote } from '../../engines/paths.js';
 import { type Choices, draftSpec } from './draft.js';
 import { schemaLine } from './schema-link.js';
 import { type Draft, specText } from './spec-text.js';
