@@ -8,7 +8,16 @@ type Cells = Record<string, string>;
 export const CATALOG_FORMATS = {
   table: (features) => {
     const rows = features.map(cellsOf);
-    const columns = filled(rows, ['name', 'type', 'window', 'target', 'category', 'description', 'expression']);
+    const columns = filled(rows, [
+      'name',
+      'type',
+      'window',
+      'target',
+      'category',
+      'description',
+      'expression',
+      'where',
+    ]);
     return renderTable(columns, rows, { width: terminalWidth() });
   },
   json: (features) => `${JSON.stringify(features, null, 2)}\n`,
@@ -29,6 +38,7 @@ function cellsOf(feature: CatalogEntry): Cells {
     entity: feature.entity.join(', '),
     window: feature.window ?? '',
     expression: feature.expression,
+    where: feature.where ?? '',
     type: feature.type ?? '',
     target: feature.target ? 'yes' : '',
   };

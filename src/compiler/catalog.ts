@@ -10,9 +10,11 @@ export interface CatalogEntry {
   readonly entity: readonly string[];
   readonly window: string | null;
   readonly expression: string;
+  /** The conditions of the feature and its feature set, which narrow what its aggregates see. */
+  readonly where: string | null;
   /** As DuckDB spells it. */
   readonly type: string | null;
-  /** Whether it derives from a `next` window, and so must not be a model's input. */
+  /** Whether it can see past its row's time, and so must not be a model's input. */
   readonly target: boolean;
 }
 
@@ -28,9 +30,16 @@ export function catalogOf({ steps }: Model): CatalogEntry[] {
           entity: feature.entity,
           window: feature.window?.name ?? null,
           expression: feature.expression,
+          where: conjunction(feature.where),
           type: (typed ? type?.name : undefined) ?? null,
           target: Boolean(target),
         }
       : [],
   );
+}
+
+function conjunction(conditions: readonly string[]): string | null {
+  return conditions.length > 1
+    ? conditions.map((condition) => `(${condition})`).join(' AND ')
+    : (conditions[0] ?? null);
 }

@@ -75,6 +75,8 @@ type Node =
   | { readonly kind: 'slot'; readonly name: Slot }
   /** The value of one of the step's measures. */
   | { readonly kind: 'measure'; readonly id: number }
+  /** Whether the row's window that ends at one of the step's horizons is incomplete. */
+  | { readonly kind: 'incomplete'; readonly id: number }
   // Building SQL makes the rest.
   /** A call over a named window. */
   | { readonly kind: 'over'; readonly window: string }

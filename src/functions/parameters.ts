@@ -93,9 +93,13 @@ export function isTrue(arg: Expr | undefined): boolean {
 
 function asNumber(arg: Expr, callee: string): Expr {
   if (arg.type?.family === 'boolean') return cast(arg, 'INTEGER');
-  if (arg.type && !isNumeric(arg.type))
-    mismatch(arg, callee, 'a number', 'Use a number column, or `CAST(… AS DOUBLE)`.');
+  if (arg.type && !isNumeric(arg.type)) mismatch(arg, callee, 'a number', howToMakeNumber(arg));
   return arg;
+}
+
+function howToMakeNumber({ type }: Expr): string {
+  if (isTemporal(type) || type?.family === 'interval') return "For its seconds, write `date_part('epoch', …)`.";
+  return type?.family === 'text' ? 'Use a number column, or `TRY_CAST(… AS DOUBLE)`.' : 'Use a number column.';
 }
 
 function mismatch(arg: Expr, callee: string, wanted: string, hint: string): never {

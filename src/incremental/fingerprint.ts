@@ -6,14 +6,14 @@ import { digestOf } from './digest.js';
 import type { Layout } from './layout.js';
 
 /**
- * Names what the features mean. It leaves out the range of anchors, where the files lie, and the words for the catalog.
- * It comes from the spec and not from the SQL, so that it outlasts a change of plan or of Windrow.
+ * Names what the features mean. It leaves out the range of anchors, `complete_until`, where the files lie, and the
+ * words for the catalog. It comes from the spec, not the SQL, so it outlasts a change of plan or of Windrow.
  */
 export function fingerprintOf(spec: Spec, model: Model, { index, step }: Layout): string {
   const root = { value: structuredClone(spec) as UnknownRecord, path: [] };
   omit(root.value, 'version', '$schema', 'limits');
   for (const scope of scopesOf(root)) {
-    omit(scope.value, 'category');
+    omit(scope.value, 'category', 'complete_until');
     for (const { value: holder } of [scope, ...partsUnder(scope, 'labels')]) forgetPaths(holder);
     for (const { value: feature } of featureMapsOf(scope)) omit(feature, 'description', 'category');
     for (const { value: features } of partsUnder(scope, 'features')) spellOut(features);

@@ -9,6 +9,7 @@ import { refuseOverlap } from '../output/overlap.js';
 import { prepare, type Prepared } from '../run/prepare.js';
 import type { Session } from '../engines/duckdb/session.js';
 import type { InspectedSource } from '../sources/inspect.js';
+import { statedCompleteness } from './completeness.js';
 import { digestOf } from './digest.js';
 import { fingerprintOf } from './fingerprint.js';
 import { DATA_FILE, nameOfDay, PARTITION_COLUMN } from './folder/partition-files.js';
@@ -50,6 +51,7 @@ export async function prepareJob(session: Session, spec: SpecInput, options: Job
   const sample = layout.partitioned ? `${nameOfDay(partitionColumn, 0)}/${DATA_FILE}` : DATA_FILE;
   await refuseOverlap(`${folder}/${sample}`, prepared.inputs);
   const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
+  const elsewhere = statedCompleteness(model.steps.filter((step) => step !== layout.step));
   return {
     session,
     options,
@@ -63,6 +65,6 @@ export async function prepareJob(session: Session, spec: SpecInput, options: Job
     columns,
     partitionColumn,
     fingerprint: fingerprintOf(checked.spec, model, layout),
-    basis: digestOf({ version, columns }),
+    basis: digestOf({ version, columns, ...(elsewhere.length > 0 && { completeUntil: elsewhere }) }),
   };
 }

@@ -14,7 +14,11 @@ export async function volatilityOf(session: Session, model: Model, layout: Layou
     .flatMap(stepExpressions)
     .some((tree) => contains(tree, (node) => node.kind === 'intrinsic' && node.name === 'now'));
   if (readsClock) return 'An expression reads the clock';
-  const dated = model.steps.slice(0, layout.index).findIndex(isAnchoredAtToday);
+  const dated = model.steps.findIndex(
+    (step, index) =>
+      (index < layout.index && isAnchoredAtToday(step)) ||
+      (index !== layout.index && step.horizons.some(({ completeUntil }) => completeUntil?.kind === 'today')),
+  );
   if (dated >= 0) return `Step ${dated + 1} depends on \`today\``;
   const name = await volatileFunction(session, [...model.passedThrough]);
   return name && `\`${name}\` may give another value on each run`;

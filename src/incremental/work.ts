@@ -1,5 +1,6 @@
 import type { SharedAnchor } from '../resolve/model.js';
 import { eventSetsOf } from '../resolve/parts.js';
+import { completenessTerms, statedCompleteness } from './completeness.js';
 import type { Days } from './days.js';
 import { digestOf } from './digest.js';
 import type { Ledger } from './folder/ledger.js';
@@ -51,10 +52,14 @@ export async function partialWork(
     arrivals: new DaySums(events[index]?.arrivals ?? {}),
   }));
   const types = eventSetsOf(step).map((set) => typesUsed(step, set));
+  const completeness = await completenessTerms(job);
   const fresh: string[] = [];
   const stretches: Planned[][] = [[]];
   for (const { day, terms } of schedule.partitions(sums)) {
-    const [name, digest] = [nameOfDay(job.partitionColumn, day), digestOf([job.basis, types, terms])];
+    const [name, digest] = [
+      nameOfDay(job.partitionColumn, day),
+      digestOf([job.basis, types, terms, ...completeness(day)]),
+    ];
     const isFresh = ledger.has(name, digest);
     if (isFresh || stretches.at(-1)?.length === MOST_PARTITIONS_IN_A_QUERY) stretches.push([]);
     if (isFresh) fresh.push(name);
@@ -85,8 +90,14 @@ export function wholeWork(
   earlier: Manifest | undefined,
   volatile: boolean,
 ): Work {
-  const repeatable = !volatile && Object.values(job.inputs).every(({ files }) => files);
-  const digest = digestOf([job.basis, job.inputs, anchor.kind === 'asOf' ? anchor.times : [anchor.from, anchor.to]]);
+  const byClock = job.layout.step.horizons.some(({ completeUntil }) => completeUntil?.kind === 'today');
+  const repeatable = !volatile && !byClock && Object.values(job.inputs).every(({ files }) => files);
+  const digest = digestOf([
+    job.basis,
+    job.inputs,
+    anchor.kind === 'asOf' ? anchor.times : [anchor.from, anchor.to],
+    ...statedCompleteness([job.layout.step]),
+  ]);
   const names = Object.keys(earlier?.partitions ?? {});
   if (earlier?.complete && names.length > 0 && names.every((name) => ledger.has(name, digest))) {
     return { fresh: names, batches: [], events: [] };

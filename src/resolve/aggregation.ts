@@ -50,6 +50,8 @@ function tiebreakOf(settings: Settings, input: Input, context: Context): Expr[] 
 export class Aggregation {
   /** Whether any call heeded the feature's `where`. */
   usedWhere = false;
+  /** That `where`, once bound. */
+  condition: Expr | undefined;
   private readonly context: Context;
   private readonly rows: Scope;
   private frame: Frame | undefined;
@@ -172,9 +174,10 @@ export class Aggregation {
 
   private where(): Expr | undefined {
     this.usedWhere = true;
-    return allOf(
+    this.condition = allOf(
       ...this.draft.where.map(({ tree, path }) => this.context.attempt({ path }, () => bindCondition(tree, this.rows))),
     );
+    return this.condition;
   }
 
   private placement(among: Expr | undefined): Placement {

@@ -1,5 +1,4 @@
-import { nearest } from '../diagnostics/suggest.js';
-import { fail } from '../diagnostics/windrow-error.js';
+import { fail, WindrowError } from '../diagnostics/windrow-error.js';
 import { divide, nonZero, NULL, number, operator, typed } from '../expression/build.js';
 import { type DataType, describeType, listOfType } from '../expression/data-type.js';
 import { checkExtent } from '../expression/parse.js';
@@ -7,9 +6,10 @@ import { child, type Expr, type ExprOf } from '../expression/tree.js';
 import type { AggregateFunction } from '../functions/aggregate.js';
 import { checkArgument, checkArgumentCount, type Signature } from '../functions/parameters.js';
 import { commonType, literalType, operatorType } from '../functions/result-types.js';
-import { AGGREGATE_NAMES, findAggregate, findScalar, FUNCTION_NAMES } from '../functions/table.js';
+import { findAggregate, findScalar } from '../functions/table.js';
 import { bindCast, bindField, bindInterval } from './bind-values.js';
 import type { Context } from './context.js';
+import { checkEngineFunction } from './unknown-function.js';
 
 export type CallNode = ExprOf<'call'>;
 
@@ -55,7 +55,7 @@ function bindNode(node: Expr, scope: Scope): Expr {
       return typed(node, literalType(node.form, node.value));
     case 'name':
       if (!node.quoted && NILADIC.includes(node.name.toLowerCase())) return bindCall({ ...node, kind: 'call' }, scope);
-      return scope.find(node.name) ?? scope.unknown(node.name);
+      return scope.find(node.name) ?? failUnknown(node, scope);
     case 'call':
       return bindCall(node, scope);
     case 'filter':
@@ -162,24 +162,14 @@ function failFilter(call: CallNode): never {
   );
 }
 
-function checkEngineFunction({ name, args }: CallNode, scope: Scope): void {
-  const { functions } = scope.context.environment;
-  const kind = functions?.get(name.toLowerCase());
-  const reference = 'The function reference lists what there is.';
-  if (kind === 'aggregate') {
-    const near = nearest(name, AGGREGATE_NAMES);
-    fail(
-      'unknown_function',
-      `\`${name}\` is not one of Windrow's aggregates.`,
-      near ? `Did you mean \`${near}\`?` : reference,
-    );
+/** A name in double quotes that is not found was probably meant as text. */
+function failUnknown({ name, quoted }: ExprOf<'name'>, scope: Scope): never {
+  try {
+    return scope.unknown(name);
+  } catch (error) {
+    const [problem] = error instanceof WindrowError && quoted ? error.problems : [];
+    if (!problem) throw error;
+    const asText = `Double quotes name a column. For text, write \`'${name.replaceAll("'", "''")}'\`.`;
+    throw new WindrowError({ ...problem, hint: `${asText} ${problem.hint ?? ''}`.trim() });
   }
-  // With no engine to ask, a near miss of an aggregate around an input column is still plainly a slip.
-  const slip =
-    scope.grouped && args.some((arg) => arg.kind === 'name' && !scope.find(arg.name)) && nearest(name, AGGREGATE_NAMES);
-  if (!/^[A-Za-z_]\w*$/.test(name) || (functions ? !kind : slip)) {
-    const near = nearest(name, FUNCTION_NAMES) ?? nearest(name, functions?.keys() ?? []);
-    fail('unknown_function', `There is no function \`${name}\`.`, near ? `Did you mean \`${near}\`?` : reference);
-  }
-  scope.context.passedThrough.add(name.toLowerCase());
 }

@@ -15,7 +15,7 @@ const DEFAULT_LIMITS: Limits = { rows_per_event: 100_000, periods: 100_000, colu
 
 /** Gathers problems, so that resolving goes on past a mistake and all are reported together. */
 export class Context {
-  readonly warnings = new Set<string>();
+  readonly warnings: Set<string>;
   readonly passedThrough = new Set<string>();
   readonly limits: Limits;
   private readonly found = new Map<string, Problem>();
@@ -25,6 +25,7 @@ export class Context {
     readonly requests: readonly SourceRequest[],
     readonly environment: Environment,
   ) {
+    this.warnings = new Set(checked.warnings);
     this.limits = { ...DEFAULT_LIMITS, ...checked.spec.limits };
   }
 

@@ -5,16 +5,18 @@ import { describeType, isNumeric } from '../expression/data-type.js';
 import { checkExtent } from '../expression/parse.js';
 import { type Bindings, fill } from '../expression/template.js';
 import type { Expr } from '../expression/tree.js';
-import { contains } from '../expression/walk.js';
 import { commonType, literalType } from '../functions/result-types.js';
 import { Aggregation, type Mode, type SourcedGroup } from './aggregation.js';
 import { bind, type Scope } from './bind.js';
 import type { Context } from './context.js';
 import type { Draft } from './expand.js';
-import { inputsOf, Measures } from './measures.js';
+import type { RowClock } from './frame-direction.js';
+import type { Horizons } from './horizons.js';
+import { Measures } from './measures.js';
 import type { Feature } from './model.js';
 import { namesIn } from './settings.js';
 import { asRead, type Shape } from './shape.js';
+import { TargetFinder, unlessIncomplete } from './targets.js';
 
 type StepDraft = Draft<SourcedGroup>;
 
@@ -27,13 +29,17 @@ export class FeatureBinder {
   private readonly drafts = new Map<string, StepDraft>();
   private readonly bound = new Map<string, Feature & { readonly depth: number }>();
   private readonly underWay: StepDraft[] = [];
+  private readonly targets: TargetFinder;
 
   constructor(
     drafts: readonly StepDraft[],
     private readonly leading: Shape,
     private readonly mode: Mode,
     private readonly context: Context,
+    timeline: { readonly horizons: Horizons; readonly clock: RowClock },
   ) {
+    const featureNamed = (name: string): Feature | undefined => this.bound.get(name.toLowerCase());
+    this.targets = new TargetFinder({ ...timeline, leading, mode, measures: this.measures, featureNamed });
     for (const draft of drafts) context.attempt({ path: draft.path, onKey: true }, () => this.declare(draft));
   }
 
@@ -114,22 +120,24 @@ export class FeatureBinder {
     this.underWay.push(draft);
     const uses: string[] = [];
     const { path } = draft.expression;
-    const value = this.context.attempt({ path }, () => checkExtent(this.bindValue(draft, uses), path)) ?? NULL;
+    const { value, where } = this.context.attempt({ path }, () => this.bindValue(draft, uses)) ?? { value: NULL };
     this.underWay.pop();
     const depth = uses.reduce((most, name) => Math.max(most, (this.bound.get(name)?.depth ?? 0) + 1), 0);
     if (depth === LONGEST_CHAIN + 1) this.context.attempt({ path }, failChain);
+    const target = this.targets.of(value, draft.settings);
     const feature = {
       ...describe(draft),
       name: draft.name,
-      value,
-      target: this.looksAhead(value, this.leading),
+      value: unlessIncomplete(value, target),
+      where,
+      target,
       depth,
     };
     this.bound.set(draft.name.toLowerCase(), feature);
     return feature;
   }
 
-  private bindValue(draft: StepDraft, uses: string[]): Expr {
+  private bindValue(draft: StepDraft, uses: string[]): Pick<Feature, 'value' | 'where'> {
     const scope: Scope = {
       ...this.scope(draft.settings.zone, draft.group.input.shape, (name) => uses.push(name)),
       aggregate: (node, entry, filter) => aggregation.lower(node, entry, filter),
@@ -142,31 +150,18 @@ export class FeatureBinder {
         `The \`where\` of \`${draft.template}\` does nothing: it narrows aggregates, and the feature has none.`,
       );
     }
-    const fallback = draft.spec.default;
-    if (fallback === undefined || fallback === null) return value;
-    return (
-      this.context.attempt({ path: [...draft.path, 'default'] }, () =>
-        withDefault(value, literalOf(fallback, draft.bindings)),
-      ) ?? value
-    );
-  }
-
-  /** `shape` is what the tree's columns belong to, unless they are features. */
-  private looksAhead(tree: Expr, shape: Shape): boolean {
-    return contains(tree, (node) => {
-      if (node.kind === 'column') {
-        const feature = shape === this.leading ? this.bound.get(node.name.toLowerCase()) : undefined;
-        return Boolean((feature ?? shape.known(node.name))?.target);
-      }
-      if (node.kind !== 'measure') return false;
-      const measure = this.measures.get(node.id);
-      const { placement } = measure;
-      const rows = placement?.events.input.shape ?? (this.mode.kind === 'group' ? this.mode.rows : this.leading);
-      return (
-        (placement !== undefined && !placement.span.knownBy) ||
-        inputsOf(measure).some((input) => this.looksAhead(input, rows))
-      );
-    });
+    const { condition } = aggregation;
+    const fallback = draft.spec.default ?? undefined;
+    const filled =
+      fallback === undefined
+        ? value
+        : this.context.attempt({ path: [...draft.path, 'default'] }, () =>
+            withDefault(value, literalOf(fallback, draft.bindings)),
+          );
+    return {
+      value: checkExtent(filled ?? value, draft.expression.path),
+      where: condition && this.mode.kind !== 'frame' ? { input: draft.group.input, condition } : undefined,
+    };
   }
 }
 

@@ -1,17 +1,8 @@
-import { fail } from '../diagnostics/windrow-error.js';
 import { BOOLEAN } from '../expression/data-type.js';
 import type { Expr } from '../expression/tree.js';
 import { edgeKey } from '../time/span.js';
-import { parseTime } from '../time/written-time.js';
-import type { CompleteUntil, EventSet, Horizon, Input, Placement, Step } from './model.js';
+import type { EventSet, Horizon, Input, Placement, Step } from './model.js';
 import type { Settings } from './settings.js';
-
-export function parseCompleteUntil(text: string): CompleteUntil {
-  if (text.trim().toLowerCase() === 'last_event') return { kind: 'lastEvent' };
-  if (!/^\s*(\d|today)/i.test(text))
-    fail('invalid_time', `\`${text}\` is not a time.`, 'Write `last_event`, `today` or one such as `2024-06-01`.');
-  return parseTime(text);
-}
 
 /** A condition that holds in the rows whose window ends after the horizon's events do. */
 export function incompleteIn({ id }: Horizon): Expr {

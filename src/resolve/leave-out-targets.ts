@@ -3,22 +3,17 @@ import { findAll } from '../expression/walk.js';
 import type { Step } from './model.js';
 import { eventSetsOf } from './parts.js';
 
-/** What `targets: false` does to one step. */
-export interface TargetsLeftOut {
-  /** The step as it is with its targets. */
-  readonly whole: Step;
-  /** The features that are not computed, by their names in lower case. */
-  readonly skipped: ReadonlySet<string>;
-}
-
-/** Leaving targets out never changes which rows a later step keeps or groups, so those that decide this are computed. */
-export function leaveOutTargets(steps: readonly Step[]): { steps: TargetsLeftOut[]; warnings: string[] } {
+/**
+ * For each step, the lower-case names of the features that `targets: false` need not compute. Leaving targets out
+ * never changes which rows a later step keeps or groups, so those that decide this are still computed.
+ */
+export function leaveOutTargets(steps: readonly Step[]): { skipped: Set<string>[]; warnings: string[] } {
   const deciding = steps.map(targetsDecidingRows);
   const lastDecided = deciding.findLastIndex((names) => names.length > 0);
   return {
-    steps: steps.map((whole, index) => {
-      const targets = index < lastDecided ? [] : whole.features.filter(({ target }) => target);
-      return { whole, skipped: new Set(targets.map(({ name }) => name.toLowerCase())) };
+    skipped: steps.map(({ features }, index) => {
+      const targets = index < lastDecided ? [] : features.filter(({ target }) => target);
+      return new Set(targets.map(({ name }) => name.toLowerCase()));
     }),
     warnings: deciding.flatMap((names, index) =>
       names.map(

@@ -6,7 +6,7 @@ import type { BoundSource, SourceRequest } from '../spec/source-request.js';
 import type { Duration } from '../time/duration.js';
 import type { Grid } from '../time/grid.js';
 import type { PeriodKind } from '../time/period-kind.js';
-import type { Span } from '../time/span.js';
+import type { Edge, Span } from '../time/span.js';
 import type { Window } from '../time/window.js';
 import type { WrittenTime } from '../time/written-time.js';
 import type { Shape } from './shape.js';
@@ -95,10 +95,35 @@ export interface FeatureInfo {
   readonly path: SpecPath;
 }
 
+/** Up to when a source holds every event. */
+export type CompleteUntil = WrittenTime | { readonly kind: 'lastEvent' };
+
+/** The end of a forward window, which the data must reach for the window to be complete. */
+export interface Horizon {
+  /** Its index among its step's horizons. */
+  readonly id: number;
+  readonly events: EventSet;
+  readonly end: Edge;
+  readonly completeUntil?: CompleteUntil;
+  /** The rows whose last event marks the end of the data. */
+  readonly unfiltered: Input;
+}
+
+/** What is known of a feature that can see past its row's time. */
+export interface Target {
+  /** As a clause: "its window is next 30d". */
+  readonly reason: string;
+  /** Those of the forward windows that it derives from, in any step. */
+  readonly horizons: readonly Horizon[];
+  /** Where one of these conditions holds, `complete_until` makes it NULL. */
+  readonly incomplete: readonly Expr[];
+}
+
 export interface Feature extends NamedValue {
   readonly info: FeatureInfo;
-  /** Whether it derives from a `next` window. */
-  readonly target: boolean;
+  /** The conditions of its own `where` and its set's, if its aggregates test them on an input's rows. */
+  readonly where?: { readonly input: Input; readonly condition: Expr };
+  readonly target?: Target;
   readonly fieldDescriptions: ReadonlyMap<string, string>;
 }
 
@@ -169,6 +194,7 @@ export interface Step<Body extends StepBody = StepBody> {
   /** The columns before the features. */
   readonly leading: Shape;
   readonly measures: readonly Measure[];
+  readonly horizons: readonly Horizon[];
   readonly features: readonly Feature[];
   /** The feature columns that come out, after `unnest` and `drop`. */
   readonly outputs: readonly NamedValue[];

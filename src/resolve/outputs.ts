@@ -1,6 +1,6 @@
 import type { SpecPath } from '../diagnostics/problem.js';
 import { suggest } from '../diagnostics/suggest.js';
-import { fail } from '../diagnostics/windrow-error.js';
+import { fail, WindrowError } from '../diagnostics/windrow-error.js';
 import { column, field } from '../expression/build.js';
 import { fill, variablesIn } from '../expression/template.js';
 import type { StepSpec } from '../spec/schema.js';
@@ -13,22 +13,33 @@ import { usesWindow, windowBindings } from './variables.js';
 
 type Output = NamedValue & { readonly column: ShapeColumn };
 
+export interface OutputChoice {
+  /** Those that `{window}` in `drop` may stand for. */
+  readonly windows: readonly Window[];
+  readonly isLast: boolean;
+  readonly withoutTargets: boolean;
+}
+
 /** What comes out of a step, after `unnest` and `drop`. */
 export function resolveOutputs(
   spec: StepSpec,
   path: SpecPath,
   leading: Shape,
   features: readonly Feature[],
-  windows: readonly Window[],
+  { windows, isLast, withoutTargets }: OutputChoice,
   context: Context,
 ): Pick<Step, 'outputs' | 'dropped' | 'shape'> {
   const outputs = features.flatMap((feature) => outputsOf(feature, Boolean(spec.unnest)));
   const whole = new Shape([...leading.columns, ...outputs.map((output) => output.column)], leading.open);
   const gone = new Map<string, string>();
   for (const item of itemsOf(spec.drop, [...path, 'drop'])) {
-    for (const name of context.attempt({ path: item.path }, () => matches(item.value, whole, windows)) ?? [])
-      gone.set(name.toLowerCase(), name);
+    const find = (): string[] => matches(item.value, whole, windows);
+    // Without the targets, `drop` may name a column that is no longer there.
+    const names = withoutTargets ? matchesIfAny(find) : context.attempt({ path: item.path }, find);
+    for (const name of names ?? []) gone.set(name.toLowerCase(), name);
   }
+  for (const { name, internal, target } of isLast ? whole.columns : [])
+    if (internal ?? (withoutTargets && target)) gone.set(name.toLowerCase(), name);
   const stays = ({ name }: { name: string }): boolean => !gone.has(name.toLowerCase());
   const shape = new Shape(whole.columns.filter(stays), leading.open);
   checkDistinct(shape, context);
@@ -73,6 +84,15 @@ function matches(pattern: string, shape: Shape, windows: readonly Window[]): str
   if (shape.open && usesWindow(pattern) && spellings.size > 0) return [...spellings];
   const templates = [...new Set(shape.columns.map(({ name, feature }) => feature?.template ?? name))];
   return fail('unknown_column', `No output column matches \`${pattern}\`.`, suggest(pattern, templates, 'columns'));
+}
+
+function matchesIfAny(find: () => string[]): string[] {
+  try {
+    return find();
+  } catch (error) {
+    if (error instanceof WindrowError) return [];
+    throw error;
+  }
 }
 
 /** Features are distinct already, but the fields of unnested ones may not be. */

@@ -6,14 +6,19 @@ import type { Spec, StepSpec } from '../spec/schema.js';
 import { Context, type Environment } from './context.js';
 import { readSets } from './feature-sets.js';
 import { FeatureBinder } from './features.js';
+import { rowClockOf } from './frame-direction.js';
 import { resolveFrame } from './frame.js';
+import { Horizons } from './horizons.js';
 import { resolveInput, type Rows, sourceRows } from './input.js';
+import { leaveOutTargets } from './leave-out-targets.js';
+import { warnOfLikelyMistakes } from './likely-mistakes.js';
 import type { Model, Step } from './model.js';
 import { resolveOutputs } from './outputs.js';
 import { failInWindow } from './scopes.js';
 import { DEFAULT_SETTINGS, inherit, itemsOf, type Settings, type Written } from './settings.js';
 import { checkStepKeys, checkTopLevelKeys } from './step-keys.js';
 import { outlineStep } from './steps/kinds.js';
+import { withFlagColumns } from './targets.js';
 
 /** Turns a spec into its model, or throws all of its mistakes at once. */
 export function resolveSpec(checked: CheckedSpec, environment: Environment): Model {
@@ -21,15 +26,38 @@ export function resolveSpec(checked: CheckedSpec, environment: Environment): Mod
   const context = new Context(checked, listSources(spec), environment);
   const outer = spec.steps ? inherit(DEFAULT_SETTINGS, spec, [], context) : DEFAULT_SETTINGS;
   checkTopLevelKeys(spec, context);
+  let steps = resolveSteps(outer, context);
+  raise(checked, context.problems);
+  if (!checked.targets) {
+    const { skipped, warnings } = leaveOutTargets(steps);
+    for (const warning of warnings) context.warnings.add(warning);
+    steps = resolveSteps(outer, context, skipped);
+    raise(checked, context.problems);
+  }
+  return { steps, limits: context.limits, warnings: [...context.warnings], passedThrough: context.passedThrough };
+}
+
+/** A step's place among the others. */
+interface StepPosition {
+  readonly earlier: readonly Step[];
+  readonly isLast: boolean;
+  /** Under `targets: false`, the features that are not computed, by their names in lower case. */
+  readonly skipped?: ReadonlySet<string>;
+}
+
+function resolveSteps(outer: Settings, context: Context, skipped?: readonly ReadonlySet<string>[]): Step[] {
+  const { spec } = context.checked;
+  const written = stepsOf(spec);
   const steps: Step[] = [];
-  for (const { value, path } of stepsOf(spec)) {
+  for (const [index, { value, path }] of written.entries()) {
     const previous = steps.at(-1);
     const rows = previous ? { shape: previous.shape } : sourceRows(['source'], context);
     const where = previous || !spec.steps ? [] : itemsOf(spec.where, ['where']);
-    steps.push(resolveStep(value, path, rows, outer, where, context));
+    const position = { earlier: [...steps], isLast: index === written.length - 1, skipped: skipped?.[index] };
+    const step = resolveStep(value, path, rows, outer, where, position, context);
+    steps.push(position.isLast ? step : withFlagColumns(step));
   }
-  raise(checked, context.problems);
-  return { steps, limits: context.limits, warnings: [...context.warnings], passedThrough: context.passedThrough };
+  return steps;
 }
 
 function stepsOf(spec: Spec): Written<StepSpec>[] {
@@ -44,6 +72,7 @@ function resolveStep(
   rows: Rows,
   outer: Settings,
   outerWhere: readonly Written<string>[],
+  { earlier, isLast, skipped }: StepPosition,
   context: Context,
 ): Step {
   const grouped = checkStepKeys(spec, path, context);
@@ -63,15 +92,30 @@ function resolveStep(
 
   const own = { features: spec.features ?? {}, path: [...path, 'features'], settings, where: [], input };
   const { body, leading, mode, drafts } = outlineStep({ spec, path, own, sets, context });
-  const binder = new FeatureBinder(drafts, leading, mode, context);
+  const wanted = skipped ? drafts.filter(({ name }) => !skipped.has(name.toLowerCase())) : drafts;
+  const horizons = new Horizons(earlier);
+  const binder = new FeatureBinder(wanted, leading, mode, context, { horizons, clock: rowClockOf(earlier, settings) });
   const features = binder.bindAll();
-  if (mode.kind === 'frame' && mode.frame && binder.measures.all.length === 0) {
+  if (!skipped && mode.kind === 'frame' && mode.frame && binder.measures.all.length === 0) {
     // No feature has used the frame, so nothing has checked it.
     resolveFrame(mode.frame, { ...binder.scope(zone, input.shape), inWindow: failInWindow }, (tree) => tree);
   }
   const windows = [...(settings.windows ?? []), ...drafts.flatMap(({ window }) => window ?? [])].map(
     ({ value }) => value,
   );
-  const outputs = resolveOutputs(spec, path, leading, features, [...new Set(windows)], context);
-  return { body, path, input, zone, leading, features, measures: binder.measures.all, ...outputs };
+  const choice = { windows: [...new Set(windows)], isLast, withoutTargets: skipped !== undefined };
+  const outputs = resolveOutputs(spec, path, leading, features, choice, context);
+  const step = {
+    body,
+    path,
+    input,
+    zone,
+    leading,
+    features,
+    measures: binder.measures.all,
+    horizons: horizons.all,
+    ...outputs,
+  };
+  warnOfLikelyMistakes(step, wanted, context);
+  return step;
 }

@@ -5,6 +5,7 @@ import { bindCondition, type Scope } from './bind.js';
 import type { Context } from './context.js';
 import type { Written } from './settings.js';
 import { asRead, type Shape } from './shape.js';
+import { WRITE_VALUES } from './variables.js';
 
 /** Names mean the columns of one row. `noAggregate` says why an aggregate cannot stand here. */
 export function rowScope(
@@ -22,7 +23,12 @@ export function rowScope(
       return found && asRead(found, zone);
     },
     unknown: (name) => shape.missing(name),
-    aggregate: (call) => fail('invalid_expression', `\`${call.name}\` is an aggregate, and ${reason}.`, hint),
+    aggregate: (call) =>
+      fail(
+        'invalid_expression',
+        `\`${call.name}\` is an aggregate, and ${reason}.`,
+        call.place?.path.includes('for') ? WRITE_VALUES : hint,
+      ),
     inWindow: failInWindow,
   };
 }

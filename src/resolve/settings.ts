@@ -1,9 +1,12 @@
 import type { SpecPath } from '../diagnostics/problem.js';
+import { fail } from '../diagnostics/windrow-error.js';
 import { listOf } from '../spec/lists.js';
 import type { SettingsSpec, StepSpec } from '../spec/schema.js';
 import { parseWindow, type Window } from '../time/window.js';
+import { parseTime } from '../time/written-time.js';
 import { parseZone, UTC } from '../time/zone.js';
 import type { Context } from './context.js';
+import type { CompleteUntil } from './model.js';
 
 /** A value with the place where the spec states it. */
 export interface Written<Value> {
@@ -12,11 +15,12 @@ export interface Written<Value> {
 }
 
 type Inheritable = SettingsSpec & Pick<StepSpec, 'entities' | 'group_by'>;
-type Key = Exclude<keyof Inheritable, 'where' | 'windows' | 'timezone'>;
+type Key = Exclude<keyof Inheritable, 'where' | 'windows' | 'timezone' | 'complete_until'>;
 
 /** The settings in force at one level: spec, step, feature set or feature. */
 export type Settings = { readonly [Name in Key]?: Written<NonNullable<Inheritable[Name]>> } & {
   readonly zone: string;
+  readonly completeUntil?: CompleteUntil;
   readonly windows?: readonly Written<Window>[];
 };
 
@@ -30,7 +34,7 @@ export function inherit(outer: Settings, own: Inheritable, path: SpecPath, conte
     key,
     { value: own[key], path: [...path, key] },
   ]);
-  const { timezone, windows } = own;
+  const { timezone, windows, complete_until: until } = own;
   return {
     ...outer,
     ...(Object.fromEntries(stated) as Partial<Settings>),
@@ -38,6 +42,10 @@ export function inherit(outer: Settings, own: Inheritable, path: SpecPath, conte
       timezone === undefined
         ? outer.zone
         : (context.attempt({ path: [...path, 'timezone'] }, () => parseZone(timezone)) ?? UTC),
+    completeUntil:
+      until === undefined
+        ? outer.completeUntil
+        : context.attempt({ path: [...path, 'complete_until'] }, () => parseCompleteUntil(String(until))),
     windows: windows === undefined ? outer.windows : readWindows(windows, [...path, 'windows'], context),
   };
 }
@@ -73,4 +81,11 @@ function readWindows(
     }
   }
   return [...windows.values()];
+}
+
+function parseCompleteUntil(text: string): CompleteUntil {
+  if (text.trim().toLowerCase() === 'last_event') return { kind: 'lastEvent' };
+  if (!/^\s*(\d|today)/i.test(text))
+    fail('invalid_time', `\`${text}\` is not a time.`, 'Write `last_event`, `today` or one such as `2024-06-01`.');
+  return parseTime(text);
 }

@@ -4,7 +4,7 @@ import { column } from '../expression/build.js';
 import { momentOf } from '../expression/clock.js';
 import type { DataType } from '../expression/data-type.js';
 import type { Expr } from '../expression/tree.js';
-import type { FeatureInfo } from './model.js';
+import type { FeatureInfo, Target } from './model.js';
 
 export interface ShapeColumn {
   readonly name: string;
@@ -12,7 +12,9 @@ export interface ShapeColumn {
   /** It holds times, though of which type is not known. */
   readonly isTime?: boolean;
   readonly feature?: FeatureInfo;
-  readonly target?: boolean;
+  readonly target?: Target;
+  /** It passes between steps for the compiler's own use, and is not output. */
+  readonly internal?: boolean;
 }
 
 /** The columns of some rows. An open shape, from a source with no schema, may have others too. */

@@ -22,6 +22,8 @@ export interface Choice {
 
 const WINDOW_VARIABLES = ['window', 'time_window'];
 
+export const WRITE_VALUES = '`for` does not read the data: list the values, or have `windrow values` write them.';
+
 export function usesWindow(template: string): boolean {
   return variablesIn(template).some((variable) => WINDOW_VARIABLES.includes(variable.toLowerCase()));
 }
@@ -57,6 +59,14 @@ export function readVariables(spec: FeatureSpec, template: string, path: SpecPat
           }));
     if (usesWindow(`{${name}}`))
       fail('invalid_value', `\`${name}\` cannot be a variable under \`for\`.`, 'Give the feature its own `windows`.');
+    const call =
+      Array.isArray(values) || typeof values !== 'object'
+        ? choices.find(({ key }) => /^\s*\w+\(.*\)\s*$/s.test(key))
+        : undefined;
+    if (call && variablesIn(template).some((variable) => variable.toLowerCase() === name.toLowerCase()))
+      context.warnings.add(
+        `In \`${template}\`, \`${call.key}\` is one value of \`${name}\`, and goes into a column's name as it is. ${WRITE_VALUES}`,
+      );
     if (choices.length === 0) fail('invalid_value', `The variable \`${name}\` has no values.`, 'List one or more.');
     return { name: name.toLowerCase(), choices };
   });

@@ -5,6 +5,8 @@ import { isRemote } from '../engines/paths.js';
 import type { Backend, EngineOptions } from '../engines/registry.js';
 import { refuseOverlap } from '../output/overlap.js';
 import type { SpecInput } from '../spec/define-spec.js';
+import { isRecord } from '../spec/records.js';
+import { untriedFilters } from './audit/empty-filters.js';
 import { prepare } from './prepare.js';
 
 type Options = CompileOptions & EngineOptions & { readonly output?: string; readonly database?: string };
@@ -13,7 +15,7 @@ type Options = CompileOptions & EngineOptions & { readonly output?: string; read
 export interface Delivery<Delivered> {
   /** Takes the rows, as a query for the session. */
   readonly rows: (session: Session, result: string | Described) => Promise<Delivered>;
-  /** Is told the warnings before the main query starts. */
+  /** Is told the warnings before the main query starts, and any about an empty result after it. */
   readonly warn: (warnings: readonly string[]) => void;
 }
 
@@ -28,15 +30,19 @@ export async function runSpec<Delivered>(
   const { output } = options;
   const engine = await backend.open(session, spec, options);
   let result: string | Described;
+  let ifEmpty: readonly string[];
   try {
     // Every check comes before the main query, so that nothing can fail once the output has been replaced.
     const prepared = await prepare(session, spec, options, 'run', engine);
     if (output !== undefined && !isRemote(output)) await refuseOverlap(output, prepared.inputs);
     delivery.warn([...new Set([...prepared.notes, ...(await prepared.audit(engine))])]);
+    ifEmpty = untriedFilters(prepared.model);
     if (engine.write) return await engine.write(prepared.sql);
     result = await engine.compute(prepared);
   } finally {
     await engine.close();
   }
-  return delivery.rows(session, result);
+  const delivered = await delivery.rows(session, result);
+  if (isRecord(delivered) && delivered.rowCount === 0) delivery.warn(ifEmpty);
+  return delivered;
 }

@@ -18,6 +18,9 @@ export interface CheckedSpec {
   /** A copy of the spec, with the overrides applied and without the parts that `problems` is about. */
   readonly spec: Spec;
   readonly problems: readonly Problem[];
+  readonly warnings: readonly string[];
+  /** Whether the output is to have the targets. */
+  readonly targets: boolean;
   locate(place: Place): Location;
   /** A map's entries as written. JavaScript alone would put keys such as `10` first. */
   entriesInOrder<T>(record: Readonly<Record<string, T>>, path: SpecPath): [string, T][];
@@ -30,7 +33,7 @@ export function checkSpec(input: unknown, overrides: Overrides = {}): CheckedSpe
   const origin = isRecord(input) ? origins.get(input) : undefined;
   const { value, problems: unusable } = normalise(input);
   if (!isRecord(value)) throwAll([notASpec(value)]);
-  const { flags, problems: idle } = applyOverrides(value, overrides);
+  const { flags, problems: idle, warnings } = applyOverrides(value, overrides);
   borrowSource(value);
   const salvage = new Salvage();
   const spec = salvage.check(value, specSchema) as Spec | undefined;
@@ -42,6 +45,8 @@ export function checkSpec(input: unknown, overrides: Overrides = {}): CheckedSpe
   return {
     spec,
     problems,
+    warnings,
+    targets: overrides.targets !== false,
     locate: (place) => locateWritten({ ...place, path: salvage.writtenPath(place.path) }),
     entriesInOrder: (record, path) => inWrittenOrder(Object.entries(record), origin, salvage.writtenPath(path)),
     isEcho: (problem) => isEcho(problem, salvage.lostKeys),

@@ -1,18 +1,9 @@
 import type { Problem, SpecPath } from '../diagnostics/problem.js';
-import { findAggregate } from '../functions/table.js';
 import type { SpecInput } from './define-spec.js';
 import { normalise } from './normalise.js';
-import {
-  featureMapsOf,
-  MAY_BE_BARE,
-  type Part,
-  partsUnder,
-  scopesOf,
-  STEP_KINDS,
-  stepsOf,
-  TIME_ANCHORS,
-} from './outline.js';
-import type { UnknownRecord } from './records.js';
+import { MAY_BE_BARE, type Part, partsUnder, STEP_KINDS, stepsOf, TIME_ANCHORS } from './outline.js';
+import { callsAggregate, replaceWindows } from './override-windows.js';
+import { isRecord, type UnknownRecord } from './records.js';
 
 export interface Overrides {
   readonly source?: SpecInput['source'];
@@ -20,52 +11,75 @@ export interface Overrides {
   readonly labels?: SpecInput['source'];
   /** As `as_of`, or times with commas between them. */
   readonly asOf?: SpecInput['as_of'];
+  /** Replaces backward windows. */
   readonly windows?: SpecInput['windows'];
+  /** `false` leaves out every feature that can see past its row's time. */
+  readonly targets?: boolean;
 }
 
 export interface Overridden {
   /** Which values came from which flag. */
   readonly flags: readonly { readonly flag: string; readonly path: SpecPath }[];
   readonly problems: readonly Problem[];
+  readonly warnings: readonly string[];
 }
 
 interface Rule {
   readonly flag: string;
   readonly key: string;
-  readonly targets: (root: Part) => Part[];
+  /** Writes the value in, and gives the parts that took it. Undefined where the spec has no use for it. */
+  readonly apply: (root: Part, value: unknown) => { parts: readonly Part[]; warnings?: readonly string[] } | undefined;
   readonly whyNone?: string;
 }
 
-const RULES: Readonly<Record<keyof Overrides, Rule>> = {
-  source: { flag: '--source', key: 'source', targets: (root) => [root] },
-  labels: {
-    flag: '--labels',
-    key: 'source',
-    targets: (root) => stepsOf(root).flatMap((step) => partsUnder(step, 'labels')),
-    whyNone: 'the spec has no `labels`',
-  },
-  asOf: { flag: '--as-of', key: 'as_of', targets: asOfTargets, whyNone: 'no step of the spec can take an `as_of`' },
-  windows: { flag: '--windows', key: 'windows', targets: windowTargets, whyNone: 'nothing in the spec uses windows' },
+function replacing(flag: string, key: string, find: (root: Part) => Part[], whyNone?: string): Rule {
+  const apply: Rule['apply'] = (root, value) => {
+    const parts = find(root);
+    for (const part of parts) part.value[key] = value;
+    return parts.length > 0 ? { parts } : undefined;
+  };
+  return { flag, key, apply, whyNone };
+}
+
+const RULES: Readonly<Record<Exclude<keyof Overrides, 'targets'>, Rule>> = {
+  source: replacing('--source', 'source', (root) => [root]),
+  labels: replacing(
+    '--labels',
+    'source',
+    (root) => stepsOf(root).flatMap((step) => partsUnder(step, 'labels')),
+    'the spec has no `labels`',
+  ),
+  asOf: replacing('--as-of', 'as_of', stepsTakingAsOf, 'no step of the spec can take an `as_of`'),
+  windows: { flag: '--windows', key: 'windows', apply: replaceWindows, whyNone: 'nothing in the spec uses windows' },
 };
+
+const FOR_SINGLE_ROWS =
+  'To compute an `each_row` spec for new rows, use live features: `windrow serve`, or `openLive` in the library.';
 
 /** Writes the overrides into `spec`, which must be the caller's own copy. */
 export function applyOverrides(spec: UnknownRecord, overrides: Overrides): Overridden {
+  const root = { value: spec, path: [] };
   const flags: Overridden['flags'][number][] = [];
   const problems: Problem[] = [];
-  for (const [option, { flag, key, targets, whyNone }] of Object.entries(RULES)) {
-    const given = overrides[option as keyof Overrides];
+  const warnings: string[] = [];
+  for (const [option, { flag, key, apply, whyNone }] of Object.entries(RULES)) {
+    const given = overrides[option as keyof typeof RULES];
     if (given === undefined) continue;
     const { value } = normalise({ [key]: option === 'asOf' ? splitTimes(given) : given });
-    const parts = targets({ value: spec, path: [] });
-    for (const part of parts) {
-      Object.assign(part.value, value);
-      flags.push({ flag, path: [...part.path, key] });
-    }
-    if (parts.length > 0) continue;
+    const applied = apply(root, isRecord(value) ? value[key] : undefined);
+    flags.push(...(applied?.parts ?? []).map(({ path }) => ({ flag, path: [...path, key] })));
+    warnings.push(...(applied?.warnings ?? []));
+    if (applied) continue;
     const message = `\`${flag}\` would have no effect: ${whyNone}.`;
-    problems.push({ code: 'invalid_argument', message, hint: 'Leave it out.', location: { path: flag } });
+    const perEvent = option === 'labels' && stepsOf(root).some((step) => step.value.as_of === 'each_row');
+    problems.push({
+      code: 'invalid_argument',
+      message,
+      hint: perEvent ? FOR_SINGLE_ROWS : 'Leave it out.',
+      location: { path: flag },
+    });
   }
-  return { flags, problems };
+  return { flags, problems, warnings };
 }
 
 function splitTimes(times: unknown): unknown {
@@ -76,34 +90,15 @@ function hasAny(part: Part, keys: readonly string[]): boolean {
   return keys.some((key) => part.value[key] != null || (key in part.value && MAY_BE_BARE.includes(key)));
 }
 
-function featureText({ value }: Part): string {
-  return JSON.stringify([value.features, value.feature_sets, value.drop]);
+function needsAnchor({ value }: Part): boolean {
+  return callsAggregate(JSON.stringify([value.features, value.feature_sets, value.drop]));
 }
 
-function needsAnchor(step: Part): boolean {
-  const called =
-    featureText(step)
-      .replace(/\\[nt]/g, ' ')
-      .match(/\b\w+(?= *\()/g) ?? [];
-  // A name may also come from a variable, as in `{agg}(amount)`.
-  return featureText(step).includes('}(') || called.some((name) => findAggregate(name) !== undefined);
-}
-
-function asOfTargets(root: Part): Part[] {
+function stepsTakingAsOf(root: Part): Part[] {
   const steps = stepsOf(root);
   const dated = steps.filter((step) => hasAny(step, ['as_of']));
   if (dated.length > 0 || steps.some((step) => hasAny(step, TIME_ANCHORS))) return dated;
   const free = steps.filter((step) => !hasAny(step, STEP_KINDS));
   const chosen = free.find((step) => needsAnchor(step)) ?? free[0];
   return chosen ? [chosen] : [];
-}
-
-function windowTargets(root: Part): Part[] {
-  const holders = scopesOf(root)
-    .flatMap((scope) => [scope, ...featureMapsOf(scope)])
-    .filter((part) => hasAny(part, ['windows']));
-  if (holders.length > 0) return holders;
-  const usesWindows = (step: Part): boolean =>
-    hasAny(step, TIME_ANCHORS) || /\{(?:time_)?window\}/.test(featureText(step));
-  return stepsOf(root).some(usesWindows) ? [root] : [];
 }

@@ -19,6 +19,9 @@ const settingsSchema = z.strictObject({
     .describe("Which edges belong to a window. Default: left, which leaves out the anchor's own instant."),
   tiebreak: columns.optional().describe('Columns that settle the order of events with the same time.'),
   known_at: timeSchema.optional().describe('The column that says when a row arrived. Earlier anchors do not see it.'),
+  complete_until: textOrNumber
+    .optional()
+    .describe('The source holds every event before this time, or `last_event`. A target that ends later is NULL.'),
   category: text.optional().describe('The heading that the catalog files the features under.'),
 });
 

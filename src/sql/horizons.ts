@@ -22,7 +22,7 @@ export function completeUntil({ events, completeUntil: stated, unfiltered }: Hor
 }
 
 /** For each of a step's horizons, by its id, whether the window of the anchor with this key is incomplete. */
-export function incompleteAt({ horizons = [] }: Step, timing: Timing, key: Expr, sql: StepSql): (id: number) => Expr {
+export function incompleteAt({ horizons }: Step, timing: Timing, key: Expr, sql: StepSql): (id: number) => Expr {
   const limits = new Map<Horizon['events'], Expr>();
   return (id) => {
     const horizon = horizons[id];

@@ -2,7 +2,7 @@ import { addCalendar, parseLength, scale } from './calendar.js';
 import type { AsOf, Expected } from './spec.js';
 import type { Step } from './step.js';
 import { parseTime, type Row, Time } from './values.js';
-import { held, type Window } from './windows.js';
+import { held, parseWindow, type Window } from './windows.js';
 import type { Moment, Zone } from './zone.js';
 
 export function asOfTimes(asOf: AsOf, zone: Zone): Time[] {
@@ -23,10 +23,13 @@ export function asOfTimes(asOf: AsOf, zone: Zone): Time[] {
 function hasRow(step: Step, keyed: Row, anchor: Moment): boolean {
   const { entities, closed = 'left' } = step.spec;
   if (entities === 'all') return true;
+  const isBackward = ({ window }: { window: Window }): boolean => window.kind !== 'next';
+  const past = [{ window: parseWindow('all'), closed }];
+  const listed = (step.spec.windows ?? []).map((text) => ({ window: parseWindow(text), closed })).filter(isBackward);
+  const onlyTargets = !step.streams.some(({ columns }) => columns.some(isBackward));
   return step.streams.some(({ eventsOf, columns }) => {
-    const backward = columns.filter(({ window }) => window.kind !== 'next');
-    const past: Window = { kind: 'all' };
-    const deciding = entities === 'active' ? backward : [{ window: past, closed }];
+    const active = onlyTargets ? (listed.length > 0 ? listed : past) : columns.filter(isBackward);
+    const deciding = entities === 'active' ? active : past;
     return deciding.some((one) => held(eventsOf(keyed), one.window, anchor, one.closed, step.zone).length > 0);
   });
 }

@@ -36,6 +36,7 @@ export interface FeatureSet {
   closed?: Closed;
   tiebreak?: string[];
   known_at?: string;
+  complete_until?: string;
   features?: Record<string, Feature>;
 }
 

@@ -1,8 +1,8 @@
 import { aggregate } from './aggregates.js';
 import { type Call, parseCall, satisfies } from './scalars.js';
 import { type Case, type Closed, columnName, type Expected, type FeatureSet, type Spec, tableOf } from './spec.js';
-import { compare, groupBy, pick, project, type Row, show, type Table, Time, type Value } from './values.js';
-import { type Anchor, type Event, held, parseWindow, type Window } from './windows.js';
+import { compare, groupBy, parseTime, pick, project, type Row, show, type Table, Time, type Value } from './values.js';
+import { type Anchor, edgesOf, type Event, held, parseWindow, type Window } from './windows.js';
 import { Zone } from './zone.js';
 
 export interface Column {
@@ -21,6 +21,8 @@ export interface Stream {
   events: Event[];
   eventsOf: (keyed: Row) => Event[];
   columns: Column[];
+  /** Whether the source holds all of a forward window that ends at this instant. */
+  isComplete: (end: number, closed: Closed) => boolean;
 }
 
 /** A spec with its settings passed down and its input read. */
@@ -76,6 +78,9 @@ export class Step {
       for (const column of stream.columns) {
         const events = this.windowOf(stream, column, keyed, anchor);
         features[column.name] = aggregate(column.call, events, anchor?.instant ?? 0, this.zone) ?? column.fallback;
+        const end = anchor && column.window.kind === 'next' ? edgesOf(column.window, anchor, this.zone)[1] : undefined;
+        if (end !== undefined && Number.isFinite(end) && !stream.isComplete(end, column.closed))
+          features[column.name] = null;
       }
     }
     return features;
@@ -103,7 +108,27 @@ export class Step {
       .map((row) => this.eventOf(row, set))
       .sort((a, b) => compare(a.order, b.order));
     const groups = groupBy(events, ({ row }) => pick(row, key));
-    return { key, events, eventsOf: (keyed) => groups.get(show(pick(keyed, key))) ?? [], columns: this.columns(set) };
+    return {
+      key,
+      events,
+      eventsOf: (keyed) => groups.get(show(pick(keyed, key))) ?? [],
+      columns: this.columns(set),
+      isComplete: this.completeness(set),
+    };
+  }
+
+  private completeness(set: FeatureSet): Stream['isComplete'] {
+    const until = set.complete_until ?? this.spec.complete_until;
+    if (until === undefined) return () => true;
+    if (until !== 'last_event') {
+      const { instant } = this.zone.momentOf(parseTime(until));
+      return (end, closed) => end < instant || (end === instant && (closed === 'left' || closed === 'none'));
+    }
+    const instants = tableOf(this.testCase, set.source ?? this.spec.source).rows.map(
+      (row) => this.eventOf(row, set).instant,
+    );
+    const last = Math.max(...instants.filter(Number.isFinite));
+    return (end) => end <= last;
   }
 
   private columns(set: FeatureSet): Column[] {

@@ -85,16 +85,6 @@ const LEAKY: Record<string, [spec: object, leaking: string[], cause: string]> = 
     ['large'],
     'it is made from usual in step 1, and there its frame has no `order_by`',
   ],
-  'a lead, aggregated later': [
-    {
-      steps: [
-        { frame: byClient('paid_at'), features: { then: 'lead(amount)' } },
-        { as_of: monthly, features: { n: 'count(*)', total: 'sum("then")' } },
-      ],
-    },
-    ['total'],
-    '`lead` reads a following row',
-  ],
   'a mean over other clients': [
     { frame: { partition_by: 'category' }, features: { usual: 'avg(amount)', twice: 'amount * 2' } },
     ['usual'],
@@ -105,7 +95,6 @@ const LEAKY: Record<string, [spec: object, leaking: string[], cause: string]> = 
     ['place'],
     'a filled panel lists entities before their first event',
   ],
-  'a descending frame': [{ frame: byClient('paid_at desc'), features: { n: 'count(*)' } }, ['n'], 'later rows first'],
   'a month dated by its start': [
     {
       steps: [
@@ -143,6 +132,26 @@ describe('verify', () => {
     expect(verdict.faults.map(({ name, kind }) => [name, kind])).toEqual(leaking.map((name) => [name, 'leak']));
     expect(verdict.faults[0]?.cause ?? '').toContain(cause);
     expect(passed(verdict)).toBe(false);
+  });
+
+  it.each([
+    [
+      'a lead, aggregated later',
+      {
+        steps: [
+          { frame: byClient('paid_at'), features: { after: 'lead(amount)' } },
+          { as_of: monthly, features: { n: 'count(*)', x: 'sum(after)' } },
+        ],
+      },
+      'it derives from after',
+    ],
+    [
+      'a descending frame',
+      { frame: byClient('paid_at desc'), features: { twice: 'amount * 2', x: 'count(*)' } },
+      'its frame puts later rows first',
+    ],
+  ])('names %s as a target', async (_, settings, how) => {
+    expect((await audit({ ...PAYMENTS, ...settings })).forward).toEqual([{ name: 'x', how }]);
   });
 
   it('names what looks forward, and passes the rest', async () => {

@@ -43,9 +43,13 @@ function rejection(error: unknown): string | undefined {
 /** What DuckDB's parser turns into other things, and so does not list. */
 const SYNTAX = ['try', 'ifnull', 'if', 'coalesce', 'position', 'overlay', 'extract'];
 
+/** DuckDB lists these as macros, though they aggregate. */
+const AGGREGATE_MACROS = "'weighted_avg', 'wavg', 'geomean', 'geometric_mean', 'json_group_array', 'json_group_object'";
+
 async function functionsOf(session: Session): Promise<Environment['functions']> {
   const rows = await session.query(`
-    SELECT lower(function_name) AS name, bool_or(function_type = 'aggregate') AS aggregates
+    SELECT lower(function_name) AS name,
+      bool_or(function_type = 'aggregate' OR (internal AND function_name IN (${AGGREGATE_MACROS}))) AS aggregates
     FROM duckdb_functions()
     WHERE function_type IN ('scalar', 'macro', 'aggregate')
     GROUP BY ALL`);

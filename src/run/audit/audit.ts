@@ -8,6 +8,8 @@ import type { BoundSpec } from '../bind-spec.js';
 import type { Session } from '../../engines/duckdb/session.js';
 import type { Engine, Row } from '../../engines/engine.js';
 import { incompleteEvents } from './incomplete-events.js';
+import { emptyFilters } from './empty-filters.js';
+import { incompleteTargets } from './incomplete-targets.js';
 import { lostNanoseconds } from './nanoseconds.js';
 import type { AuditContext } from './context.js';
 import { unmatchedLabels } from './unmatched-labels.js';
@@ -28,6 +30,7 @@ export async function audit(
       sourceOf: ({ source }: Input) => source && sources.get(source.request.id),
       firstRow: (build) => firstRow(engine, planned, step, build),
     };
+    warnings.push(...(await emptyFilters(context, planned.model)), ...(await incompleteTargets(engine, planned, step)));
     for (const set of eventSetsOf(step))
       for (const check of [incompleteEvents, lostNanoseconds, unmatchedLabels])
         warnings.push(...(await check(context, set)));

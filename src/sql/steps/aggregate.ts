@@ -6,6 +6,7 @@ import type { AnchorRows, StepSql } from '../anchors/anchor.js';
 import { anchorSql } from '../anchors/index.js';
 import { qualify } from '../builder.js';
 import { keysIn, sameKeys } from '../events.js';
+import { incompleteAt } from '../horizons.js';
 import { ALL_COLUMNS, type Join } from '../query.js';
 import type { InPlace, JobTable } from '../strategies/strategy.js';
 import { asFound, withEmptyCounts } from './measure-values.js';
@@ -41,6 +42,7 @@ export function aggregateBase(model: StepOf<'aggregate'>, plan: StepPlan, limits
     hidden: [...hidden, ...added.map(({ name }) => name)],
     order: (rows.order ?? order?.map((name) => column(name)))?.map(own),
     anchor: own(anchor.timing.moment(rows.key).utc),
+    incomplete: incompleteAt(model, anchor.timing, own(rows.key), step),
     valueOf: ({ id }) => valued(plan.values[id] ?? number(0)),
   };
 }

@@ -89,6 +89,8 @@ export class FeatureSelects {
     return rewrite(tree, (node) => {
       if (node.kind === 'measure') return typed(this.measure(measureAt(this.step.measures, node.id), layer), node.type);
       const { anchor } = base;
+      const incomplete = node.kind === 'incomplete' && base.incomplete?.(node.id);
+      if (incomplete) return layer === 0 ? incomplete : this.fromFirst(incomplete, 'incomplete');
       if (node.kind === 'slot' && node.name === 'anchor' && anchor)
         return typed(layer === 0 ? anchor : this.fromFirst(anchor, 'anchor'), node.type);
       if (node.kind !== 'column' || layers.featureNamed(node)) return undefined;

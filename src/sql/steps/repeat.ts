@@ -1,23 +1,25 @@
 import { allOf, call, column, intrinsic, notNull, NULL } from '../../expression/build.js';
 import type { Expr } from '../../expression/tree.js';
 import { slidingReach } from '../../plan/grids.js';
-import type { AsOfAnchor, EventSet, Limits, SlidingAnchor, StepOf } from '../../resolve/model.js';
+import type { AsOfAnchor, EventSet, Limits, SlidingAnchor, Step, StepOf } from '../../resolve/model.js';
 import type { StepSql } from '../anchors/anchor.js';
 import { asOfTiming } from '../anchors/as-of-times.js';
 import { slides } from '../anchors/sliding.js';
 import { valuesOf } from '../builder.js';
 import { edgeAt } from '../edges.js';
 import { cellOfTime } from '../events.js';
+import { incompleteAt } from '../horizons.js';
 import { ALL_COLUMNS, type NamedWindow, subquery } from '../query.js';
 import { type Beside, membership } from './membership.js';
 import { panelRows } from './panel-rows.js';
 import type { Base } from './step.js';
 
 /** Each input row, once for each anchor that it belongs to. */
-export function repeatBase({ body: { anchor, events } }: StepOf<'repeat'>, limits: Limits, step: StepSql): Base {
+export function repeatBase(model: StepOf<'repeat'>, limits: Limits, step: StepSql): Base {
+  const { anchor, events } = model.body;
   switch (anchor.kind) {
     case 'asOf':
-      return asOfRows(anchor, events, step);
+      return asOfRows(model, anchor, events, step);
     case 'sliding':
       return slidingRows(anchor, events, limits, step);
     case 'panel':
@@ -25,7 +27,7 @@ export function repeatBase({ body: { anchor, events } }: StepOf<'repeat'>, limit
   }
 }
 
-function asOfRows(anchor: AsOfAnchor, events: EventSet, step: StepSql): Base {
+function asOfRows(model: Step, anchor: AsOfAnchor, events: EventSet, step: StepSql): Base {
   const { builder, inputs, zone } = step;
   const timing = asOfTiming(anchor, step);
   const { table, hidden, order } = inputs.readFor(events.input, step.ordered);
@@ -39,6 +41,7 @@ function asOfRows(anchor: AsOfAnchor, events: EventSet, step: StepSql): Base {
     computed: [{ name: anchor.column, value: timing.shown(key) }],
     hidden: name ? [...hidden, name] : hidden,
     order: order && [...order, ...(name ? [name] : [])].map((one) => column(one)),
+    incomplete: incompleteAt(model, timing, key, step),
     reduces: true,
     valueOf: ({ placement, condition }, select) =>
       placement ? membership(placement, beside, (frame) => select.window(frame), condition) : NULL,

@@ -15,6 +15,8 @@ export interface Base {
   readonly order?: readonly Expr[];
   /** In UTC. */
   readonly anchor?: Expr;
+  /** Whether the row's window that ends at a horizon, given by its id, is incomplete. */
+  readonly incomplete?: (id: number) => Expr;
   /** Whether a measure is an aggregate or a window function, which cannot stand inside a lambda. */
   readonly reduces?: boolean;
   /** `bound` gives what the measure's inputs are called in the SELECT at hand. */

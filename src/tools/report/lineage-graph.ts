@@ -20,7 +20,11 @@ type Grouping = (origin: Origin) => unknown;
 export function lineageBoxes(lineage: readonly StepLineage[]): Box[] {
   const features = lineage.flatMap((step) => step.features);
   const origins = [...new Set<Origin>([...features.flatMap(parentsOf), ...features])];
-  const level = (node: FeatureNode): unknown[] => [node.stepIndex, node.feature.target, node.measures.length > 0];
+  const level = (node: FeatureNode): unknown[] => [
+    node.stepIndex,
+    Boolean(node.feature.target),
+    node.measures.length > 0,
+  ];
   const ownName = (origin: Origin): unknown[] =>
     origin.kind === 'source' ? [origin.source.id, origin.name] : [origin.stepIndex, origin.feature.info.template];
   const groupings: Grouping[] = [

@@ -1,7 +1,7 @@
 import { isTemporal } from '../../expression/data-type.js';
 import type { Expr } from '../../expression/tree.js';
 import { contains } from '../../expression/walk.js';
-import type { Bound, Measure, Model, Step } from '../../resolve/model.js';
+import type { Measure, Model, Step } from '../../resolve/model.js';
 import { eventSetsOf } from '../../resolve/parts.js';
 import { sameName } from '../../sources/inspection.js';
 import { ancestry, type FeatureNode, type Origin, type StepLineage } from '../lineage/lineage.js';
@@ -9,30 +9,21 @@ import type { StepTimes } from '../lineage/row-times.js';
 
 /** Static analysis of which features see events after their row's time, and how. */
 export class LookAhead {
-  private readonly known = new Map<FeatureNode, string | undefined>();
-
   constructor(
     private readonly model: Model,
     private readonly times: readonly StepTimes[],
   ) {}
 
-  /** Why a feature is meant to look forward, if it is. Aggregating such a column does not count: that is a leak. */
-  declared(node: FeatureNode): string | undefined {
-    if (!this.known.has(node)) {
-      const through = [...node.uses, ...(node.feature.target ? node.reads : [])].find((one) => this.isForward(one));
-      this.known.set(node, this.first(node, declaredLookAhead) ?? (through && `it derives from ${through.name}`));
-    }
-    return this.known.get(node);
+  /** Why a feature is a target, if it is one. */
+  declared({ feature }: FeatureNode): string | undefined {
+    return feature.target?.reason;
   }
 
   /** The likely cause of a leak, in the feature or in what it is made from. */
   likelyCause(node: FeatureNode): string | undefined {
     for (const one of ancestry([node])) {
       const step = this.model.steps[one.stepIndex];
-      const how =
-        this.first(one, declaredLookAhead) ??
-        this.first(one, hiddenLookAhead) ??
-        (step && this.groupWithoutTime(one, step));
+      const how = this.frameWithoutTime(one) ?? (step && this.groupWithoutTime(one, step));
       if (how) return one === node ? how : `it is made from ${one.name} in step ${one.stepIndex + 1}, and there ${how}`;
     }
     const mixesRows = ancestry([node]).some(({ measures }) => measures.some(({ placement }) => !placement));
@@ -61,7 +52,7 @@ export class LookAhead {
     return origin.kind === 'feature' && this.declared(origin) !== undefined;
   }
 
-  private first({ measures, stepIndex }: FeatureNode, test: typeof declaredLookAhead): string | undefined {
+  private frameWithoutTime({ measures, stepIndex }: FeatureNode): string | undefined {
     const rowTimes = this.times[stepIndex]?.rowTimes ?? [];
     const isRowTime = (tree: Expr): boolean =>
       tree.kind === 'column' && rowTimes.some(({ column }) => sameName(column, tree.name));
@@ -70,7 +61,7 @@ export class LookAhead {
     const overTime = measures.filter(
       ({ frame }) => !frame || !(frame.partitionBy.some(isRowTime) || (rowTimes.length === 1 && rowTimes[0]?.constant)),
     );
-    return overTime.map((measure) => test(measure, isTime)).find((how) => how !== undefined);
+    return overTime.map((measure) => hiddenLookAhead(measure, isTime)).find((how) => how !== undefined);
   }
 
   private groupWithoutTime({ measures, stepIndex }: FeatureNode, { body }: Step): string | undefined {
@@ -81,26 +72,9 @@ export class LookAhead {
   }
 }
 
-function declaredLookAhead(
-  { placement, frame, reducer }: Measure,
-  isTime: (tree: Expr) => boolean,
-): string | undefined {
-  if (placement && !placement.span.knownBy) return `its window is ${placement.span.name.replaceAll('_', ' ')}`;
-  const [key] = frame?.orderBy ?? [];
-  if (key?.descending && isTime(key.value)) return undefined;
-  if (reducer === 'lead') return '`lead` reads a following row';
-  return frame?.bounds && follows(frame.bounds.end) ? 'its frame has following rows' : undefined;
-}
-
-function hiddenLookAhead({ frame, reducer }: Measure, isTime: (tree: Expr) => boolean): string | undefined {
+function hiddenLookAhead({ frame }: Measure, isTime: (tree: Expr) => boolean): string | undefined {
   if (!frame) return undefined;
   const key = frame.orderBy.find(({ value }) => value.kind !== 'slot');
   if (!key) return 'its frame has no `order_by`';
-  if (!isTime(key.value)) return 'its frame is not ordered by time';
-  if (key.descending) return 'its frame puts later rows first';
-  return ['percent_rank', 'cume_dist', 'ntile'].includes(reducer) ? `\`${reducer}\` counts later rows too` : undefined;
-}
-
-function follows(end: Bound): boolean {
-  return end === 'unbounded' || (end !== 'current' && !end.preceding);
+  return isTime(key.value) ? undefined : 'its frame is not ordered by time';
 }

@@ -1,4 +1,5 @@
 import type { Case } from '../../reference/spec.js';
+import { timeText } from '../../reference/values.js';
 import { chainedCase } from './chained-cases.js';
 import type { Dice } from './dice.js';
 import { filledRowsCase, panelCase, repeatedRowsCase, slidingCase } from './grid-cases.js';
@@ -36,7 +37,22 @@ export const GRID_KINDS = [
   kind('panel, filling the rows', 25, filledRowsCase),
 ];
 
+function withCompleteUntil(scene: Scene): Case {
+  const { dice } = scene;
+  const forward = ['next 1d', 'next 7d', 'next 1h', 'next 1mo', '2d'];
+  const drawn = dice.pick([
+    () => asOfCase(scene, forward),
+    () => labelsCase(scene, forward),
+    () => eachRowCase(scene),
+    () => slidingCase(scene),
+    () => panelCase(scene),
+  ])();
+  const complete_until = dice.pick(['last_event', timeText(scene.anchorTime(dice.pick(['DATE', 'TIMESTAMP'])))]);
+  return { ...drawn, spec: { ...drawn.spec, complete_until } };
+}
+
 export const OTHER_KINDS = [
+  kind('complete_until', 25, withCompleteUntil),
   kind('frame', 100, frameCase),
   kind('regroup', 30, regroupCase),
   kind('two steps', 20, chainedCase),

@@ -1,0 +1,60 @@
+import { counted, listed } from '../../diagnostics/counted.js';
+import type { Engine } from '../../engines/engine.js';
+import { planStep } from '../../plan/planner.js';
+import { incompleteIn } from '../../resolve/horizons.js';
+import { type Horizon, isStep, type Step } from '../../resolve/model.js';
+import { narrowStep } from '../../resolve/narrow.js';
+import { kept } from '../../sql/builder.js';
+import { printStatement } from '../../sql/print-statement.js';
+import { buildStatement, type Planned } from '../../sql/statement.js';
+
+/** A forward window that runs past the end of the data looks like one in which nothing happened. */
+export async function incompleteTargets(
+  engine: Pick<Engine, 'query'>,
+  planned: Planned,
+  step: Step,
+): Promise<string[]> {
+  const open = step.horizons.filter(({ completeUntil }) => !completeUntil);
+  if (open.length === 0) return [];
+  const flags = open.map(flagName);
+  const counts = [flags.join(' OR '), ...flags].map(
+    (test, index) => `count(CASE WHEN ${test} THEN 1 END) AS n${index}`,
+  );
+  const [row = {}] = await engine.query(
+    `SELECT ${counts.join(', ')} FROM (\n${flagsQuery(planned, step, open)}\n) AS flags`,
+  );
+  const reached = open.filter((_, index) => Number(row[`n${index + 1}`]) > 0);
+  if (reached.length === 0) return [];
+
+  const { steps } = planned.model;
+  const affected = [steps.at(-1)?.shape.columns ?? [], step.features].map((columns) =>
+    columns.flatMap(({ name, target }) => (target?.horizons.some((one) => reached.includes(one)) ? name : [])),
+  );
+  const names = affected.find((found) => found.length > 0) ?? [];
+  const where = step === steps.at(-1) ? '' : ` of step ${steps.indexOf(step) + 1}`;
+  return [
+    `${listed(names)} may be incomplete in ${counted(Number(row.n0), 'row')}${where}, where a forward window ends after the source's last event. To make those values NULL, add \`complete_until: last_event\`, or give the time up to which the source is complete.`,
+  ];
+}
+
+function flagName({ id }: Horizon): string {
+  return `_windrow_incomplete_${id}`;
+}
+
+/** The step's rows, with a flag for each horizon in place of the features. */
+function flagsQuery({ model, plans, dialect }: Planned, step: Step, horizons: readonly Horizon[]): string {
+  const features = step.features
+    .slice(0, 1)
+    .flatMap((feature) =>
+      horizons.map((horizon) => ({ ...feature, name: flagName(horizon), value: incompleteIn(horizon) })),
+    );
+  const { body } = step;
+  const windowsDecideRows = 'anchor' in body && body.anchor.kind === 'asOf' && body.anchor.entities === 'active';
+  const measures = windowsDecideRows ? narrowStep(step, []).measures : [];
+  const flagged: Step = { ...step, measures, features, outputs: features.map(({ name }) => kept(name)) };
+  const replanned = new Map(plans);
+  const planning = { plan: 'auto', statisticsOf: () => undefined, slidesFrames: dialect.slidesFrames } as const;
+  if (isStep(flagged, 'aggregate')) replanned.set(flagged, planStep(flagged, planning));
+  const steps = [...model.steps.slice(0, model.steps.indexOf(step)), flagged];
+  return printStatement(buildStatement({ model: { ...model, steps }, plans: replanned, dialect }, false), dialect);
+}

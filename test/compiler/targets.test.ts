@@ -1,0 +1,123 @@
+import { describe, expect, it } from 'vitest';
+import { compile, type SpecInput } from '../../src/index.js';
+import { ORDERS, result, SNAPSHOT, values } from './support.js';
+
+const spend = { expr: 'sum(amount)', windows: 'next 10d', default: 0 };
+const ever = { expr: 'count(*)', windows: 'all' };
+// The last order is at the start of 10 June.
+const TWO_DATES = { ...ORDERS, where: "who = 'ann'", as_of: ['2024-05-31', '2024-06-01'] };
+const lastColumn = (rows: unknown[][]): unknown[] => rows.map((row) => row.at(-1));
+
+describe('--windows', () => {
+  const spec = { ...SNAPSHOT, windows: ['7d', 'next 7d'], features: { 'n_{window}': 'count(*)', spend, ever } };
+
+  it('keeps forward windows, and with several, a named feature its own', async () => {
+    const { rows, warnings } = await result(spec, { windows: '1d,60d' });
+    expect(rows[0]).toMatchObject({ n_1d: 1, n_60d: 3, n_next_7d: 1, spend: 40, ever: 3 });
+    expect(warnings.join()).not.toContain('--windows');
+  });
+
+  it("warns where it replaces a named feature's window", async () => {
+    const { rows, warnings } = await result(spec, { windows: '1d' });
+    expect(rows[0]).toMatchObject({ spend: 40, ever: 1 });
+    expect(warnings[0]).toMatch(/--windows.*`ever`.*`all`/);
+  });
+});
+
+describe('a forward window that ends after the last event', () => {
+  it.each([
+    ['as_of', TWO_DATES, '1 row'],
+    ['active entities', { ...SNAPSHOT, entities: 'active', windows: '30d' }, '1 row'],
+    ['each_row', { ...ORDERS, as_of: 'each_row' }, '3 rows'],
+    ['sliding', { ...ORDERS, sliding: {}, windows: '1d' }, '3 rows'],
+    ['panel', { ...ORDERS, panel: { unit: 'month' } }, '6 rows'],
+  ])('is warned of under %s', async (_, keys, count) => {
+    const { warnings } = await result({ ...keys, features: { n: 'count(*)', spend, idle: 'spend = 0' } });
+    expect(warnings).toEqual([expect.stringContaining(`\`spend\` and \`idle\` may be incomplete in ${count},`)]);
+  });
+
+  it.each(['last_event', '2024-06-10'])('is NULL with complete_until: %s', async (complete_until) => {
+    const { rows, warnings } = await result({
+      ...TWO_DATES,
+      complete_until,
+      features: { spend, idle: 'coalesce(spend = 0, true)' },
+    });
+    expect(rows).toMatchObject([
+      { spend: 70, idle: false },
+      { spend: null, idle: null },
+    ]);
+    expect(warnings).toEqual([]);
+  });
+
+  it.each([
+    ['a plain step', { features: { x: 'coalesce(spend, -1)' } }, [70, null]],
+    ['a regroup', { regroup: 'who', features: { x: 'sum(spend)' } }, [null]],
+    ['a regroup of complete rows', { where: 'spend IS NOT NULL', regroup: 'who', features: { x: 'sum(spend)' } }, [70]],
+    ['lag', { frame: { order_by: 'as_of' }, features: { x: 'lag(spend, 1, 5)' } }, [5, 70]],
+    ['a frame', { frame: { order_by: 'as_of' }, features: { x: 'sum(spend)' } }, [70, null]],
+  ])('makes NULL what %s derives from it', async (_, later, expected) => {
+    const { as_of, ...settings } = TWO_DATES;
+    const { rows, columns } = await result({
+      ...settings,
+      complete_until: 'last_event',
+      steps: [{ as_of, features: { spend } }, later],
+    });
+    expect(rows.map(({ x }) => x)).toEqual(expected);
+    expect(columns.filter((name) => name.startsWith('_'))).toEqual([]);
+  });
+
+  it('makes in_window() NULL', async () => {
+    const features = { soon: { expr: 'in_window()', windows: 'next 10d' } };
+    const rows = await values({
+      ...TWO_DATES,
+      where: 'amount = 40',
+      rows: true,
+      complete_until: 'last_event',
+      features,
+    });
+    expect(lastColumn(rows)).toEqual([true, null]);
+  });
+});
+
+describe('targets: false', () => {
+  const first = { as_of: '2024-06-01', features: { ever, spend, idle: 'spend = 0' }, drop: 'spend' };
+
+  it('leaves out the targets of every step', async () => {
+    const steps = [first, { features: { twice: 'ever * 2', busy: 'NOT idle' } }];
+    const { columns, rows, warnings } = await result({ ...ORDERS, steps }, { targets: false });
+    expect(columns).toEqual(['who', 'as_of', 'ever', 'twice']);
+    expect(rows.map(({ twice }) => twice)).toEqual([6, 2]);
+    expect(warnings).toEqual([]);
+  });
+
+  it('keeps the rows that a target chooses, and says so', async () => {
+    const { columns, rows, warnings } = await result(
+      { ...ORDERS, steps: [first, { where: 'idle' }] },
+      { targets: false },
+    );
+    expect([columns, rows.map(({ who }) => who)]).toEqual([['who', 'as_of', 'ever'], ['bob']]);
+    expect(warnings[0]).toContain('still decides the rows of step 2');
+  });
+});
+
+describe('the catalog', () => {
+  const entry = (spec: object) =>
+    compile(spec as SpecInput, { schema: { who: 'VARCHAR', paid_at: 'DATE', amount: 'INTEGER' } }).features[0];
+
+  it.each([
+    [{ order_by: 'paid_at' }, 'lag(amount)', false],
+    [{ order_by: 'paid_at' }, 'lead(amount)', true],
+    [{ order_by: 'paid_at' }, 'first(amount)', false],
+    [{ order_by: 'paid_at', end: 1 }, 'sum(amount)', true],
+    [{ order_by: 'paid_at desc' }, 'lag(amount)', true],
+    [{ order_by: 'paid_at desc' }, 'lead(amount)', false],
+    [{ order_by: 'amount', partition_by: 'paid_at', end: 1 }, 'sum(amount)', false],
+  ])('tells whether %j with %s is a target', (frame, x, target) => {
+    expect(entry({ ...ORDERS, frame, features: { x } })?.target).toBe(target);
+  });
+
+  it("has a feature's conditions", () => {
+    const set = { where: 'amount > 0', features: { n: { expr: 'count(*)', where: "who = 'a' OR who = 'b'" } } };
+    expect(entry({ ...SNAPSHOT, feature_sets: [set] })?.where).toBe("(amount > 0) AND (who = 'a' OR who = 'b')");
+  });
+});
