@@ -8,6 +8,7 @@ import { reportCommand } from './commands/report.js';
 import { runCommand } from './commands/run.js';
 import { schemaCommand } from './commands/schema.js';
 import { sqlCommand } from './commands/sql.js';
+import { valuesCommand } from './commands/values.js';
 import { verifyCommand } from './commands/verify.js';
 import { whyCommand } from './commands/why.js';
 import { examples } from './options.js';
@@ -19,6 +20,7 @@ const COMMANDS = [
   sqlCommand,
   checkCommand,
   catalogCommand,
+  valuesCommand,
   explainCommand,
   whyCommand,
   verifyCommand,

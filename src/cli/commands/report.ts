@@ -9,6 +9,7 @@ import { withSpec } from '../with-spec.js';
 export function reportCommand(): Command {
   return specCommand('report', 'Write one offline page with the catalog, histograms, windows, lineage and SQL')
     .option('-o, --output <file>', 'the .html file to write', 'report.html')
+    .option('--target <column>', "the output column to relate the features to; the spec's first target by default")
     .addHelpText('after', examples('report features.yaml -o report.html'))
     .action(run);
 }

@@ -42,7 +42,7 @@ mark.target { color: var(--ahead) }
 #search { flex: 1 1 240px; padding: 7px 10px; border: 1px solid var(--soft); border-radius: 6px; background: none; font: inherit }
 #shown { min-width: 90px; color: var(--soft); text-align: right }
 .catalog { max-height: 78vh; overflow-y: auto; border: 1px solid var(--rule); border-radius: 6px }
-.headings, .feature summary { display: grid; grid-template-columns: minmax(0, 1fr) 110px 120px 64px 240px; gap: 16px;
+.headings, .feature summary { display: grid; grid-template-columns: minmax(0, 1fr) 90px 100px 56px 240px; grid-auto-flow: column; gap: 16px;
   align-items: center; padding: 6px 14px }
 .headings { position: sticky; top: 0; z-index: 1; background: var(--wash); color: var(--soft); font-size: 12px }
 .feature { border-top: 1px solid var(--rule); content-visibility: auto; contain-intrinsic-size: auto 65px }
@@ -66,6 +66,11 @@ text { fill: var(--soft); font-size: 11px }
 text.name { fill: var(--ink) }
 .histogram { width: 240px; max-width: 100% }
 .histogram path { fill: var(--back) }
+.catalog:not(.timed) .drift, .catalog:not(.related) .relation { display: none }
+.drift, .sparkline { width: 150px }
+.relation { width: 40px; text-align: right; white-space: nowrap }
+.sparkline path { fill: none; stroke: var(--back); stroke-width: 1.5; stroke-linecap: round }
+.sparkline .missing { stroke: var(--soft); stroke-width: 4; stroke-linecap: butt; opacity: 0.35 }
 .wide { overflow-x: auto }
 .timeline { min-width: 900px }
 .timeline g { color: var(--back) }
@@ -81,9 +86,11 @@ text.name { fill: var(--ink) }
 .lineage .column rect { fill: var(--wash); stroke: var(--rule) }
 .lineage .target rect { stroke: var(--ahead) }
 pre { max-height: 78vh; margin: 8px 0; padding: 14px; overflow: auto; border-radius: 6px; background: var(--wash) }
-@media (max-width: 800px) {
+@media (max-width: 1000px) {
   .headings { display: none }
-  .feature summary { grid-template-columns: 1fr 1fr 64px; gap: 6px 16px }
+  .feature summary { grid-template-columns: 1fr 1fr 64px; grid-auto-flow: row; gap: 6px 16px }
   .what, .picture { grid-column: 1 / -1 }
+  .drift { grid-column: span 2 }
+  .feature .relation:not(:empty)::before { content: 'r ' }
 }
 `;

@@ -14,6 +14,8 @@ export interface Report {
   readonly title: string;
   readonly rowCount: number;
   readonly features: readonly ReportedFeature[];
+  /** The column that the features are related to. */
+  readonly target?: string;
   readonly model: Model;
   readonly lineage: readonly StepLineage[];
   readonly sql: string;
@@ -24,7 +26,8 @@ export interface Report {
 const OPEN_SQL_LINES = 400;
 
 export function page(report: Report): string {
-  const { title, rowCount, features, model, lineage, sql, warnings } = report;
+  const { title, rowCount, features, target, model, lineage, sql, warnings } = report;
+  const timed = features.some(({ drift }) => drift.length > 0);
   // Should escaping ever miss something, the browser still runs and fetches nothing else.
   const policy = `default-src 'none'; style-src '${digest(STYLE)}'; script-src '${digest(SCRIPT)}'; base-uri 'none'; form-action 'none'`;
   const windows = timeline(model, lineage);
@@ -42,9 +45,11 @@ export function page(report: Report): string {
 ${warnings.map((warning) => markup`<p class="warning">${warning}</p>`)}
 <nav><a href="#features">Features</a><a href="#windows">Windows</a><a href="#lineage">Lineage</a><a href="#sql">SQL</a></nav>
 <h2 id="features">Features</h2>
+${timed && markup`<p>Over time, the line is the mean and the bars are the share of NULLs.</p>`}
+${target !== undefined && markup`<p>r is the correlation with <code>${target}</code>.</p>`}
 ${filters(report)}
-<div class="catalog">
-<div class="headings"><span>Feature (click for details)</span><span>Window</span><span>Type</span><span>NULL</span><span>Values</span></div>
+<div class="catalog${timed && ' timed'}${target !== undefined && ' related'}">
+<div class="headings"><span>Feature (click for details)</span><span>Window</span><span>Type</span><span>NULL</span><span>Values</span><span class="drift">Over time</span><span class="relation">r</span></div>
 ${features.map((feature) => catalogRow(feature, rowCount))}</div>
 <h2 id="windows">Windows</h2>
 ${windows ? markup`<p>A filled dot is an edge that the window holds. A pale bar has no fixed start. The scale is logarithmic.</p><div class="wide">${windows}</div>` : markup`<p>No feature has a time window.</p>`}

@@ -13,6 +13,8 @@ export type Distribution =
       readonly scale: Scale;
       readonly spread: Spread;
       readonly median: number;
+      /** Values of the column itself, at or below which lie a quarter, half and three quarters of them. */
+      readonly quartiles: readonly number[];
       readonly mean: number;
       readonly bins: Bins;
       readonly counts: readonly number[];
@@ -33,7 +35,7 @@ export interface Statistics extends Column {
 }
 
 const COMMONEST = 8;
-const LONGEST_VALUE = 200;
+export const LONGEST_VALUE = 200;
 /** Exact quantiles keep their values in memory, so a query takes only as many columns as give this many cells. */
 const CELLS_PER_QUERY = 20_000_000;
 const MOST_COLUMNS = 100;
@@ -45,9 +47,7 @@ export async function statisticsOf(
   rowCount: number,
 ): Promise<Statistics[]> {
   const size = Math.max(1, Math.min(MOST_COLUMNS, Math.floor(CELLS_PER_QUERY / rowCount)));
-  const all: Statistics[] = [];
-  for (let start = 0; start < columns.length; start += size) {
-    const some = columns.slice(start, start + size);
+  const ofSome = async (some: readonly Column[]): Promise<Statistics[]> => {
     const figures = await eachOf(session, table, some.map(figuresSql));
     const bins = figures.map((one) => (typeof one.mean === 'string' ? binsFor(spreadOf(one)) : undefined));
     const counts = await eachOf(
@@ -55,23 +55,40 @@ export async function statisticsOf(
       table,
       some.map((column, index) => countsSql(column, bins[index])),
     );
-    all.push(
-      ...some.map((column, index) =>
-        statistics(column, rowCount, { ...figures[index], ...counts[index] }, bins[index]),
-      ),
+    return some.map((column, index) =>
+      statistics(column, rowCount, { ...figures[index], ...counts[index] }, bins[index]),
     );
-  }
+  };
+  return inBatches(columns, ofSome, size);
+}
+
+/** One query for thousands of columns would take long to plan, and much memory. */
+export async function inBatches<Item, Result>(
+  columns: readonly Item[],
+  work: (some: readonly Item[]) => Promise<Result[]>,
+  size = MOST_COLUMNS,
+): Promise<Result[]> {
+  const all: Result[] = [];
+  for (let start = 0; start < columns.length; start += size)
+    all.push(...(await work(columns.slice(start, start + size))));
   return all;
 }
 
 /** Runs one struct of aggregates for each column, all in one scan. */
-async function eachOf(session: Session, table: string, structs: readonly string[]): Promise<Row[]> {
+export async function eachOf(session: Session, table: string, structs: readonly string[]): Promise<Row[]> {
   const items = structs.map((fields, index) => `to_json({${fields}}) AS c${index}`);
   const [row = {}] = await session.query(`SELECT ${items.join(', ')} FROM ${table}`);
   return structs.map((_, index) => JSON.parse(row[`c${index}`] as string) as Row);
 }
 
-function measured({ name, type }: Column): { scale: Scale; sql: string } | undefined {
+/** SQL for the finite values of a number, or for a flag as 0 or 1. Other columns have no mean worth showing. */
+export function quantity(column: Column): string | undefined {
+  if (column.type === 'BOOLEAN') return `CAST(${quoteName(column.name)} AS DOUBLE)`;
+  const found = measured(column);
+  return found?.scale === 'number' ? found.sql : undefined;
+}
+
+export function measured({ name, type }: Column): { scale: Scale; sql: string } | undefined {
   const [value, parsed] = [quoteName(name), parseType(type)];
   if (parsed.family === 'list') return { scale: 'length', sql: `CAST(len(${value}) AS DOUBLE)` };
   if (isTemporal(parsed)) return { scale: 'time', sql: `if(isfinite(${value}), epoch(${value}), NULL)` };
@@ -90,7 +107,7 @@ function figuresSql(column: Column): string {
     const ranked = `list_sort(list_transform(map_entries(histogram(${text})), lambda e: {n: -CAST(e.value AS BIGINT), value: left(e.key, ${LONGEST_VALUE})}))`;
     return `${common}, different: cardinality(histogram(${text})), commonest: ${ranked}[:${COMMONEST}]`;
   }
-  const spread = `least: min(${x}), greatest: max(${x}), quantiles: quantile_cont(${x}, [0.5]) || quantile_disc(${x}, [0.01, 0.99])`;
+  const spread = `least: min(${x}), greatest: max(${x}), quantiles: quantile_cont(${x}, [0.5]) || quantile_disc(${x}, [0.01, 0.99, 0.25, 0.5, 0.75])`;
   return `${common}, finite: count(${x}), ${spread}, mean: CAST(avg(${x}) AS VARCHAR), whole: bool_and(${x} = floor(${x}))`;
 }
 
@@ -113,10 +130,19 @@ function statistics(column: Column, rowCount: number, row: Row, bins: Bins | und
   const scale = measured(column)?.scale;
   if (scale && bins) {
     const counts = Array.from({ length: bins.count }, (_, index) => Number((row.counts as Row)[index] ?? 0));
-    const [median = 0] = row.quantiles as number[];
+    const [median = 0, , , ...quartiles] = row.quantiles as number[];
     return {
       ...base,
-      distribution: { kind: 'bins', scale, spread: spreadOf(row), median, mean: Number(row.mean), bins, counts },
+      distribution: {
+        kind: 'bins',
+        scale,
+        spread: spreadOf(row),
+        median,
+        quartiles,
+        mean: Number(row.mean),
+        bins,
+        counts,
+      },
     };
   }
   if (scale || present === 0) return base;
