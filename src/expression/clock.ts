@@ -1,8 +1,11 @@
-import type { Grid } from '../time/grid.js';
-import { ELAPSED_UNITS, type Shift, UNITS } from '../time/units.js';
-import { formatTime } from '../time/written-time.js';
+import { addShift, startOfPeriod } from '../time/calendar.js';
+import { repeatsMidnight } from '../time/clock-changes.js';
+import { cellAt, cellLength, type Grid } from '../time/grid.js';
+import type { PeriodUnit } from '../time/period-kind.js';
+import { ELAPSED_UNITS, NO_SHIFT, scaled, type Shift, UNITS } from '../time/units.js';
+import { epochDay, epochDayOf, formatTime, parseTime } from '../time/written-time.js';
 import { UTC } from '../time/zone.js';
-import { cast, expr, intrinsic, number, operator, plus, text, times, typed } from './build.js';
+import { call, cast, expr, intrinsic, number, operator, plus, text, times, typed } from './build.js';
 import { BIGINT, DATE, TIMESTAMP } from './data-type.js';
 import type { Expr } from './tree.js';
 
@@ -13,13 +16,43 @@ export interface Moment {
 }
 
 const EPOCH = timestampLiteral(0n);
+const ONE_DAY = { ...NO_SHIFT, days: 1 };
+/** A literal has a year of four digits. */
+const LITERAL_DAYS = [epochDay(1, 1, 1) ?? 0, epochDay(9999, 12, 31) ?? 0] as const;
 
 export function timestampLiteral(micros: bigint): Expr {
   return cast(text(formatTime(micros)), 'TIMESTAMP');
 }
 
+/** The microseconds of a literal as `timestampLiteral` writes it. */
+export function constantTime(time: Expr): bigint | undefined {
+  const [inner] = time.kind === 'cast' && time.target === 'TIMESTAMP' ? time.args : [];
+  const written = inner?.kind === 'literal' && inner.form === 'text' ? inner.value : '';
+  const parsed = /^\d{4}-\d\d-\d\d( \d\d:\d\d:\d\d(\.\d{1,6})?)?$/.test(written) ? parseTime(written) : undefined;
+  return parsed?.kind === 'today' ? undefined : parsed?.micros;
+}
+
+/** Works out a function of a literal now, so that the SQL shows the time itself. */
+export function folded(time: Expr, compute: (micros: bigint) => bigint): Expr | undefined {
+  const micros = constantTime(time);
+  if (micros === undefined) return undefined;
+  const result = compute(micros);
+  const days = epochDayOf(result);
+  return days >= LITERAL_DAYS[0] && days <= LITERAL_DAYS[1] ? timestampLiteral(result) : undefined;
+}
+
+/** A wall-clock time that the clock skips moves forward, and one that it repeats is the later. */
 export function atWall(wall: Expr, zone: string): Moment {
   return { wall, utc: zone === UTC ? wall : typed(intrinsic('utcFromWall', wall, text(zone)), TIMESTAMP) };
+}
+
+/** A date, an edge or a boundary of a grid. Unlike in `atWall`, a midnight that comes twice is the first. */
+export function atBoundary(wall: Expr, zone: string): Moment {
+  const later = atWall(wall, zone);
+  if (!repeatsMidnight(zone)) return later;
+  const earlier = shifted(atWall(shifted(wall, scaled(ONE_DAY, -1)), zone).utc, ONE_DAY);
+  const startsDay = expr`${wall} = ${truncated(wall, 'day')} AND ${atUtc(earlier, zone).wall} = ${wall}`;
+  return { wall, utc: typed(expr`CASE WHEN ${startsDay} THEN ${earlier} ELSE ${later.utc} END`, TIMESTAMP) };
 }
 
 export function atUtc(utc: Expr, zone: string): Moment {
@@ -27,7 +60,7 @@ export function atUtc(utc: Expr, zone: string): Moment {
 }
 
 export function onAxis(axis: Grid['axis'], time: Expr, zone: string): Moment {
-  return axis === 'wall' ? atWall(time, zone) : atUtc(time, zone);
+  return axis === 'wall' ? atBoundary(time, zone) : atUtc(time, zone);
 }
 
 export function wallFromZoned(value: Expr, zone: string): Expr {
@@ -38,12 +71,14 @@ export function wallFromZoned(value: Expr, zone: string): Expr {
 export function momentOf(value: Expr, zone: string): Moment {
   if (!value.type) return momentOfAny(value, zone);
   if (value.type.family === 'zoned') return { wall: wallFromZoned(value, zone), utc: wallFromZoned(value, UTC) };
-  return atWall(cast(value, 'TIMESTAMP'), zone);
+  return (value.type.family === 'date' ? atBoundary : atWall)(cast(value, 'TIMESTAMP'), zone);
 }
 
 function momentOfAny(value: Expr, zone: string): Moment {
   const bare = typed(intrinsic('utcFromAny', value), TIMESTAMP);
-  const [zoned, zoneless] = [atUtc(bare, zone), atWall(bare, zone)];
+  const [zoned, timestamp] = [atUtc(bare, zone), atWall(bare, zone)];
+  const dated = expr`CASE WHEN lower(typeof(${value})) = 'date' THEN ${atBoundary(bare, zone).utc} ELSE ${timestamp.utc} END`;
+  const zoneless = repeatsMidnight(zone) ? { wall: bare, utc: dated } : timestamp;
   const either = (axis: keyof Moment): Expr =>
     typed(expr`CASE WHEN @isZoned(${value}) THEN ${zoned[axis]} ELSE ${zoneless[axis]} END`, TIMESTAMP);
   return zone === UTC ? zoned : { wall: either('wall'), utc: either('utc') };
@@ -70,10 +105,23 @@ export function intervalParts({ months, days, micros }: Shift): (readonly [amoun
 
 /** Moves a TIMESTAMP by a shift, or by `factor` of them, with no regard to any zone. */
 export function shifted(time: Expr, shift: Shift, factor: Expr = number(1)): Expr {
-  return intervalParts(shift).reduce(
-    (moved, [amount, unit]) =>
-      typed(operator(amount < 0 ? '-' : '+', moved, interval(times(factor, Math.abs(amount)), unit)), TIMESTAMP),
-    time,
+  const parts = intervalParts(shift);
+  const count = parts.length > 0 ? constantNumber(factor) : undefined;
+  const literal = count === undefined ? undefined : folded(time, (micros) => addShift(micros, scaled(shift, count)));
+  return (
+    literal ??
+    parts.reduce(
+      (moved, [amount, unit]) =>
+        typed(operator(amount < 0 ? '-' : '+', moved, interval(times(factor, Math.abs(amount)), unit)), TIMESTAMP),
+      time,
+    )
+  );
+}
+
+/** The start of the period that holds a TIMESTAMP. */
+export function truncated(time: Expr, unit: PeriodUnit): Expr {
+  return (
+    folded(time, (micros) => startOfPeriod(micros, unit)) ?? cast(call('date_trunc', text(unit), time), 'TIMESTAMP')
   );
 }
 
@@ -88,13 +136,30 @@ export function floorDivide(value: Expr, divisor: number): Expr {
 /** The number of the cell that holds a TIMESTAMP on the grid's axis. */
 export function cellOf(grid: Grid, time: Expr): Expr {
   const units = typed(expr`date_diff(${text(grid.unit)}, ${EPOCH}, ${time})`, BIGINT);
-  return floorDivide(plus(units, -grid.phase), grid.step);
+  const cell = floorDivide(plus(units, -grid.phase), grid.step);
+  const micros = constantTime(time);
+  if (micros !== undefined && grid.unit !== 'microsecond') constantCells.set(cell, cellAt(grid, micros));
+  return cell;
+}
+
+/** The cells of literal times. They are printed by their dates, which say more than their numbers. */
+const constantCells = new WeakMap<Expr, number>();
+
+function constantNumber(value: Expr): number | undefined {
+  if (value.kind === 'literal') return value.form === 'number' ? Number(value.value) : undefined;
+  if (constantCells.has(value) || value.kind !== 'operator' || !['+', '-'].includes(value.name))
+    return constantCells.get(value);
+  const [left, right] = value.args.map(constantNumber);
+  return left === undefined || right === undefined ? undefined : value.name === '+' ? left + right : left - right;
 }
 
 /** The TIMESTAMP, on the grid's axis, at which a cell starts. */
 export function cellStart(grid: Grid, cell: Expr): Expr {
-  return typed(
-    operator('+', EPOCH, interval(plus(times(cell, grid.step), grid.phase), grid.unit.toUpperCase())),
-    TIMESTAMP,
-  );
+  const units = plus(times(cell, grid.step), grid.phase);
+  const known = constantNumber(cell);
+  const literal =
+    known === undefined
+      ? undefined
+      : folded(EPOCH, (epoch) => addShift(epoch, cellLength({ ...grid, step: known * grid.step + grid.phase })));
+  return literal ?? typed(operator('+', EPOCH, interval(units, grid.unit.toUpperCase())), TIMESTAMP);
 }

@@ -1,5 +1,5 @@
-import { allOf, call, cast, expr, operator, text } from '../expression/build.js';
-import { atWall, type Moment, shifted } from '../expression/clock.js';
+import { allOf, call, expr, operator } from '../expression/build.js';
+import { atBoundary, atUtc, type Moment, shifted, truncated } from '../expression/clock.js';
 import type { Expr } from '../expression/tree.js';
 import { type Edge, edgeKey, edgesOf, neverAfter, type Span, totalShift } from '../time/span.js';
 import { NO_SHIFT } from '../time/units.js';
@@ -8,11 +8,18 @@ import { UTC } from '../time/zone.js';
 /** Where an edge falls for an anchor, in UTC. */
 export function edgeAt(edge: Edge, anchor: Moment, zone: string): Expr {
   const { floor, shifts } = edge;
-  const inside = floor?.ofMomentBefore ? shifted(anchor.wall, { ...NO_SHIFT, micros: -1 }) : anchor.wall;
-  const origin = floor ? cast(call('date_trunc', text(floor.unit), inside), 'TIMESTAMP') : anchor.wall;
+  const origin = floor
+    ? truncated(floor.ofMomentBefore ? wallJustBefore(anchor, zone) : anchor.wall, floor.unit)
+    : anchor.wall;
   const wall = shifts.reduce((time, shift) => shifted(time, { ...shift, micros: 0 }), origin);
-  const utc = wall === anchor.wall ? anchor.utc : atWall(wall, zone).utc;
+  const utc = wall === anchor.wall ? anchor.utc : atBoundary(wall, zone).utc;
   return shifted(utc, { ...NO_SHIFT, micros: totalShift(edge).micros });
+}
+
+/** Where the anchor is an instant, its clock may have jumped within the last microsecond. */
+function wallJustBefore({ wall, utc }: Moment, zone: string): Expr {
+  const before = (time: Expr): Expr => shifted(time, { ...NO_SHIFT, micros: -1 });
+  return wall.kind === 'intrinsic' && wall.name === 'wallFromUtc' ? atUtc(before(utc), zone).wall : before(wall);
 }
 
 /** Tests which side of an edge something is on. */

@@ -1,8 +1,9 @@
-import { allOf, cast, column, expr, notNull, operator } from '../expression/build.js';
-import { atUtc, cellOf, cellStart, atWall, shifted } from '../expression/clock.js';
+import { allOf, cast, column, expr, notNull, operator, plus } from '../expression/build.js';
+import { atBoundary, atUtc, cellOf, cellStart, shifted } from '../expression/clock.js';
 import type { Expr } from '../expression/tree.js';
 import { findAll } from '../expression/walk.js';
 import type { EventSet, NamedValue, TimeRef } from '../resolve/model.js';
+import { goesBackADay, repeatsMidnight } from '../time/clock-changes.js';
 import { type Grid, sameGrid } from '../time/grid.js';
 import { NO_SHIFT } from '../time/units.js';
 import { UTC } from '../time/zone.js';
@@ -75,8 +76,12 @@ function timeFilter({ column: stored, moment: { utc } }: TimeRef, { from, to, te
 export function cellOfTime(grid: Grid, utc: Expr, zone: string): Expr {
   if (zone === UTC || grid.axis === 'instant') return cellOf(grid, utc);
   const cell = cellOf(grid, atUtc(utc, zone).wall);
-  // A boundary in the repeated hour is the later of the two, so the clock alone may run ahead of it.
-  return expr`${cell} - CAST(${utc} < ${atWall(cellStart(grid, cell), zone).utc} AS INTEGER)`;
+  const startOf = (index: Expr): Expr => atBoundary(cellStart(grid, index), zone).utc;
+  // A boundary in the repeated hour is the later of the two, so the clock alone may run ahead of it. A midnight is the
+  // earlier, so the clock may also fall behind one.
+  const onlyFirstMidnights = (grid.unit === 'day' || grid.unit === 'month') && repeatsMidnight(zone);
+  const corrected = onlyFirstMidnights ? cell : expr`${cell} - CAST(${utc} < ${startOf(cell)} AS INTEGER)`;
+  return goesBackADay(zone) ? expr`${corrected} + CAST(${utc} >= ${startOf(plus(cell, 1))} AS INTEGER)` : corrected;
 }
 
 export function cellIn(events: EventTable, grid: Grid, zone: string): Expr {

@@ -4,6 +4,8 @@ import { SECOND } from './units.js';
 
 export const UTC = 'UTC';
 
+const formatters = new Map<string, Intl.DateTimeFormat>();
+
 /** Checks an IANA zone name, and spells it as the engines expect. */
 export function parseZone(text: string): string {
   if (/^(etc\/)?(utc|gmt|z)$/i.test(text)) return UTC;
@@ -21,15 +23,17 @@ export function parseZone(text: string): string {
 /** How many microseconds the zone's clock is ahead of UTC at an instant. */
 export function zoneOffset(zone: string, instant: bigint): number {
   if (zone === UTC) return 0;
-  const parts = formatterFor(zone)?.formatToParts(Number(instant / 1000n));
-  const name = parts?.find(({ type }) => type === 'timeZoneName')?.value ?? '';
+  const [, name = ''] = (formatterFor(zone)?.format(Number(instant / 1000n)) ?? '').split('GMT');
   const [hours = 0, minutes = 0, seconds = 0] = (name.match(/\d+/g) ?? []).map(Number);
   return (/[-−]/.test(name) ? -1 : 1) * (hours * 3600 + minutes * 60 + seconds) * SECOND;
 }
 
 function formatterFor(timeZone: string): Intl.DateTimeFormat | undefined {
   try {
-    return new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
+    const formatter =
+      formatters.get(timeZone) ?? new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
+    formatters.set(timeZone, formatter);
+    return formatter;
   } catch {
     return undefined;
   }

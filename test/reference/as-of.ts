@@ -10,14 +10,14 @@ export function asOfTimes(asOf: AsOf, zone: Zone): Time[] {
   const [from, to, every] = [parseTime(asOf.from), parseTime(asOf.to), parseLength(asOf.every)];
   const start = zone.momentOf(from);
   const times: Time[] = [];
-  for (let k = 0; zone.shift(start, scale(every, k)) <= zone.momentOf(to).instant; k++) {
-    const onDates = from.type === 'DATE' && every.elapsed === 0;
+  for (let k = 0; ; k++) {
     const length = scale(every, k);
-    times.push(
-      onDates ? new Time('DATE', addCalendar(from.micros, length)) : new Time('TIMESTAMPTZ', zone.shift(start, length)),
-    );
+    const onCalendar = new Time(from.type === 'DATE' ? 'DATE' : 'TIMESTAMP', addCalendar(start.wall, length));
+    const base = every.months || every.days ? zone.momentOf(onCalendar) : start;
+    const instant = base.instant + length.elapsed;
+    if (instant > zone.momentOf(to).instant) return times;
+    times.push(from.type === 'DATE' && every.elapsed === 0 ? onCalendar : new Time('TIMESTAMPTZ', instant));
   }
-  return times;
 }
 
 function hasRow(step: Step, keyed: Row, anchor: Moment): boolean {

@@ -13,7 +13,7 @@ export function periodsBetween({ unit, week_start }: Panel, from: number, to: nu
   for (let start = periodStart(from, unit, week_start); start <= to;) {
     const end = addCalendar(start, parseLength(PERIOD_LENGTHS[unit]));
     const smvTime = periodCode(start, unit, week_start);
-    periods.push({ ...zone.atWall(end), lastInside: end - 1, periodStart: zone.instantOf(start), smvTime });
+    periods.push({ ...zone.atWall(end), lastInside: end - 1, periodStart: zone.boundaryAt(start), smvTime });
     start = end;
   }
   return periods;

@@ -47,7 +47,7 @@ export function edgesOf(window: Window, anchor: Anchor, zone: Zone): [start: num
     case 'next':
       return [anchor.instant, zone.shift(anchor, window.length)];
     case 'toDate':
-      return [zone.instantOf(periodStart(anchor.lastInside ?? anchor.wall, window.unit)), anchor.instant];
+      return [zone.boundaryAt(periodStart(anchor.lastInside ?? anchor.wall, window.unit)), anchor.instant];
     case 'period':
       return [anchor.periodStart ?? anchor.instant, anchor.instant];
     default:

@@ -23,13 +23,19 @@ export class Zone {
     return wall - (this.offsetAt(wall - after) === after ? after : this.offsetAt(wall - DAY));
   }
 
+  /** As `instantOf`, except that a day starts at the first of two midnights. */
+  boundaryAt(wall: number): number {
+    const earlier = wall - this.offsetAt(wall - DAY);
+    return wall === floorTo(wall, DAY) && this.wallOf(earlier) === wall ? earlier : this.instantOf(wall);
+  }
+
   atInstant(instant: number): Moment {
     return { wall: this.wallOf(instant), instant };
   }
 
   /** Keeps the reading even where the clocks skip it, as dates and grid boundaries do. */
   atWall(wall: number): Moment {
-    return { wall, instant: this.instantOf(wall) };
+    return { wall, instant: this.boundaryAt(wall) };
   }
 
   momentOf({ type, micros }: Time): Moment {
@@ -40,14 +46,14 @@ export class Zone {
   /** Calendar parts move the wall clock, which is resolved once; elapsed parts then move the instant. */
   shift(from: Moment, ...lengths: Length[]): number {
     const onCalendar = lengths.some(({ months, days }) => months !== 0 || days !== 0);
-    const base = onCalendar ? this.instantOf(lengths.reduce(addCalendar, from.wall)) : from.instant;
+    const base = onCalendar ? this.boundaryAt(lengths.reduce(addCalendar, from.wall)) : from.instant;
     return lengths.reduce((instant, { elapsed }) => instant + elapsed, base);
   }
 
-  // Looking up an offset is slow, and clocks only change on a quarter of an hour.
+  // Looking up an offset is slow, and clocks change on a quarter of an hour, except in Newfoundland.
   private offsetAt(instant: number): number {
     if (this.name === 'UTC') return 0;
-    const millis = floorTo(instant, 15 * MINUTE) / 1000;
+    const millis = floorTo(instant, this.name === 'America/St_Johns' ? MINUTE : 15 * MINUTE) / 1000;
     const key = `${this.name} ${millis}`;
     const offset = offsets.get(key) ?? IANAZone.create(this.name).offset(millis) * MINUTE;
     offsets.set(key, offset);

@@ -1,15 +1,26 @@
 import { cast, expr, intrinsic, number, text } from '../../expression/build.js';
-import { atWall, cellOf, floorDivide, microsBetween, type Moment, onAxis, shifted } from '../../expression/clock.js';
+import {
+  atBoundary,
+  atWall,
+  cellOf,
+  constantTime,
+  floorDivide,
+  microsBetween,
+  type Moment,
+  onAxis,
+  shifted,
+} from '../../expression/clock.js';
 import { child, type Expr } from '../../expression/tree.js';
 import { anchorGrid } from '../../plan/grids.js';
 import type { AsOfAnchor, AsOfTimes } from '../../resolve/model.js';
+import { isNearClockChange } from '../../time/clock-changes.js';
 import { DAY, lengthRange, NO_SHIFT } from '../../time/units.js';
 import type { WrittenTime } from '../../time/written-time.js';
 import { UTC } from '../../time/zone.js';
 import { kept } from '../builder.js';
 import { extreme } from '../edges.js';
 import type { StepSql, Timing } from './anchor.js';
-import { momentAt } from './written-times.js';
+import { isDate, momentAt } from './written-times.js';
 
 export interface AsOfTiming extends Timing {
   readonly shared: () => string;
@@ -21,7 +32,13 @@ export interface AsOfTiming extends Timing {
 export function asOfTiming(anchor: AsOfAnchor, step: StepSql): AsOfTiming {
   const { zone, builder } = step;
   const { times, dates } = anchor;
-  const moment = (key: Expr): Moment => onAxis(dates ? 'wall' : 'instant', key, zone);
+  const moment = (key: Expr): Moment => {
+    // The key of one written time keeps its wall clock, from which the edges can be worked out now.
+    const [written] = key.kind === 'intrinsic' && key.name === 'utcFromWall' ? key.args : [];
+    const micros = written && constantTime(written);
+    const unchanged = written && micros !== undefined && !isNearClockChange(zone, micros);
+    return unchanged ? atWall(written, zone) : onAxis(dates ? 'wall' : 'instant', key, zone);
+  };
   const keyOf = (time: WrittenTime): Expr => momentAt(time, zone)[dates ? 'wall' : 'utc'];
   const ends = times.kind === 'list' ? outermost(times.times) : { least: [times.from], greatest: [times.to] };
   const [first, last] = (['least', 'greatest'] as const).map((side) => {
@@ -85,7 +102,7 @@ function stepped(
   const k = kept(builder.name('k')).value;
   const wall = shifted(start.wall, { ...every, micros: 0 }, k);
   const utc = shifted(
-    wall === start.wall ? start.utc : atWall(wall, zone).utc,
+    wall === start.wall ? start.utc : (isDate(from) ? atBoundary : atWall)(wall, zone).utc,
     { ...NO_SHIFT, micros: every.micros },
     k,
   );

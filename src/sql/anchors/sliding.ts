@@ -1,5 +1,5 @@
 import { call, cast, expr, intrinsic, plus } from '../../expression/build.js';
-import { atUtc, atWall, shifted } from '../../expression/clock.js';
+import { atBoundary, atUtc, shifted, truncated } from '../../expression/clock.js';
 import type { Expr } from '../../expression/tree.js';
 import { slidingReach } from '../../plan/grids.js';
 import type { EventSet, Limits, NamedValue, SlidingAnchor } from '../../resolve/model.js';
@@ -54,7 +54,7 @@ export function slides(anchor: SlidingAnchor, events: EventSet, limits: Limits):
 function boundaries({ from, to, grid, dates }: SlidingAnchor, zone: string): Boundaries {
   const cellAt = (time: Expr): Expr => cellOfTime(grid, time, zone);
   const nextMidnight = (wall: Expr): Expr =>
-    atWall(shifted(cast(cast(wall, 'DATE'), 'TIMESTAMP'), { ...NO_SHIFT, days: 1 }), zone).utc;
+    atBoundary(shifted(truncated(wall, 'day'), { ...NO_SHIFT, days: 1 }), zone).utc;
   const earliest = (time: WrittenTime): Expr => {
     const { wall, utc } = momentAt(time, zone);
     return dates && !isDate(time) ? nextMidnight(shifted(wall, { ...NO_SHIFT, micros: -1 })) : utc;

@@ -1,5 +1,5 @@
 import { cast, column } from '../../expression/build.js';
-import { atUtc, atWall, type Moment, momentOf, shifted } from '../../expression/clock.js';
+import { atBoundary, atUtc, atWall, type Moment, momentOf, shifted } from '../../expression/clock.js';
 import { isTemporal } from '../../expression/data-type.js';
 import type { Expr } from '../../expression/tree.js';
 import { findAll } from '../../expression/walk.js';
@@ -56,21 +56,23 @@ export function anchorTime(anchor: Anchor, { zone, measures }: Step): RowTime {
       if (!first) throw new TypeError('A period has no start');
       const end = shifted(first, cellLength(gridOfPeriods(anchor.period)));
       const covers = { first, last: microsLater(end, -1) };
-      return { column: anchor.column, moment: atWall(end, zone), inclusive: false, covers };
+      return { column: anchor.column, moment: atBoundary(end, zone), inclusive: false, covers };
     }
   }
 }
 
-function asOfMoment({ column: name, times }: AsOfAnchor, zone: string): Omit<RowTime, 'inclusive'> {
+function asOfMoment({ column: name, times, dates }: AsOfAnchor, zone: string): Omit<RowTime, 'inclusive'> {
   const [only, another] = times.kind === 'list' ? times.times : [];
   return only && !another
     ? { column: name, moment: momentAt(only, zone), constant: true }
-    : { column: name, moment: atWall(cast(column(name), 'TIMESTAMP'), zone) };
+    : { column: name, moment: (dates ? atBoundary : atWall)(cast(column(name), 'TIMESTAMP'), zone) };
 }
 
 function boundaryAfter(end: Expr, { dates, grid }: SlidingAnchor, zone: string): Moment {
-  if (dates) return atWall(shifted(end, { ...NO_SHIFT, days: 1 }), zone);
-  return grid.axis === 'wall' ? atWall(microsLater(end, 1), zone) : atUtc(microsLater(atWall(end, zone).utc, 1), zone);
+  if (dates) return atBoundary(shifted(end, { ...NO_SHIFT, days: 1 }), zone);
+  return grid.axis === 'wall'
+    ? atBoundary(microsLater(end, 1), zone)
+    : atUtc(microsLater(atWall(end, zone).utc, 1), zone);
 }
 
 /** The times and keys of a step's output rows, in terms of its leading columns. */

@@ -15,6 +15,11 @@ const ZONED_PIVOTS = [
   ['America/Sao_Paulo', '2018-11-04 00:00:00'],
   ['America/Sao_Paulo', '2018-02-17 23:00:00'],
   ['America/Havana', '2023-11-05 00:00:00'],
+  ['America/Havana', '2020-11-01 00:00:00'],
+  ['Atlantic/Azores', '2024-10-27 00:00:00'],
+  ['Atlantic/Azores', '2024-03-31 00:00:00'],
+  ['America/Asuncion', '2023-10-01 00:00:00'],
+  ['America/St_Johns', '2009-11-01 00:00:00'],
   ['Australia/Lord_Howe', '2023-10-01 02:00:00'],
   ['Asia/Kolkata', '1970-01-01 00:00:00'],
 ] as const;

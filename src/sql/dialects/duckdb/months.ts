@@ -5,7 +5,7 @@ import type { Bound, Frame } from '../../../resolve/model.js';
 
 // DuckDB holds the constants `INTERVAL 1 MONTH` and `INTERVAL 30 DAY` to be equal. Its optimiser therefore takes
 // `t - INTERVAL 1 MONTH` and `t - INTERVAL 30 DAY` for one expression, and silently gives both the value of the first.
-// So months are written in forms that days never are.
+// Version 2.0.0 does so even where `t` is a constant. So months are written in forms that days never are.
 
 const FUNCTIONS = new Map(Object.entries({ '+': 'add', '-': 'subtract' }));
 
@@ -21,10 +21,10 @@ function varies(tree: Expr): boolean {
   );
 }
 
-/** A constant number of months, added to or taken from a value that is not constant. */
+/** A constant number of months, added to or taken from a value. */
 export function monthArithmetic(node: Expr): Expr | undefined {
   const name = node.kind === 'operator' ? FUNCTIONS.get(node.name) : undefined;
-  const shifts = name && node.args.some((arg) => contains(arg, isMonths) && !varies(arg)) && node.args.some(varies);
+  const shifts = name && node.args.some((arg) => contains(arg, isMonths) && !varies(arg));
   return shifts ? call(name, ...node.args) : undefined;
 }
 
