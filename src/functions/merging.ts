@@ -1,68 +1,63 @@
-import { call, cast, divide, expr, notNull, struct, typed, when } from '../expression/build.js';
-import { type DataType, DOUBLE, isNumeric } from '../expression/data-type.js';
+import { call, cast, divide, expr, notNull, slot, typed, when } from '../expression/build.js';
+import { type DataType, DOUBLE, isNumeric, listOfType, TIMESTAMP } from '../expression/data-type.js';
 import { child, type Expr } from '../expression/tree.js';
-import { type Reducer, type Reduction, resultType } from './reducers.js';
+import { literalNumber, type Reduce, type Reducer, type Reduction, resultType } from './reducers.js';
+import { covarianceOfParts, decay, decayedField, momentOfParts, SUMMARIES } from './summaries.js';
 
-/** Makes a reduction over the same rows as the one at hand, and gives its value. */
-export type Reduce = (reducer: Reducer, ...args: readonly Expr[]) => Expr;
+/** How the results for parts of a window give the result for the whole, where one aggregate does it. */
+const MERGED_BY: Partial<Record<Reducer, Reducer>> = { count: 'sum', sum: 'sum', min: 'min', max: 'max' };
 
-/** How the results for parts of a window give the result for the whole. */
-const MERGED_BY: Partial<Record<Reducer, Reducer>> = {
-  count: 'sum',
-  sum: 'sum',
-  min: 'min',
-  max: 'max',
-  // A partial covariance is a list that holds each part's moments.
-  covariance: 'concat',
-};
-
-export function isMergeable({ reducer, distinct, args }: Reduction): boolean {
+/** Whether `combinePartials` can merge it, as well as an aggregate can. */
+export function isCombinable({ reducer, distinct, args }: Reduction): boolean {
   return !distinct && (reducer === 'avg' ? isNumeric(args[0]?.type) : reducer in MERGED_BY);
 }
 
+export function isMergeable(reduction: Reduction): boolean {
+  return isCombinable(reduction) || reduction.reducer in SUMMARIES || reduction.reducer === 'decayedSum';
+}
+
 /** A mergeable reduction's value, from reductions whose partial results merge on their own. */
-export function fromPartials({ reducer, args }: Reduction, partial: Reduce): Expr {
-  if (reducer === 'avg') return divide(partial('sum', ...args), partial('count', ...args));
-  if (reducer !== 'covariance') return partial(reducer, ...args);
-  // Chan's formula: the spread within the parts, plus the spread of their means. Nothing large is subtracted.
-  const [x, y] = [child({ args }), child({ args }, 1)];
-  const count = partial('count', x);
-  const [meanX, meanY] = [divide(partial('sum', x), count), divide(partial('sum', y), count)];
-  const parts = expr`@listMap(${partial('covariance', x, y)},
-    part -> part.n * (part.covariance + (part.mean_x - ${meanX}) * (part.mean_y - ${meanY})))`;
-  return typed(divide(expr`@listSum(${parts})`, count), DOUBLE);
+export function fromPartials(reduction: Reduction, partial: Reduce): Expr {
+  const { reducer, args } = reduction;
+  const arg = (index: number): Expr => child(reduction, index);
+  const count = (): Expr => partial('count', arg(0));
+  const mean = (x: Expr): Expr => divide(partial('sum', x), count());
+  const parts = (name: Reducer, ...of: Expr[]): Expr => typed(partial(name, ...of), listOfType(SUMMARIES[name]?.type));
+  const decayed = (name: 'total' | 'weight'): Expr =>
+    decayedField(parts('decayedAvg', ...args), name, partial('max', arg(1)), arg(2));
+  switch (reducer) {
+    case 'avg':
+      return mean(arg(0));
+    case 'covariance':
+      return covarianceOfParts(parts(reducer, ...args), count(), mean(arg(0)), mean(arg(1)));
+    case 'moment':
+      return momentOfParts(parts(reducer, arg(0)), count(), mean(arg(0)), literalNumber(arg(1)));
+    case 'decayedAvg':
+      return divide(decayed('total'), decayed('weight'));
+    case 'decayedSum': {
+      const sinceLatest = decay(partial('max', arg(1)), typed(slot('anchor'), TIMESTAMP), arg(2));
+      return typed(expr`${decayed('total')} * ${sinceLatest}`, DOUBLE);
+    }
+    default:
+      return partial(reducer, ...args);
+  }
 }
 
 export function partialType(reduction: Reduction): DataType | undefined {
-  return reduction.reducer === 'covariance'
-    ? undefined
-    : reduction.reducer === 'count'
-      ? DOUBLE
-      : resultType(reduction);
+  return SUMMARIES[reduction.reducer]?.type ?? (reduction.reducer === 'count' ? DOUBLE : resultType(reduction));
 }
 
 /** The partial result for one part of a window. */
 export function startPartial({ reducer, args }: Reduction, reduce: Reduce): Expr {
+  const summary = SUMMARIES[reducer];
+  if (summary) return when(expr`${reduce('count', child({ args }))} > 0`, summary.start(reduce, ...args));
   // Doubles count exactly up to 2^53, and add up faster than integers, whose sums take 128 bits.
-  if (reducer === 'count') return cast(reduce(reducer, ...args), 'DOUBLE');
-  if (reducer !== 'covariance') return reduce(reducer, ...args);
-  const [x, y] = [child({ args }), child({ args }, 1)];
-  const moments = struct([
-    ['n', reduce('count', x)],
-    ['mean_x', reduce('avg', x)],
-    ['mean_y', reduce('avg', y)],
-    ['covariance', reduce('covariance', x, y)],
-  ]);
-  return when(expr`${reduce('count', x)} > 0`, expr`[${moments}]`);
+  return reducer === 'count' ? cast(reduce(reducer, ...args), 'DOUBLE') : reduce(reducer, ...args);
 }
 
-export function mergePartials({ reducer }: Reduction, partials: Expr, reduce: Reduce): Expr {
-  return reduce(MERGED_BY[reducer] ?? reducer, partials);
-}
-
-/** Whether `combinePartials` can merge it, as well as an aggregate can. */
-export function isCombinable(reduction: Reduction): boolean {
-  return isMergeable(reduction) && reduction.reducer !== 'covariance';
+/** The partial result for several parts. */
+export function mergePartials({ reducer, args }: Reduction, partials: Expr, reduce: Reduce): Expr {
+  return SUMMARIES[reducer]?.merge(reduce, partials, ...args) ?? reduce(MERGED_BY[reducer] ?? reducer, partials);
 }
 
 /** Merges a few partial results in one row. Any of them may be NULL. */
@@ -74,7 +69,14 @@ export function combinePartials({ reducer }: Reduction, partials: readonly Expr[
   return reducer === 'count' ? total : when(notNull(call('coalesce', ...partials)), total);
 }
 
-/** A window's value from its merged partial results. A count of no parts is NULL, as after an outer join. */
-export function finishPartial({ reducer }: Reduction, merged: Expr): Expr {
-  return reducer === 'count' ? cast(merged, 'BIGINT') : merged;
+/** A window's value from the partial result for all of it. A count of no parts is NULL, as after an outer join. */
+export function finishPartial({ reducer }: Reduction, whole: Expr): Expr {
+  if (reducer in SUMMARIES) return expr`[${whole}]`;
+  return reducer === 'count' ? cast(whole, 'BIGINT') : whole;
+}
+
+/** A window's value from the partial results for its parts. */
+export function totalOfPartials(reduction: Reduction, partials: Expr, reduce: Reduce): Expr {
+  if (reduction.reducer in SUMMARIES) return reduce('collect', partials);
+  return finishPartial(reduction, mergePartials(reduction, partials, reduce));
 }

@@ -10,8 +10,9 @@ import {
 import type { Expr } from '../expression/tree.js';
 
 /**
- * The few aggregations that an engine must supply; every aggregate is an expression over them. They skip NULL
- * arguments. Over no rows a count is 0, a list is empty or NULL, and the rest are NULL.
+ * The few aggregations that every aggregate is an expression over. They skip NULL arguments, and where a reducer takes
+ * two values of a row, the reduction's condition skips the rows that lack either. Over no rows a count is 0, a list is
+ * empty or NULL, and the rest are NULL. NaN sorts above every number.
  */
 export type Reducer =
   | 'count' // () or (x)
@@ -20,13 +21,19 @@ export type Reducer =
   | 'min'
   | 'max'
   | 'covariance' // (x, y): of the population, without sums of squares, and NaN rather than an error
-  | 'quantile' // (x, p): exact and interpolated
+  | 'quantile' // (x, p): exact and interpolated; NaN if any value is, and the value itself if all are equal
   | 'approxDistinct'
   | 'collect' // a list in no order
   | 'smallest' // (x, n): a list, ascending
   | 'largest' // (x, n): a list, descending
   | 'frequencies' // a list of {key, value: count} in no order
-  | 'concat'; // (list): the lists' items in one list
+  // No dialect supplies the rest: `expansions.ts` writes them in terms of those above.
+  | 'moment' // (x, k): the mean of (x - mean)^k, for a constant k from 2 to 4
+  | 'decayedSum' // (x, time, h): the sum of x * 2^((time - anchor) / h), for a constant h in microseconds
+  | 'decayedAvg'; // (x, time, h): the mean with those weights, however long before the anchor the events lie
+
+/** Makes a reduction over the same rows as the one at hand, and gives its value. */
+export type Reduce = (reducer: Reducer, ...args: readonly Expr[]) => Expr;
 
 /** The window functions of SQL, which exist only in a frame. */
 export type Analytic =
@@ -51,6 +58,11 @@ export interface Reduction<Name extends string = Reducer> {
   readonly condition?: Expr;
 }
 
+/** The value of a reducer's constant argument. */
+export function literalNumber(arg: Expr): number {
+  return arg.kind === 'literal' ? Number(arg.value) : NaN;
+}
+
 export function resultType({ reducer, args }: Reduction<Reducer | Analytic>): DataType | undefined {
   const type = args[0]?.type;
   switch (reducer) {
@@ -62,6 +74,9 @@ export function resultType({ reducer, args }: Reduction<Reducer | Analytic>): Da
     case 'ntile':
       return BIGINT;
     case 'covariance':
+    case 'moment':
+    case 'decayedSum':
+    case 'decayedAvg':
     case 'percent_rank':
     case 'cume_dist':
       return DOUBLE;

@@ -1,4 +1,5 @@
 import { contains, exprKey } from '../expression/walk.js';
+import { needsExpansion } from '../functions/expansions.js';
 import { isCombinable, isMergeable } from '../functions/merging.js';
 import type { Anchor, EventSet } from '../resolve/model.js';
 import { DAY_GRID, landsOn } from '../time/grid.js';
@@ -66,7 +67,12 @@ function rankingKey({ placement: { ranking, span } }: PlacedMeasure): string {
 
 export const RULES: Readonly<Record<StrategyName, Rules>> = {
   join: { merges: false, listsRows: true, applies: () => true, shares: rankingKey },
-  bands: { merges: true, listsRows: true, applies: (measure) => isMergeable(measure) && isPlain(measure) },
+  bands: {
+    merges: true,
+    listsRows: true,
+    // With the anchor beside each event, a decayed sum is a plain one, which `join` makes with no lists.
+    applies: (measure) => isMergeable(measure) && isPlain(measure) && measure.reducer !== 'decayedSum',
+  },
   tiles: {
     merges: true,
     applies: (measure, { anchor }) => isMergeable(measure) && goesByTime(measure) && !isOneTime(anchor),
@@ -97,7 +103,7 @@ export const RULES: Readonly<Record<StrategyName, Rules>> = {
   },
   frames: {
     merges: false,
-    applies: (measure, { anchor }) => hasFixedEdges(measure) && !isOneTime(anchor),
+    applies: (measure, { anchor }) => hasFixedEdges(measure) && !isOneTime(anchor) && !needsExpansion(measure),
   },
   blocks: {
     merges: true,

@@ -1,6 +1,8 @@
 import type { Expr } from '../expression/tree.js';
 import { exprKey } from '../expression/walk.js';
+import { expanded } from '../functions/expansions.js';
 import { fromPartials, isMergeable } from '../functions/merging.js';
+import type { Reduce } from '../functions/reducers.js';
 import { Measures } from '../resolve/measures.js';
 import type { EventSet } from '../resolve/model.js';
 import { spanKey } from '../time/span.js';
@@ -25,8 +27,9 @@ export class JobList {
 
   add(measure: PlacedMeasure, choice: Choice): Expr {
     const sharesSum = measure.reducer === 'avg' && isMergeable(measure) && this.sums.has(inputKey(measure));
-    if (!RULES[choice.strategy].merges && !sharesSum) return this.place(measure, choice);
-    return fromPartials(measure, (reducer, ...args) => this.place({ ...measure, reducer, args }, choice));
+    const reduce: Reduce = (reducer, ...args) => this.place({ ...measure, reducer, args }, choice);
+    if (RULES[choice.strategy].merges || sharesSum) return fromPartials(measure, reduce);
+    return expanded(measure, reduce) ?? this.place(measure, choice);
   }
 
   list(): Job[] {

@@ -1,6 +1,7 @@
 import { fail, WindrowError } from '../diagnostics/windrow-error.js';
-import { divide, nonZero, NULL, number, operator, typed } from '../expression/build.js';
-import { type DataType, describeType, listOfType } from '../expression/data-type.js';
+import { intrinsic, nonZero, NULL, number, operator, typed } from '../expression/build.js';
+import { type DataType, describeType, DOUBLE, listOfType } from '../expression/data-type.js';
+import { withoutRepeats } from '../expression/once.js';
 import { checkExtent } from '../expression/parse.js';
 import { child, type Expr, type ExprOf } from '../expression/tree.js';
 import type { AggregateFunction } from '../functions/aggregate.js';
@@ -32,7 +33,7 @@ const NILADIC = ['current_date', 'current_timestamp'];
 export function bind(node: Expr, scope: Scope): Expr {
   const place = node.kind === 'filter' ? child(node).place : node.place;
   if (!place) return bindNode(node, scope);
-  // A function that repeats its argument doubles the tree at each level of nesting.
+  // Lowering makes a tree larger than it was written.
   return scope.context.attempt(place, () => checkExtent(bindNode(node, scope), place.path)) ?? NULL;
 }
 
@@ -97,9 +98,10 @@ function withArgs(node: Expr, args: readonly Expr[], zone: string): Expr {
 
 function bindOperator(name: string, args: readonly Expr[]): Expr {
   const [left = NULL, right = NULL] = args;
+  const guarded = (): Expr => withoutRepeats([right], nonZero);
   if (name === '/')
-    return left.type?.family === 'interval' ? typed(divide(left, right), left.type) : divide(left, right);
-  const operands = name === '%' || name === '//' ? [left, nonZero(right)] : args;
+    return typed(intrinsic('divide', left, guarded()), left.type?.family === 'interval' ? left.type : DOUBLE);
+  const operands = name === '%' || name === '//' ? [left, guarded()] : args;
   return { kind: 'operator', name, args: operands, type: operatorType(name, args) };
 }
 
@@ -115,7 +117,10 @@ function bindCall(call: CallNode, scope: Scope, filter?: Expr): Expr {
   if (aggregate) return scope.aggregate(call, aggregate, filter);
   if (scalar ?? call.name.toLowerCase() === 'in_window') {
     if (filter) failFilter(call);
-    if (scalar) return scalar.lower({ zone: scope.zone, names: namesOf(call) }, ...bindArguments(call, scalar, scope));
+    if (scalar) {
+      const site = { zone: scope.zone, names: namesOf(call) };
+      return withoutRepeats(bindArguments(call, scalar, scope), (...args) => scalar.lower(site, ...args));
+    }
     if (call.args.length > 0)
       fail('invalid_expression', '`in_window` takes no arguments.', "Choose the window with the feature's `windows`.");
     return scope.inWindow();

@@ -1,10 +1,10 @@
 import type { SpecPath } from '../diagnostics/problem.js';
 import { fail } from '../diagnostics/windrow-error.js';
-import { cast } from '../expression/build.js';
-import { type DataType, describeType, isNumeric, isTemporal } from '../expression/data-type.js';
+import { describeType } from '../expression/data-type.js';
 import type { Expr } from '../expression/tree.js';
 import type { Context } from './context.js';
 import { requireType, resolveTime } from './input.js';
+import { comparableKeys, type KeySide } from './key-types.js';
 import type { EventSet, Input, NamedValue } from './model.js';
 import { namesIn, type Settings, type Written } from './settings.js';
 import { type Shape, stored } from './shape.js';
@@ -60,9 +60,7 @@ export function resolveEvents(input: Input, settings: Settings, anchorPath: Spec
   };
 }
 
-export interface AnchorKey {
-  readonly value: Expr;
-  readonly input: Input;
+export interface AnchorKey extends KeySide {
   readonly path: SpecPath;
 }
 
@@ -77,22 +75,13 @@ export function matchKeys(events: EventSet, anchorKeys: readonly AnchorKey[], co
 }
 
 function comparable(key: NamedValue, input: Input, other: AnchorKey): [Expr, Expr] {
-  const [mine, theirs] = [key.value.type, other.value.type];
-  if (!mine || !theirs || kindOf(mine) === kindOf(theirs)) return [key.value, other.value];
-  // A text file's digits were only guessed to be numbers, so they can be text again with nothing lost.
-  const guessed = (type: DataType, from: Input): boolean =>
-    type.family === 'integer' && from.source?.bound?.typesGuessed === true;
-  if (theirs.family === 'text' && guessed(mine, input)) return [cast(key.value, 'VARCHAR'), other.value];
-  if (mine.family === 'text' && guessed(theirs, other.input)) return [key.value, cast(other.value, 'VARCHAR')];
+  const matched = comparableKeys({ value: key.value, input }, other);
+  if (matched) return matched;
+  const [mine, theirs] = [key.value.type, other.value.type].map((type) => type && describeType(type));
   const name = other.value.kind === 'column' ? other.value.name : key.name;
   return fail(
     'type_mismatch',
-    `The key \`${name}\` is ${describeType(theirs)}, and cannot match the events' \`${key.name}\`, which is ${describeType(mine)}.`,
+    `The key \`${name}\` is ${theirs}, and cannot match the events' \`${key.name}\`, which is ${mine}.`,
     'Name the right column, or cast one side in a `{sql: …}` source or in an earlier step.',
   );
-}
-
-function kindOf(type: DataType): string {
-  if (isNumeric(type)) return 'number';
-  return isTemporal(type) && type.family !== 'zoned' ? 'time' : type.name === 'UUID' ? 'text' : type.family;
 }

@@ -1,5 +1,6 @@
 import type { Expr } from '../expression/tree.js';
 import { exprKey } from '../expression/walk.js';
+import { expanded } from '../functions/expansions.js';
 import { resultType } from '../functions/reducers.js';
 import { spanKey } from '../time/span.js';
 import type { EventSet, Frame, Measure } from './model.js';
@@ -15,6 +16,9 @@ export class Measures {
   }
 
   add(wanted: Omit<Measure, 'id'>): Expr {
+    // Only a measure over a window is planned, and may be merged from parts.
+    const parts = !wanted.placement && expanded(wanted, (reducer, ...args) => this.add({ ...wanted, reducer, args }));
+    if (parts) return parts;
     const key = this.keyOf(wanted);
     let measure = this.byKey.get(key);
     if (!measure) {

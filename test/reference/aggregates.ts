@@ -144,5 +144,7 @@ export function aggregate(call: Call, events: Event[], anchorInstant: number, zo
     })
     .sort((a, b) => compare(a.order, b.order) || compare(a.x, b.x));
   if (inputs.length === 0) return call.name in COUNTS ? 0 : call.name in LISTS ? [] : null;
-  return compute(call.distinct ? distinct(inputs) : inputs, inputs[0]?.args.at(-1) ?? null) ?? null;
+  const value = compute(call.distinct ? distinct(inputs) : inputs, inputs[0]?.args.at(-1) ?? null) ?? null;
+  if (!call.inverted || value === null) return value;
+  return value === 0 ? null : 1 / Number(value);
 }

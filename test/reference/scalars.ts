@@ -55,10 +55,12 @@ export interface Call {
   distinct: boolean;
   ignoreNulls: boolean;
   filter: string | undefined;
+  /** Written `1 / call`, which tells a zero from a rounding error. */
+  inverted: boolean;
 }
 
 export function parseCall(text: string): Call {
-  const [call = '', filter] = text.split(' FILTER (WHERE ');
+  const [call = '', filter] = text.replace(/^1 \/ /, '').split(' FILTER (WHERE ');
   const [, name = '', distinct, args, ignoreNulls] = /^(\w+)\((DISTINCT )?(.*)\)( IGNORE NULLS)?$/.exec(call) ?? [];
   return {
     name: name === 'most_common' && args?.includes(' AS ') ? 'greatest_struct' : name,
@@ -66,5 +68,6 @@ export function parseCall(text: string): Call {
     distinct: distinct !== undefined,
     ignoreNulls: ignoreNulls !== undefined,
     filter: filter?.slice(0, -1),
+    inverted: text.startsWith('1 / '),
   };
 }

@@ -67,7 +67,9 @@ export function quantile(values: number[], fraction: number): number | null {
   const position = (sorted.length - 1) * fraction;
   const [below, above] = [sorted[Math.floor(position)], sorted[Math.ceil(position)]];
   if (below === undefined || above === undefined) return null;
-  return below + (above - below) * (position - Math.floor(position));
+  if (values.includes(NaN)) return NaN;
+  const share = position - Math.floor(position);
+  return below === above ? below : below * (1 - share) + above * share;
 }
 
 export function entropy(counts: number[]): number {
@@ -77,5 +79,5 @@ export function entropy(counts: number[]): number {
 
 /** Terms of both signs cancel, so the rounding error follows their size and not the result's. */
 export function weightedSum(values: number[], weights: number[]): Estimate {
-  return new Estimate(dot(values, weights), 1e-9 * dot(values.map(Math.abs), weights));
+  return new Estimate(dot(values, weights), 1e-9 * dot(values.map(Math.abs), weights) + 1e-300);
 }

@@ -2,10 +2,9 @@ import { allOf, cast, divide, expr, notNull, number, typed, when } from '../../e
 import { DOUBLE, isNumeric } from '../../expression/data-type.js';
 import type { Expr } from '../../expression/tree.js';
 import type { AggregateCall, AggregateFunction, AggregateTable } from '../aggregate.js';
-import { mapItems } from './sortable.js';
 
 function variance(call: AggregateCall, x: Expr, form: 'sample' | 'population'): Expr {
-  const spread = call.reduce('covariance', [x, x]);
+  const spread = spreadWithin(rangeOf(call, x), call.reduce('covariance', [x, x]));
   const count = call.reduce('count', [x]);
   return form === 'population' ? spread : divide(expr`${spread} * ${count}`, expr`${count} - 1`);
 }
@@ -14,14 +13,19 @@ function statistic(usage: string, summary: string, lower: (call: AggregateCall, 
   return { usage, summary, parameters: ['double'], empty: 'NULL', lower: (call, x) => typed(lower(call, x), DOUBLE) };
 }
 
-/** Rounding can leave constant values a tiny spread, so the extremes decide. A NaN or an infinity counts as varying. */
-function varies(call: AggregateCall, x: Expr, condition?: Expr): Expr {
-  return expr`${call.reduce('max', [x], { condition })} - ${call.reduce('min', [x], { condition })} <> 0`;
+/** Rounding can leave equal values a tiny spread, so the extremes decide. With a NaN or an infinity it is not 0. */
+function rangeOf(call: AggregateCall, x: Expr, condition?: Expr): Expr {
+  return expr`${call.reduce('max', [x], { condition })} - ${call.reduce('min', [x], { condition })}`;
+}
+
+/** A spread that is exactly 0 where the values' range is. */
+export function spreadWithin(range: Expr, spread: Expr): Expr {
+  return typed(expr`CASE WHEN ${range} = 0 THEN 0 ELSE ${spread} END`, DOUBLE);
 }
 
 interface Pairs {
   covariance(a: Expr, b: Expr): Expr;
-  varies(a: Expr): Expr;
+  range(a: Expr): Expr;
 }
 
 /** Statistics over the rows where neither value is NULL. */
@@ -29,21 +33,15 @@ export function pairsOf(call: AggregateCall, x: Expr, y: Expr): Pairs {
   const condition = allOf(notNull(x), notNull(y));
   return {
     covariance: (a, b) => call.reduce('covariance', [a, b], { condition }),
-    varies: (a) => varies(call, a, condition),
+    range: (a) => rangeOf(call, a, condition),
   };
 }
 
-/** Two passes over the values: engines use sums of powers, which lose every digit when the mean is large. */
 function shape(call: AggregateCall, x: Expr, power: 3 | 4, finish: (moment: Expr, n: Expr) => Expr): Expr {
   const count = call.reduce('count', [x]);
-  const mean = call.reduce('avg', [x]);
-  const central = (exponent: number): Expr =>
-    divide(
-      expr`@listSum(${mapItems(call.reduce('collect', [x]), (item) => expr`pow(${item} - ${mean}, ${exponent})`)})`,
-      count,
-    );
+  const central = (order: number): Expr => call.reduce('moment', [x, number(order)]);
   const moment = divide(central(power), expr`pow(${central(2)}, ${power / 2})`);
-  return when(allOf(expr`${count} >= ${power}`, varies(call, x)), finish(moment, cast(count, 'DOUBLE')));
+  return when(allOf(expr`${count} >= ${power}`, expr`${rangeOf(call, x)} <> 0`), finish(moment, cast(count, 'DOUBLE')));
 }
 
 function quantile(call: AggregateCall, x: Expr, fraction: Expr): Expr {
@@ -89,12 +87,15 @@ export const STATISTICS: AggregateTable = {
       const pairs = pairsOf(call, x, y);
       const enough = expr`${call.reduce('count', [x], { condition: allOf(notNull(x), notNull(y)) })} > 1`;
       const spreads = expr`sqrt(${pairs.covariance(x, x)}) * sqrt(${pairs.covariance(y, y)})`;
-      return when(allOf(enough, pairs.varies(x), pairs.varies(y)), divide(pairs.covariance(x, y), spreads));
+      return when(
+        allOf(enough, expr`${pairs.range(x)} <> 0`, expr`${pairs.range(y)} <> 0`),
+        divide(pairs.covariance(x, y), spreads),
+      );
     },
   },
   median: {
     usage: 'median(x)',
-    summary: 'The exact middle value, or the mean of the middle two.',
+    summary: 'The exact middle value, or the mean of the middle two. NaN if any value is.',
     parameters: ['scale'],
     empty: 'NULL',
     lower: (call, x) => quantile(call, x, number(0.5)),

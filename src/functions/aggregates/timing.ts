@@ -1,9 +1,8 @@
-import { allOf, cast, divide, expr, field, notNull, struct, typed, when } from '../../expression/build.js';
+import { allOf, cast, divide, expr, notNull, when } from '../../expression/build.js';
 import { microsBetween } from '../../expression/clock.js';
 import type { Expr } from '../../expression/tree.js';
 import type { AggregateCall, AggregateFunction, AggregateTable } from '../aggregate.js';
-import { mapItems } from './sortable.js';
-import { pairsOf } from './statistics.js';
+import { pairsOf, spreadWithin } from './statistics.js';
 
 function timeSince(end: 'first' | 'last'): AggregateFunction {
   return {
@@ -16,22 +15,11 @@ function timeSince(end: 'first' | 'last'): AggregateFunction {
   };
 }
 
-function weight(time: Expr, reference: Expr, halfLife: Expr): Expr {
-  return expr`pow(0.5, ${divide(microsBetween(time, reference), halfLife)})`;
-}
-
-/** Weighs from the latest event, not the anchor: the ratio is the same, and old weights cannot all round to zero. */
-function decayedAverage(call: AggregateCall, x: Expr, halfLife: Expr): Expr {
-  const condition = allOf(notNull(x), notNull(call.time()));
-  const event = struct([
-    ['event_time', call.time()],
-    ['value', x],
-  ]);
-  const events = call.reduce('collect', [event], { condition });
-  const latest = call.reduce('max', [call.time()], { condition });
-  const weightOf = (item: Expr): Expr => weight(field(item, 'event_time'), latest, halfLife);
-  const weighted = mapItems(events, (item) => expr`${field(item, 'value')} * ${weightOf(item)}`);
-  return divide(expr`@listSum(${weighted})`, expr`@listSum(${mapItems(events, weightOf)})`);
+function decayed(call: AggregateCall, reducer: 'decayedSum' | 'decayedAvg', x: Expr, halfLife: Expr): Expr {
+  const time = call.time();
+  // Only a row of a `regroup` or `frame` step can lack a time.
+  const condition = allOf(notNull(x), time.kind === 'slot' ? undefined : notNull(time));
+  return call.reduce(reducer, [x, time, halfLife], { condition });
 }
 
 export const TIMING: AggregateTable = {
@@ -56,10 +44,8 @@ export const TIMING: AggregateTable = {
     lower: (call, x, unit) => {
       const time = cast(expr`@epochMicros(${call.time()})`, 'DOUBLE');
       const pairs = pairsOf(call, x, time);
-      return when(
-        pairs.varies(time),
-        divide(expr`${pairs.covariance(x, time)} * ${unit}`, pairs.covariance(time, time)),
-      );
+      const rise = spreadWithin(pairs.range(x), pairs.covariance(x, time));
+      return when(expr`${pairs.range(time)} <> 0`, divide(expr`${rise} * ${unit}`, pairs.covariance(time, time)));
     },
   },
   decayed_sum: {
@@ -68,14 +54,17 @@ export const TIMING: AggregateTable = {
       "The sum with each value's weight halved for every half-life, such as `'7d'`, that it lies before the anchor.",
     parameters: ['double', 'length'],
     empty: 'NULL',
-    lower: (call, x, halfLife) =>
-      call.reduce('sum', [typed(expr`${x} * ${weight(call.time(), call.anchor(), halfLife)}`, x.type)]),
+    lower: (call, x, halfLife) => {
+      // Asked for only to refuse a step that has none.
+      call.anchor();
+      return decayed(call, 'decayedSum', x, halfLife);
+    },
   },
   decayed_avg: {
     usage: 'decayed_avg(x, half_life)',
     summary: 'The mean with the weights of `decayed_sum`.',
     parameters: ['double', 'length'],
     empty: 'NULL',
-    lower: decayedAverage,
+    lower: (call, x, halfLife) => decayed(call, 'decayedAvg', x, halfLife),
   },
 };

@@ -1,4 +1,5 @@
 import { anyOf, expr } from '../../expression/build.js';
+import { contains } from '../../expression/walk.js';
 import type { EventSet, Step } from '../../resolve/model.js';
 import { valuesOf } from '../../sql/builder.js';
 import { counted } from '../../diagnostics/counted.js';
@@ -16,9 +17,12 @@ export async function incompleteEvents({ before, firstRow }: AuditContext, set: 
   const count = Number(row?.n);
   if (count === 0) return [];
   const [has, is] = count === 1 ? ['has', 'is'] : ['have', 'are'];
-  return [
-    `${counted(count, 'event')} ${has} a NULL ${names.map((name) => `\`${name}\``).join(' or ')}, and ${is} in no window.`,
-  ];
+  const keys = names.map((name) => `\`${name}\``).join(' or ');
+  const unfit = set.entity.some(({ value }) =>
+    contains(value, (node) => node.kind === 'cast' && Boolean(node.lenient)),
+  );
+  const alternative = unfit ? ', or a key that does not fit the type of the one it must match' : '';
+  return [`${counted(count, 'event')} ${has} a NULL ${keys}${alternative}, and ${is} in no window.`];
 }
 
 /** Such a column is never NULL, which saves running the step a second time. */

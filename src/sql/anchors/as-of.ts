@@ -1,4 +1,4 @@
-import { call, column, notNull, when } from '../../expression/build.js';
+import { call, cast, column, notNull, when } from '../../expression/build.js';
 import type { Expr } from '../../expression/tree.js';
 import { entitySpans } from '../../plan/row-rule.js';
 import type { AsOfAnchor, EventSet, StepOf } from '../../resolve/model.js';
@@ -88,7 +88,15 @@ function firstSeen(
     const index = set.anchorKeys.findIndex((key) => keyName(key) === name.toLowerCase());
     return index < 0 ? keys.indexOf(name) : index;
   };
-  const items = keys.map((name) => ({ name, value: column(events.keys[position(name)] ?? name) }));
+  const items = keys.map((name, index) => {
+    const value = column(events.keys[position(name)] ?? name);
+    // United with UUIDs, text would be cast, and any that is no UUID would stop the run.
+    const amongText = model.body.sets[0]?.entity[index]?.value.type?.family === 'text';
+    return {
+      name,
+      value: amongText && set.entity[position(name)]?.value.type?.name === 'UUID' ? cast(value, 'VARCHAR') : value,
+    };
+  });
   const { time, known } = events;
   const visible = known && anchor.entities !== 'all' ? when(notNull(known), call('greatest', time, known)) : time;
   return {

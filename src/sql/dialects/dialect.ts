@@ -1,5 +1,5 @@
 import { call, expr, operator, when } from '../../expression/build.js';
-import type { Expr, Intrinsic } from '../../expression/tree.js';
+import { child, type Expr, type Intrinsic } from '../../expression/tree.js';
 import type { Analytic, Reducer, Reduction } from '../../functions/reducers.js';
 import type { Frame } from '../../resolve/model.js';
 import type { Column, Source, SourceRequest } from '../../spec/source-request.js';
@@ -96,6 +96,13 @@ export function defineDialect(
   own: Beyond<Omit<Dialect, 'intrinsics'>, typeof DEFAULTS> & { readonly intrinsics: OwnIntrinsics },
 ): Dialect {
   return { ...DEFAULTS, ...own, intrinsics: { ...DEFAULT_INTRINSICS, ...own.intrinsics } };
+}
+
+/** A test that one of the values is NaN, given their greatest. Undefined where none can be. */
+export function holdsNaN(value: Expr, greatest: Expr): Expr | undefined {
+  const { type } = value.kind === 'cast' ? child(value) : value;
+  const exact = type?.family === 'integer' || type?.family === 'decimal';
+  return value.type?.family === 'float' && !exact ? call('isnan', greatest) : undefined;
 }
 
 /** A reduction's arguments, each NULL where its condition fails. That is twice as fast as FILTER in DuckDB. */

@@ -1,5 +1,6 @@
 import { allOf, column, expr, number, TRUE } from '../../expression/build.js';
 import type { Expr } from '../../expression/tree.js';
+import { fillSlots } from '../../expression/walk.js';
 import type { Job, StepPlan } from '../../plan/plan.js';
 import type { Limits, StepOf } from '../../resolve/model.js';
 import type { AnchorRows, StepSql } from '../anchors/anchor.js';
@@ -35,15 +36,16 @@ export function aggregateBase(model: StepOf<'aggregate'>, plan: StepPlan, limits
   const valued = withEmptyCounts(found, plan.jobs, main?.job.strategy === 'join' ? main.job : undefined);
   const isRow = main?.complete && main.complete !== TRUE ? own(main.complete) : undefined;
   const { hidden, order } = rows.relation;
+  const anchorTime = own(anchor.timing.moment(rows.key).utc);
   return {
     from: { from: table, joins, where: allOf(isRow, plan.presence && asFound(plan.presence, found)) },
     table: joins.length > 0 ? table : undefined,
     computed: rows.computed.map(({ name, value }) => ({ name, value: own(value) })),
     hidden: [...hidden, ...added.map(({ name }) => name)],
     order: (rows.order ?? order?.map((name) => column(name)))?.map(own),
-    anchor: own(anchor.timing.moment(rows.key).utc),
+    anchor: anchorTime,
     incomplete: incompleteAt(model, anchor.timing, own(rows.key), step),
-    valueOf: ({ id }) => valued(plan.values[id] ?? number(0)),
+    valueOf: ({ id }) => valued(fillSlots(plan.values[id] ?? number(0), { anchor: anchorTime })),
   };
 }
 

@@ -20,7 +20,8 @@ const MERGEABLE = [
 const MOMENTS = calls(`
   stddev(x); stddev(big); stddev_samp(i); stddev_pop(x); stddev_pop(odd); variance(odd); variance(big); var_samp(d)
   var_pop(big); var_pop(i); skewness(x); skewness(odd); skewness(big); kurtosis(x); kurtosis(i); kurtosis(odd)
-  kurtosis(big); corr(x, i); corr(odd, x)
+  kurtosis(big); corr(x, i); corr(odd, x); corr(flat, x); skewness(flat); kurtosis(flat)
+  1 / stddev(flat); 1 / stddev_pop(flat); 1 / variance(flat); 1 / var_pop(x)
 `);
 
 const ORDERED = calls(`
@@ -37,13 +38,14 @@ const HOLISTIC = calls(`
   collect_list(s); collect_list(i); collect_list(odd); first_n(s, 2); first_n(x, 3); last_n(i, 2); last_n(s, 3)
   collect_set(s); collect_set(odd); top_k(s, 2); top_k(i, 3); most_common(s); most_common(i); most_common(b)
   median(i); median(x); median(d); median(big); quantile(x, 0.25); quantile(i, 0.9); quantile(d, 0); quantile(x, 1)
-  entropy(s); entropy(i); histogram(s); histogram(i)
+  median(odd); quantile(odd, 0); quantile(odd, 0.25); entropy(s); entropy(i); histogram(s); histogram(i)
 `);
 
 const TIMED = calls(`
   time_since_last('second'); time_since_last('day'); time_since_first('hour'); time_since_first('week')
   mean_gap('minute'); mean_gap('day'); trend(x, 'day'); trend(i, 'hour'); trend(odd, 'week')
   decayed_sum(x, '7d'); decayed_sum(i, '12h'); decayed_avg(x, '7d'); decayed_avg(i, '12h')
+  trend(flat, 'week'); decayed_sum(big, '1d'); decayed_avg(big, '1s')
 `);
 
 export const UNTIMED_CALLS = [...MERGEABLE, ...MOMENTS, ...ORDERED, ...DISTINCT, ...HOLISTIC];

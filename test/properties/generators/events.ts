@@ -4,9 +4,9 @@ import { type Anchor, edgesOf, parseWindow } from '../../reference/windows.js';
 import type { Dice } from './dice.js';
 import type { Scene } from './scene.js';
 
-/** Few values each, so that ties are common. */
+/** Few values each, so that ties are common. The two large numbers are one as a FLOAT. */
 const KEY_COLUMNS: Record<string, [string, Value[]]> = {
-  u: ['INTEGER', [1, 1, 1, 1, 1, 1, 2, 2, 2, 3, null]],
+  u: ['INTEGER', [1, 1, 1, 1, 1, 1, 2 ** 24, 2 ** 24, 2 ** 24, 2 ** 24 + 1, null]],
   k: ['VARCHAR', ['p', 'p', 'p', 'p', 'p', 'p', 'q', 'q', null]],
 };
 
@@ -20,10 +20,15 @@ const VALUE_COLUMNS: Record<string, [string, Value[]]> = {
   b: ['BOOLEAN', [true, false, null]],
   odd: ['DOUBLE', [1, 1, 2, 2, 3.5, 3.5, -1, -1, 8, null]],
   big: ['DOUBLE', [1e8, 1e8, 1e8 + 1, 1e8 + 3, 1995, 2, null]],
+  flat: ['DOUBLE', [9.99, 9.99, 9.99, 9.99, 9.99, null]],
 };
 
 /** Rare enough that a window beside the one they spoil is still clean. */
-const SPOILERS: Record<string, Value[]> = { odd: [NaN, NaN, Infinity, -Infinity], big: [1.5e17, 1.5e17, NaN] };
+const SPOILERS: Record<string, Value[]> = {
+  odd: [NaN, NaN, Infinity, -Infinity],
+  big: [1.5e17, 1.5e17, NaN],
+  flat: [0.1],
+};
 
 function drawColumns(dice: Dice, columns: typeof VALUE_COLUMNS): Row {
   return Object.fromEntries(Object.entries(columns).map(([name, [, values]]) => [name, dice.pick(values)]));

@@ -1,7 +1,7 @@
 import { asOfTimes } from '../../reference/as-of.js';
 import { addCalendar, nominal, parseLength, scale } from '../../reference/calendar.js';
 import type { AsOf, Case, FeatureSet, Spec } from '../../reference/spec.js';
-import { type Table, Time, timeText, type TimeType } from '../../reference/values.js';
+import { type Table, Time, timeText, type TimeType, type Value } from '../../reference/values.js';
 import { drawEvents, drawKeys, edgeInstants } from './events.js';
 import { drawEntity, drawFeatureSet, drawSpec, WINDOW_FAMILIES, windowsIn } from './features.js';
 import type { Scene } from './scene.js';
@@ -92,10 +92,21 @@ export function labelsCase(scene: Scene, windows = scene.dice.pick(WINDOW_FAMILI
   const type = scene.timeType();
   const anchors = dice.several(1, scene.busy ? 8 : 4, () => scene.anchorTime(type));
   const userColumn = dice.pick(['u', 'u', 'who']);
+  // Keys of different types can be matched exactly only where the types are known.
+  const userType = dice.pick([
+    'INTEGER',
+    'INTEGER',
+    'BIGINT',
+    'DOUBLE',
+    'DECIMAL(12,2)',
+    scene.typed ? 'FLOAT' : 'DOUBLE',
+  ]);
+  const stranger = userType.endsWith('INT') || userType === 'INTEGER' ? 99 : 1.25;
+  const stored = (user: Value): Value => (userType === 'FLOAT' && user !== null ? Math.fround(Number(user)) : user);
   const rows = dice.several(0, 16, () => {
     const { u = null, k = null } = drawKeys(dice);
     const at = dice.chance(0.06) ? null : dice.pick(anchors);
-    return { [userColumn]: dice.chance(0.06) ? 99 : u, k, at, x: dice.pick([0, 100]) };
+    return { [userColumn]: dice.chance(0.06) ? stranger : stored(u), k, at, x: dice.pick([0, 100]) };
   });
   const { spec, tables, typed } = drawCase(scene, windows, {
     anchors,
@@ -109,6 +120,6 @@ export function labelsCase(scene: Scene, windows = scene.dice.pick(WINDOW_FAMILI
     time: scene.timeColumn('at', type),
     ...(userColumn === 'who' && usesUser && { keys: { u: 'who' } }),
   };
-  const types = { [userColumn]: 'INTEGER', k: 'VARCHAR', at: type, x: 'DOUBLE' };
+  const types = { [userColumn]: userType, k: 'VARCHAR', at: type, x: 'DOUBLE' };
   return { spec: { ...spec, labels }, typed, tables: { ...tables, labels: { types, rows } } };
 }

@@ -1,7 +1,10 @@
 import type { Expected, Result } from '../../reference/spec.js';
 import { compare, Estimate, groupBy, pick, type Row, show, type Value } from '../../reference/values.js';
 
-/** Plans may add doubles in any order. The tolerance is far below what one event more or less changes. */
+/**
+ * Plans may add doubles in any order. The tolerance is far below what one event more or less changes. An estimate of
+ * zero with no slack, such as the trend of equal values, gets none.
+ */
 const TOLERANCE = 1e-7;
 
 function matches(expected: Value, actual: Value): boolean {
@@ -12,6 +15,7 @@ function matches(expected: Value, actual: Value): boolean {
   if (typeof value !== 'number' || typeof actual !== 'number' || !Number.isFinite(value)) {
     return show(value) === show(actual);
   }
+  if (expected instanceof Estimate && slack === 0 && value === 0) return actual === 0;
   return Math.abs(value - actual) <= slack + TOLERANCE * Math.max(1, Math.abs(value));
 }
 

@@ -1,12 +1,11 @@
-import { allOf, call, expr, notNull, number, struct, when } from '../../../expression/build.js';
+import { allOf, anyOf, call, expr, notNull, number, struct, when } from '../../../expression/build.js';
 import { child, type Expr } from '../../../expression/tree.js';
-import type { Reduction } from '../../../functions/reducers.js';
+import { literalNumber, type Reduction } from '../../../functions/reducers.js';
 import { over } from '../../query.js';
-import { guardedArgs, type Reducing } from '../dialect.js';
+import { guardedArgs, holdsNaN, type Reducing } from '../dialect.js';
 
 const NAMES: Partial<Record<Reducing, string>> = {
   covariance: 'covar_pop',
-  quantile: 'quantile_cont',
   approxDistinct: 'approx_count_distinct',
   smallest: 'min',
   largest: 'max',
@@ -24,7 +23,7 @@ export function reduce(reduction: Reduction<Reducing>, window: string | undefine
     return placed(filter ? { kind: 'filter', args: [list, filter] } : list);
   };
   if (reducer === 'collect') return collected(child(reduction));
-  if (reducer === 'concat') return call('flatten', collected(child(reduction)));
+  if (reducer === 'quantile') return quantile(reduction, placed);
   if (reducer === 'frequencies') return frequencies(child(reduction), condition, placed);
   if (reducer === 'count' && reduction.args.length === 0) {
     return placed(
@@ -34,6 +33,17 @@ export function reduce(reduction: Reduction<Reducing>, window: string | undefine
   if (condition && window !== undefined && SKIPS_FILTERED.includes(reducer) && !distinct)
     return placed({ kind: 'filter', args: [call(reducer, ...reduction.args), condition] });
   return placed({ kind: 'call', name: NAMES[reducer] ?? reducer, args: guardedArgs(reduction), distinct, ignoreNulls });
+}
+
+function quantile(reduction: Reduction<Reducing>, placed: (aggregate: Expr) => Expr): Expr {
+  const [value, fraction] = [child(reduction), child(reduction, 1)];
+  const guarded = when(reduction.condition, value);
+  const [greatest, least] = [placed(call('max', guarded)), placed(call('min', guarded))];
+  const interpolated = placed(call('quantile_cont', guarded, fraction));
+  // Between two equal doubles, 0.7 * x + 0.3 * x may not be x.
+  const rounds = value.type?.family === 'float' && ![0, 0.5, 1].includes(literalNumber(fraction));
+  const isGreatest = anyOf(holdsNaN(value, greatest), rounds ? expr`${greatest} = ${least}` : undefined);
+  return isGreatest ? expr`CASE WHEN ${isGreatest} THEN ${greatest} ELSE ${interpolated} END` : interpolated;
 }
 
 function frequencies(value: Expr, condition: Expr | undefined, placed: (aggregate: Expr) => Expr): Expr {

@@ -3,7 +3,7 @@ import { isTemporal } from '../../../expression/data-type.js';
 import { child, type Expr } from '../../../expression/tree.js';
 import { type Reduction, resultType } from '../../../functions/reducers.js';
 import { over } from '../../query.js';
-import { guardedArgs, type Reducing } from '../dialect.js';
+import { guardedArgs, holdsNaN, type Reducing } from '../dialect.js';
 import { plainCast } from './casts.js';
 import { EPOCH } from './clock.js';
 import { spark, words } from './native.js';
@@ -34,7 +34,10 @@ export function reduce(reduction: Reduction<Reducing>, window: string | undefine
     place({ kind: 'call', name: NAMES[reducer] ?? reducer, args: values, distinct, ignoreNulls });
   if (RANKS.includes(reducer)) return plainCast(aggregate(args), 'BIGINT');
   if (value && (reducer === 'avg' || reducer === 'quantile')) {
-    return middle(value, (one) => aggregate([one, ...args.slice(1)]));
+    const result = middle(value, (one) => aggregate([one, ...args.slice(1)]));
+    const greatest = place(call('max', value));
+    const spoiled = reducer === 'quantile' && holdsNaN(child(reduction), greatest);
+    return spoiled ? expr`CASE WHEN ${spoiled} THEN ${greatest} ELSE ${result} END` : result;
   }
   return aggregate(args);
 }
@@ -49,8 +52,6 @@ function fromCollected(reduction: Reduction<Reducing>, value: Expr, place: Place
   switch (reducer) {
     case 'collect':
       return list;
-    case 'concat':
-      return call('flatten', list);
     case 'smallest':
       return spark`slice(sort_array(${list}), 1, ${child(reduction, 1)})`;
     case 'largest':

@@ -1,4 +1,4 @@
-import { column } from '../../../expression/build.js';
+import { column, typed } from '../../../expression/build.js';
 import type { Expr } from '../../../expression/tree.js';
 import { exprKey } from '../../../expression/walk.js';
 import {
@@ -6,10 +6,10 @@ import {
   finishPartial,
   mergePartials,
   partialType,
-  type Reduce,
   startPartial,
+  totalOfPartials,
 } from '../../../functions/merging.js';
-import type { Reduction } from '../../../functions/reducers.js';
+import { type Reduce, type Reduction, resultType } from '../../../functions/reducers.js';
 import type { PlacedMeasure } from '../../../plan/plan.js';
 import type { NamedValue } from '../../../resolve/model.js';
 import { remembered } from '../../../time/remembered.js';
@@ -69,7 +69,7 @@ export class Partials {
 
   /** A measure's value from the parts that meet a condition, or from those in a window's frame. */
   total(measure: PlacedMeasure, within: Expr | undefined, window?: string): Expr {
-    return finishPartial(measure, mergePartials(measure, this.columnOf(measure), this.reducer(within, window)));
+    return totalOfPartials(measure, this.columnOf(measure), this.reducer(within, window));
   }
 
   /** A measure's value from a few parts in one row. */
@@ -82,6 +82,7 @@ export class Partials {
   }
 
   private reducer(condition: Expr | undefined, window?: string): Reduce {
-    return (reducer, ...args) => this.builder.reduce({ reducer, args, condition }, window);
+    return (reducer, ...args) =>
+      typed(this.builder.reduce({ reducer, args, condition }, window), resultType({ reducer, args }));
   }
 }

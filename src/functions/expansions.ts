@@ -1,0 +1,28 @@
+import { divide, expr, slot, typed } from '../expression/build.js';
+import { DOUBLE, TIMESTAMP } from '../expression/data-type.js';
+import type { Expr } from '../expression/tree.js';
+import { literalNumber, type Reduce, type Reduction } from './reducers.js';
+import { decay, decayedField, momentOfValues, timedValues } from './summaries.js';
+
+/** The reducers that SQL lacks, each in terms of those that it has, over the same rows. */
+const EXPANSIONS: Readonly<Record<string, (reduce: Reduce, ...args: Expr[]) => Expr>> = {
+  // Two passes over the values: engines use sums of powers, which lose every digit when the mean is large.
+  moment: (reduce, x, order) =>
+    momentOfValues(reduce('collect', x), reduce('count', x), reduce('avg', x), literalNumber(order)),
+  decayedSum: (reduce, x, time, halfLife) =>
+    reduce('sum', typed(expr`${x} * ${decay(time, typed(slot('anchor'), TIMESTAMP), halfLife)}`, DOUBLE)),
+  // Weighs from the latest event, not the anchor: the ratio is the same, and old weights cannot all round to zero.
+  decayedAvg: (reduce, x, time, halfLife) => {
+    const [events, latest] = [timedValues(reduce, x, time), reduce('max', time)];
+    return divide(decayedField(events, 'total', latest, halfLife), decayedField(events, 'weight', latest, halfLife));
+  },
+};
+
+export function needsExpansion({ reducer }: Reduction<string>): boolean {
+  return reducer in EXPANSIONS;
+}
+
+/** A reduction's value from reductions that every dialect has. Undefined if it is one of those. */
+export function expanded({ reducer, args }: Reduction<string>, reduce: Reduce): Expr | undefined {
+  return EXPANSIONS[reducer]?.(reduce, ...args);
+}

@@ -1,0 +1,108 @@
+import { describe, expect, it } from 'vitest';
+import { PLAN_NAMES } from '../../src/compiler/options.js';
+import { result, values } from './support.js';
+
+/** 600 events of one entity, five hours apart. `x` is an expression over their number `i`. */
+function events(x: string): object {
+  const sql = `SELECT 1 AS k, TIMESTAMP '2024-01-01' + to_hours(i * 5) AS t, CAST(${x} AS DOUBLE) AS x FROM range(600) r(i)`;
+  return { source: { sql }, entity: 'k', time: 't' };
+}
+
+const DATES = { as_of: ['2024-03-01', '2024-04-01', '2024-06-01'] };
+
+describe.each(PLAN_NAMES)('under the plan %s', (plan) => {
+  it('gives equal values no spread', async () => {
+    const features = {
+      z: '(19.99 - avg(x)) / stddev(x)',
+      spread: 'var_pop(x)',
+      slope: "trend(x, 'week')",
+      range: 'quantile(x, 0.9) - quantile(x, 0.3)',
+      skew: 'skewness(x)',
+      fit: 'corr(x, epoch(t))',
+    };
+    const rows = await values({ ...events('9.99'), ...DATES, windows: '90d', features }, { plan });
+    expect(rows.map((row) => row.slice(2))).toEqual(Array(3).fill([null, 0, 0, 0, null, null]));
+  });
+
+  it('lets a NaN spoil the quantiles of just the windows that hold it', async () => {
+    const features = { middle: 'median(x)', least: 'quantile(x, 0)' };
+    const spec = { ...events("CASE WHEN i = 280 THEN 'NaN'::DOUBLE ELSE 2 END"), ...DATES, windows: '30d', features };
+    expect((await values(spec, { plan })).map((row) => row.slice(2))).toEqual([
+      [NaN, NaN],
+      [2, 2],
+      [2, 2],
+    ]);
+  });
+
+  it('keeps the shape of values with a large mean', async () => {
+    const features = { skew: 'skewness(x)', tails: 'kurtosis(x)' };
+    const [near, far] = await Promise.all(
+      ['0', '1e9'].map((mean) => values({ ...events(`${mean} + (i * i) % 17`), ...DATES, features }, { plan })),
+    );
+    expect(far).toEqual(near?.map((row) => row.map((one) => (typeof one === 'number' ? expect.closeTo(one, 6) : one))));
+  });
+
+  it('decays over thousands of half-lives', async () => {
+    const features = { total: "decayed_sum(x, '1h')", mean: "decayed_avg(x, '1h')" };
+    const rows = await values({ ...events('3'), as_of: ['2024-03-01', '2025-03-01'], features }, { plan });
+    expect(rows.map((row) => row.slice(2))).toEqual([
+      [expect.closeTo(3 / 31, 12), expect.closeTo(3, 12)],
+      [0, expect.closeTo(3, 12)],
+    ]);
+  });
+});
+
+describe('keys of different types', () => {
+  const rows = (type: string, keys: string[], day: string): object => ({
+    sql: `SELECT CAST(k AS ${type}) AS k, DATE '2024-01-${day}' AS t FROM unnest(['${keys.join("', '")}']) AS u(k)`,
+  });
+  const [EVEN, ODD, UUID] = ['9007199254740992', '9007199254740993', 'aaaaaaaa-0000-0000-0000-000000000001'];
+
+  it.each([
+    ['BIGINT', [EVEN, ODD, '2'], 'DOUBLE', [EVEN, '1.5', '2', 'nan', '1e30'], [1, 0, 1, 0, 0]],
+    ['DOUBLE', [EVEN, '1.5', '2'], 'BIGINT', [EVEN, ODD, '2'], [1, 0, 1]],
+    ['DECIMAL(20,0)', [EVEN, ODD], 'DOUBLE', [EVEN], [1]],
+    ['DECIMAL(4,2)', ['0.1'], 'FLOAT', ['0.1', '0.101'], [1, 0]],
+    ['UUID', [UUID], 'VARCHAR', [UUID.toUpperCase(), 'guest'], [1, 0]],
+    ['VARCHAR', [UUID.toUpperCase(), 'guest'], 'UUID', [UUID], [1]],
+  ])('match events of %s %j to labels of %s %j', async (eventType, eventKeys, labelType, labelKeys, counts) => {
+    const labels = { source: rows(labelType, labelKeys, '05') };
+    const spec = {
+      source: rows(eventType, eventKeys, '01'),
+      entity: 'k',
+      time: 't',
+      labels,
+      features: { n: 'count(*)' },
+    };
+    for (const plan of ['auto', 'plain'] as const)
+      expect((await result(spec, { plan })).rows.map(({ n }) => n)).toEqual(counts);
+  });
+
+  it.each([
+    ['BIGINT', [EVEN, ODD], 'DOUBLE', [EVEN], [1, 0]],
+    ['UUID', [UUID], 'VARCHAR', [UUID, 'guest'], [1]],
+    ['VARCHAR', [UUID, 'guest'], 'UUID', [UUID], [1, 0]],
+  ])('match a step of %s %j to a feature set of %s %j', async (ownType, ownKeys, setType, setKeys, counts) => {
+    const feature_sets = [{ source: rows(setType, setKeys, '02'), features: { n: 'count(*)' } }];
+    const spec = { source: rows(ownType, ownKeys, '01'), entity: 'k', time: 't', as_of: '2024-01-05', feature_sets };
+    const found = await result({ ...spec, features: { own: 'count(*)' } });
+    expect(found.rows.map(({ own, n }) => [own, n])).toEqual(counts.map((n) => [1, n]));
+  });
+});
+
+describe('deep nesting', () => {
+  const source = { sql: 'SELECT 1.0::DOUBLE AS operand, 0 AS zero' };
+  const nested = (wrap: (inner: string) => string, core: string): string =>
+    Array<number>(40).fill(0).reduce(wrap, core);
+
+  it.each([
+    ['divisions', nested((inner) => `2 / (${inner})`, 'operand'), 1],
+    ['divisions by zero', nested((inner) => `2 / (${inner})`, 'zero'), null],
+    ['remainders', nested((inner) => `7 % (3 + ${inner})`, 'operand'), 1],
+    ['roots', nested((inner) => `sqrt(${inner})`, 'operand'), 1],
+    ['logarithms', nested((inner) => `log2(1 + ${inner})`, 'operand'), 1],
+    ['nullif', nested((inner) => `nullif(${inner}, operand + 1)`, 'operand'), 1],
+  ])('takes forty %s', async (_, value, expected) => {
+    expect((await values({ source, features: { value } }))[0]?.at(-1)).toBe(expected);
+  });
+});
