@@ -1,24 +1,39 @@
 // Bundles the command line, which otherwise spends most of a short run loading several hundred small modules.
-// The library is not bundled.
+// The bundle is CommonJS, which Node loads a tenth of a run sooner. The library is not bundled.
 import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { defineConfig } from 'rolldown';
 
-/** The packages that most commands load. The others stay in node_modules. */
-const BUNDLED = ['@duckdb/node-api', 'commander', 'kysely', 'yaml', 'zod'];
+/** The packages that most commands load, and those that `require` cannot. The others stay in node_modules. */
+const BUNDLED = [
+  ...[
+    '@duckdb/node-api',
+    'commander',
+    'fastest-levenshtein',
+    'get-east-asian-width',
+    'kysely',
+    'tinyglobby',
+    'yaml',
+    'zod',
+  ],
+  ...['d3-scale', 'd3-shape'],
+];
 
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 const others = Object.keys(dependencies).filter((name) => !BUNDLED.includes(name));
 
-function licenceOf(name) {
-  const file = readdirSync(`node_modules/${name}`).find((entry) => /^licen[cs]e/i.test(entry));
-  return `${name}\n\n${readFileSync(`node_modules/${name}/${file}`, 'utf8')}`;
+function licenceOf(folder) {
+  const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
+  const { name } = JSON.parse(readFileSync(path.join(folder, 'package.json'), 'utf8'));
+  return `${name}\n\n${readFileSync(path.join(folder, file), 'utf8')}`;
 }
 
 const licences = {
   name: 'licences',
   generateBundle() {
-    this.emitFile({ type: 'asset', fileName: 'LICENSES.txt', source: BUNDLED.map(licenceOf).join('\n\n') });
+    const packageOf = (id) => /.*node_modules[/\\](@[^/\\]+[/\\])?[^/\\]+/.exec(id)?.[0] ?? [];
+    const folders = [...new Set([...this.getModuleIds()].flatMap(packageOf))].sort();
+    this.emitFile({ type: 'asset', fileName: 'LICENSES.txt', source: folders.map(licenceOf).join('\n\n') });
   },
 };
 
@@ -39,5 +54,12 @@ export default defineConfig({
   platform: 'node',
   external: (id) => others.some((name) => id === name || id.startsWith(`${name}/`)),
   plugins: [ownUrls, licences],
-  output: { dir: 'dist/bundle', cleanDir: true, comments: false },
+  output: {
+    dir: 'dist/bundle',
+    cleanDir: true,
+    comments: false,
+    format: 'cjs',
+    entryFileNames: '[name].cjs',
+    chunkFileNames: '[name]-[hash].cjs',
+  },
 });

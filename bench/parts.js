@@ -1,5 +1,16 @@
 // The benchmark in the order that it runs: the most important first, so that a run that is cut short is still of use.
-import { AGGREGATES, BACKFILL, COMPILING, LARGE, MAIN, SIZES, SMALL, SPARK_DENSE, SPARK_SPARSE } from './works.js';
+import {
+  AGGREGATES,
+  BACKFILL,
+  COMPILING,
+  LARGE,
+  MAIN,
+  SIZES,
+  SMALL,
+  SPARK_DENSE,
+  SPARK_SPARSE,
+  START_UP,
+} from './works.js';
 
 export const PEERS = ['polars', 'pandas', 'temporian'];
 
@@ -10,6 +21,7 @@ export const PARTS = [
   part('works', MAIN, ['sql', 'windrow', 'sorted', 'polars'], 300, 20),
   part('aggregates', AGGREGATES, ['aggregate'], 45),
   part('compiler', COMPILING, ['compile', 'print-sql'], 30),
+  part('start', [START_UP], ['bare', 'example'], 30),
   part('growth', SIZES, ['windrow'], 60),
   part('large', LARGE, ['windrow'], 300),
   part('spark', [SPARK_DENSE, SPARK_SPARSE], ['spark', 'pyspark'], 300),

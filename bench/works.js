@@ -88,6 +88,9 @@ export const SPARK_SPARSE = sampled('spark-sparse', 'labels', 'sparse-1m', { tit
 
 export const BACKFILL = work('daily', 'daily', 'sparse');
 
+/** The README's example, whose data is in fixtures/. */
+export const START_UP = work('start-up', 'one-date', 'sparse-100k');
+
 export const COMPILING = [
   work('compile-date', 'one-date', 'sparse-100k', { title: 'One date' }),
   work('compile-labels', 'labels', 'sparse-100k', { title: 'Labels' }),

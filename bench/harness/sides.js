@@ -2,7 +2,7 @@
 import path from 'node:path';
 import { AGGREGATE_SIDES } from './aggregates.js';
 import { BACKFILL_SIDES } from './backfill.js';
-import { inBench, windrow } from './paths.js';
+import { inBench, ROOT, windrow } from './paths.js';
 import { environmentOf, versionOf } from './python.js';
 
 const SAMPLED_LABELS = 200;
@@ -64,6 +64,8 @@ export const SIDES = {
   spark: onSpark(windrowRun('--no-sort', '--engine', 'spark', '--conf', `spark.driver.memory=${SPARK_MEMORY}`)),
   pyspark: onSpark((job) => ['spark-submit', '--driver-memory', SPARK_MEMORY, ...script('pyspark', job)]),
   'print-sql': { command: (job) => windrow('sql', ...specAndSources(job)), isUnchecked: true },
+  bare: { command: () => [process.execPath, inBench('probes', 'open-duckdb.js')], isUnchecked: true },
+  example: { command: () => windrow('run', path.join(ROOT, 'fixtures', 'snapshot.yaml')), isUnchecked: true },
   compile: probe('compile'),
   statistics: probe('statistics'),
   ...AGGREGATE_SIDES,

@@ -1,5 +1,5 @@
 // The tables of Windrow alone: what more data, harder aggregates and compiling cost.
-import { AGGREGATES, BACKFILL, COMPILING, GROWTH, LARGE } from '../works.js';
+import { AGGREGATES, BACKFILL, COMPILING, GROWTH, LARGE, START_UP } from '../works.js';
 import { memoryOf, percent, ratioOf, seconds, sizeOf, timeOf } from './format.js';
 import { table } from './markdown.js';
 
@@ -40,4 +40,10 @@ export function compiling(results) {
     return [work.title, compile?.status === 'ok' ? seconds(compile.innerSeconds) : timeOf(compile), timeOf(printing)];
   });
   return table(['Spec', '`compile`, 2,000 columns', '`windrow sql`, 16 to 30 columns'], rows);
+}
+
+export function start(results) {
+  const { bare, example } = results(START_UP);
+  const row = ["`windrow run` on the README's example", timeOf(bare), timeOf(example), ratioOf(example, bare)];
+  return table(['Command', 'Node opening DuckDB', 'Windrow', 'Ratio'], [row]);
 }

@@ -51,3 +51,11 @@ export function collectSetting(setting: string, earlier: Record<string, string> 
 function collect(path: string, earlier: string | readonly string[] | undefined): string | string[] {
   return earlier === undefined ? path : [earlier, path].flat();
 }
+
+/** A parser for a flag that takes a whole number. */
+export function wholeNumberFrom(least: number): (text: string) => number {
+  return (text) => {
+    if (/^\d{1,15}$/.test(text) && Number(text) >= least) return Number(text);
+    throw new InvalidArgumentError(`Write a whole number from ${least}.`);
+  };
+}

@@ -5,8 +5,7 @@ import type { Session } from '../engines/duckdb/session.js';
 import type { Spec } from '../spec/schema.js';
 import { abortOnInterrupt } from './interrupts.js';
 import type { SpecFlags } from './options.js';
-import { progressBar } from './progress-bar.js';
-import { remark } from './stderr.js';
+import { progressBar, remark } from './stderr.js';
 
 /** Reads the spec and opens a session that Ctrl-C can stop. */
 export async function withSpec<T>(
@@ -17,6 +16,8 @@ export async function withSpec<T>(
   const { loadSpecOrModule } = await import('../run/load-spec.js');
   const spec = await loadSpecOrModule(file);
   const onProgress = flags.quiet ? undefined : progressBar();
+  // The compiler loads while DuckDB opens on another thread. A failure to load shows where it is imported for use.
+  setImmediate(() => void import('../run/prepare.js').catch(() => undefined));
   return withSession({ ...flags, onProgress, signal: abortOnInterrupt() }, (session) => work(session, spec));
 }
 

@@ -1,4 +1,4 @@
-import { eastAsianWidth } from 'get-east-asian-width';
+import { widthOf } from './display-width.js';
 
 const LONGEST_LINE = 110;
 const LEAD = 40;
@@ -30,9 +30,4 @@ export function excerpt(lineText: string, column: number, length: number): Excer
     line: before + marked + after,
     marker: ' '.repeat(widthOf(before)) + '^'.repeat(Math.max(1, widthOf(marked))),
   };
-}
-
-function widthOf(text: string): number {
-  const spacing = [...text.replace(/[\p{Mn}\p{Me}\p{Cf}]/gu, '')];
-  return spacing.reduce((width, character) => width + eastAsianWidth(character.codePointAt(0) ?? 0), 0);
 }

@@ -1,4 +1,4 @@
-import widthOf from 'string-width';
+import { widthOf } from '../diagnostics/display-width.js';
 import type { Row } from '../engines/duckdb/session.js';
 import { counted } from '../diagnostics/counted.js';
 import { cellsOf, oneLine } from './table-cells.js';

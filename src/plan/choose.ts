@@ -139,5 +139,8 @@ function atManyTimes(
 }
 
 function rounded(count: number): string {
-  return Number(count.toPrecision(2)).toLocaleString('en-US', { maximumFractionDigits: 0 });
+  // `toLocaleString` would load ICU's data, which every run that chooses a plan would wait for.
+  return Number(count.toPrecision(2))
+    .toFixed(0)
+    .replace(/\B(?=(\d{3})+$)/g, ',');
 }

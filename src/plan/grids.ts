@@ -1,7 +1,7 @@
 import type { Anchor, AsOfAnchor, EventSet, SlidingAnchor } from '../resolve/model.js';
-import { cellLength, cellsTo, DAY_GRID, type Grid, gridOfLength, landsOn } from '../time/grid.js';
+import { cellLength, DAY_GRID, type Grid, gridOfLength } from '../time/grid.js';
 import { gridOfPeriods } from '../time/period-kind.js';
-import { distanceRange, type Edge, edgeKey, edgesOf, type Span } from '../time/span.js';
+import { cellsTo, landsOn, distanceRange, type Edge, edgeKey, edgesOf, type Span } from '../time/span.js';
 import { DAY, fixedLength, modulo, SECOND } from '../time/units.js';
 import { dateOfEpochDay, epochDayOf } from '../time/written-time.js';
 import { UTC } from '../time/zone.js';

@@ -8,7 +8,6 @@ import { textOf } from '../functions/parameters.js';
 import { wallFromText } from '../functions/scalars/calendar.js';
 import { parseSignedDuration } from '../time/window.js';
 import { parseTime } from '../time/written-time.js';
-import type { Scope } from './bind.js';
 
 export function bindCast({ target, lenient }: ExprOf<'cast'>, value: Expr, zone: string): Expr {
   if (!/^[A-Z_][\w ]*(\([\d,]+\))?(\[\])*$/i.test(target))
@@ -37,7 +36,11 @@ export function bindInterval({ unit }: ExprOf<'interval'>, amount: Expr): Expr {
   );
 }
 
-export function bindField(node: ExprOf<'field'>, scope: Scope, bind: (node: Expr, scope: Scope) => Expr): Expr {
+export function bindField<Scope extends { find(name: string): Expr | undefined }>(
+  node: ExprOf<'field'>,
+  scope: Scope,
+  bind: (node: Expr, scope: Scope) => Expr,
+): Expr {
   const owner = child(node);
   if (owner.kind === 'name' && !scope.find(owner.name)) {
     const dotted = scope.find(`${owner.name}.${node.name}`);

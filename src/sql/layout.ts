@@ -8,7 +8,6 @@ import {
   type SelectQueryNode,
   type WithNode,
 } from 'kysely';
-import type { Dialect } from './dialects/dialect.js';
 
 const JOIN_WORDS: Partial<Record<JoinNode['joinType'], string>> = { LeftJoin: 'LEFT JOIN', CrossJoin: 'CROSS JOIN' };
 const INDENT = '  ';
@@ -30,7 +29,7 @@ export class LayoutCompiler extends DefaultQueryCompiler {
 
   /** `comments` are by the name of the CTE that they stand above. */
   constructor(
-    private readonly dialect: Dialect,
+    private readonly dialect: { quoteName(name: string): string },
     private readonly comments: ReadonlyMap<string, string | undefined>,
   ) {
     super();

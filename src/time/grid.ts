@@ -1,4 +1,3 @@
-import { type Edge, totalShift } from './span.js';
 import { DAY, HOUR, modulo, NO_SHIFT, scaled, SECOND, type Shift } from './units.js';
 import { dateOfEpochDay, epochDayOf } from './written-time.js';
 import { UTC, zoneOffset } from './zone.js';
@@ -54,25 +53,6 @@ export function cellAt(grid: Grid, micros: bigint): number {
     microsecond: Number(micros),
   };
   return Math.floor((units[grid.unit] - grid.phase) / grid.step);
-}
-
-/** How many cells an edge lies from an anchor on the grid, where that is the same whole number for every anchor. */
-export function cellsTo(edge: Edge, grid: Grid, zone: string): number | undefined {
-  const { months, days, micros } = totalShift(edge);
-  if (edge.floor || (grid.unit === 'month' ? days || micros : months)) return undefined;
-  if (zone !== UTC && (grid.axis === 'wall' ? micros : days)) return undefined;
-  const cell = cellLength(grid);
-  const cells = grid.unit === 'month' ? months / cell.months : (days * DAY + micros) / (cell.days * DAY + cell.micros);
-  return Number.isInteger(cells) ? cells : undefined;
-}
-
-/** Whether an edge always falls on a boundary of the grid when its anchor does. */
-export function landsOn(edge: Edge, grid: Grid, zone: string): boolean {
-  if (cellsTo(edge, grid, zone) !== undefined) return true;
-  const { days, micros } = cellLength(grid);
-  const length = days * DAY + micros;
-  if (grid.unit === 'month' || DAY % length !== 0 || (zone !== UTC && grid.unit !== 'day')) return false;
-  return zone === UTC ? totalShift(edge).micros % length === 0 : totalShift(edge).micros === 0;
 }
 
 export function sameGrid(a: Grid, b: Grid): boolean {

@@ -1,7 +1,9 @@
+import { cellLength, type Grid } from './grid.js';
 import type { PeriodUnit } from './period-kind.js';
 import { remembered } from './remembered.js';
 import { added, DAY, fixedLength, lengthRange, NO_SHIFT, scaled, type Shift } from './units.js';
 import type { Window } from './window.js';
+import { UTC } from './zone.js';
 
 export type Closed = 'left' | 'right' | 'both' | 'none';
 
@@ -119,4 +121,23 @@ export function neverAfter(a: Edge, b: Edge, clockChanges: boolean): boolean {
     ? fixedLength(y) - fixedLength(x)
     : distanceRange(b, clockChanges)[0] - distanceRange(a, clockChanges)[1];
   return gap > 0 || (gap === 0 && (b.afterInstant || !a.afterInstant));
+}
+
+/** How many cells an edge lies from an anchor on the grid, where that is the same whole number for every anchor. */
+export function cellsTo(edge: Edge, grid: Grid, zone: string): number | undefined {
+  const { months, days, micros } = totalShift(edge);
+  if (edge.floor || (grid.unit === 'month' ? days || micros : months)) return undefined;
+  if (zone !== UTC && (grid.axis === 'wall' ? micros : days)) return undefined;
+  const cell = cellLength(grid);
+  const cells = grid.unit === 'month' ? months / cell.months : (days * DAY + micros) / (cell.days * DAY + cell.micros);
+  return Number.isInteger(cells) ? cells : undefined;
+}
+
+/** Whether an edge always falls on a boundary of the grid when its anchor does. */
+export function landsOn(edge: Edge, grid: Grid, zone: string): boolean {
+  if (cellsTo(edge, grid, zone) !== undefined) return true;
+  const { days, micros } = cellLength(grid);
+  const length = days * DAY + micros;
+  if (grid.unit === 'month' || DAY % length !== 0 || (zone !== UTC && grid.unit !== 'day')) return false;
+  return zone === UTC ? totalShift(edge).micros % length === 0 : totalShift(edge).micros === 0;
 }

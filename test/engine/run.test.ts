@@ -3,12 +3,15 @@ import path from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { expect, onTestFinished, test } from 'vitest';
 import { loadSpec, run, toSql } from '../../src/index.js';
+import { describeEngine } from './any-engine.js';
 import { folderWith } from './folders.js';
 import { ORDERS, ORDERS_ROWS, ORDERS_SPEC } from './orders.js';
 
 const spec = { ...ORDERS_SPEC, source: { sql: ORDERS } };
 const columns = Object.keys(ORDERS_ROWS[0] ?? {});
 const warnings = [expect.stringMatching(/\b1\b.*NULL/)];
+
+describeEngine('DuckDB', {});
 
 test('returns columns, exact rows and warnings', async () => {
   expect(await run(spec)).toEqual({ columns, rows: ORDERS_ROWS, rowCount: 2, warnings });

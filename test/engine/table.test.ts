@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import widthOf from 'string-width';
 import { expect, test } from 'vitest';
+import { widthOf as ownWidthOf } from '../../src/diagnostics/display-width.js';
 import { renderTable } from '../../src/output/table.js';
 
 const lines = (...texts: string[]): string => `${texts.join('\n')}\n`;
@@ -46,3 +47,8 @@ test('any text fits the width, on one line and without control characters', () =
     { seed: 1 },
   );
 });
+
+test.for(['plain', 'Žluťoučký', 'e\u0301', '東京', '한글', '👩‍👩‍👧', '🇨🇿', '❤️', '1️⃣', '©', 'a\u200Bb'])(
+  'measures %s as string-width does',
+  (text) => expect(ownWidthOf(text)).toBe(widthOf(text)),
+);

@@ -97,6 +97,14 @@ describe('imports', () => {
     expect(read('package.json')['@duckdb/node-bindings']).toBe(wanted);
   });
 
+  it("leave the command line's bundle only packages that every Node 20 can `require`", () => {
+    const code = filesIn('dist/bundle', /\.cjs$/).map((file) => readFileSync(path.join(ROOT, file), 'utf8'));
+    const names = [...new Set(code.join().match(/(?<=\brequire\(")[^."][^"]*/g))].filter((name) => !isBuiltin(name));
+    expect(names).toContain('@duckdb/node-bindings');
+    const flags = process.features.require_module ? ['--no-experimental-require-module'] : [];
+    succeed(ROOT, 'node', ...flags, '--eval', `${JSON.stringify(names)}.forEach((name) => require(name))`);
+  });
+
   it('load native code for `run` and not for `toSql`', () => {
     const script = `
       import { run, toSql } from 'windrow';

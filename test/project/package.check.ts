@@ -1,7 +1,17 @@
-import { copyFileSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { ROOT, scratchFolder, succeed } from './repository.js';
 
 const scratch = scratchFolder();
@@ -19,19 +29,29 @@ features:
 const EVENTS = 'id;ts;amount\na;13.05.2024;1,5\na;30.05.2024;2,25\na;02.06.2024;8\n';
 const FEATURES = [{ id: 'a', spend_7d: 2.25, spend_30d: 3.75 }];
 
+// `npm run --ignore-scripts` hands that setting down, and packing and installing must run the package's scripts.
+vi.stubEnv('npm_config_ignore_scripts', 'false');
+
+/** The working files, so that changes not yet committed are tested too, and the checkout's own build is left alone. */
+function copyAs(name: string): string {
+  const copy = path.join(scratch, name);
+  const files = succeed(ROOT, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard').split('\0');
+  for (const file of files.filter((one) => one && existsSync(path.join(ROOT, one)))) {
+    cpSync(path.join(ROOT, file), path.join(copy, file));
+  }
+  return copy;
+}
+
 function pack(): string {
+  const copy = copyAs('packed');
+  symlinkSync(path.join(ROOT, 'node_modules'), path.join(copy, 'node_modules'));
   mkdirSync(tarballs);
-  succeed(ROOT, 'npm', 'pack', '--pack-destination', tarballs);
+  succeed(copy, 'npm', 'pack', '--pack-destination', tarballs);
   return path.join(tarballs, ...readdirSync(tarballs));
 }
 
-/** A repository of the working files, so that changes not yet committed are tested too. */
 function commitCopy(): string {
-  const repository = path.join(scratch, 'repository');
-  const files = succeed(ROOT, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard').split('\0');
-  for (const file of files.filter((name) => name && existsSync(path.join(ROOT, name)))) {
-    cpSync(path.join(ROOT, file), path.join(repository, file));
-  }
+  const repository = copyAs('repository');
   const identity = ['-c', 'user.name=test', '-c', 'user.email=test@example.invalid'];
   succeed(repository, 'git', 'init', '--quiet');
   succeed(repository, 'git', 'add', '--all');

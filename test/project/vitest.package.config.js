@@ -1,6 +1,6 @@
 import { defineConfig } from 'vitest/config';
 
-// Apart from `npm test`, as it rebuilds dist and installs from the registry.
+// Apart from `npm test`, as it builds the package anew and installs from the registry.
 export default defineConfig({
   test: { include: ['test/project/package.check.ts'], testTimeout: 300_000, hookTimeout: 900_000 },
 });

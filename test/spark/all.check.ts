@@ -1,3 +1,4 @@
+import './engine.js';
 import './expressions.js';
 import './fixtures.js';
 import './random-specs.js';

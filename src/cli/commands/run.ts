@@ -36,17 +36,19 @@ export function runCommand(): Command {
 async function run(specFile: string, flags: RunFlags): Promise<void> {
   const { output, formulaGuard } = flags;
   const format = formatOf(flags);
-  const { planRun } = await import('../../library.js');
-  const work = planRun(
-    { ...flags, format },
-    {
-      warn: (warnings) => remark('warning', warnings, flags),
-      rows: (session, result) => printResult(session, result, format && { format, formulaGuard }),
-    },
-  );
   // A spec that is a module does not know its own file.
   if (output !== undefined) await refuseOverlap(output, { files: [specFile], patterns: [] });
-  const written = await withSpec(specFile, flags, work);
+  const written = await withSpec(specFile, flags, async (session, spec) => {
+    const { planRun } = await import('../../library.js');
+    const work = planRun(
+      { ...flags, format },
+      {
+        warn: (warnings) => remark('warning', warnings, flags),
+        rows: (session, result) => printResult(session, result, format && { format, formulaGuard }),
+      },
+    );
+    return work(session, spec);
+  });
   if (written && !flags.quiet) say(summary(written, output));
 }
 

@@ -1,10 +1,9 @@
 import type { Command } from 'commander';
 import { fail } from '../../diagnostics/windrow-error.js';
 import type { VerifyOptions } from '../../tools/verify/verify.js';
-import { examples, specCommand, type SpecFlags } from '../options.js';
+import { examples, specCommand, type SpecFlags, wholeNumberFrom } from '../options.js';
 import { remark } from '../stderr.js';
 import { print } from '../stdout.js';
-import { wholeNumberFrom } from '../whole-number.js';
 import { withSpec } from '../with-spec.js';
 
 export function verifyCommand(): Command {

@@ -1,9 +1,8 @@
 import type { Command } from 'commander';
 import type { WhyOptions } from '../../tools/why/why.js';
-import { examples, specCommand, type SpecFlags } from '../options.js';
+import { examples, specCommand, type SpecFlags, wholeNumberFrom } from '../options.js';
 import { remark } from '../stderr.js';
 import { print } from '../stdout.js';
-import { wholeNumberFrom } from '../whole-number.js';
 import { withSpec } from '../with-spec.js';
 
 export function whyCommand(): Command {

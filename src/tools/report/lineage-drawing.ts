@@ -1,6 +1,6 @@
 import dagre from '@dagrejs/dagre';
 import { curveBasis, line } from 'd3-shape';
-import widthOf from 'string-width';
+import { widthOf } from '../../diagnostics/display-width.js';
 import { clipped, markup, type Markup } from './html.js';
 import type { Box } from './lineage-graph.js';
 

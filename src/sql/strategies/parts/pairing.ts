@@ -1,7 +1,7 @@
 import { allOf, expr, intrinsic, plus } from '../../../expression/build.js';
 import type { Expr } from '../../../expression/tree.js';
-import { cellsTo, type Grid } from '../../../time/grid.js';
-import { ANCHOR_EDGE, distanceRange, type Edge, type Span } from '../../../time/span.js';
+import { type Grid } from '../../../time/grid.js';
+import { cellsTo, ANCHOR_EDGE, distanceRange, type Edge, type Span } from '../../../time/span.js';
 import { UTC } from '../../../time/zone.js';
 import { between, edgeAt, extreme, type Reach, reachOf, sidesOf, withinReach } from '../../edges.js';
 import { cellIn, type EventTable, keysIn, sameKeys } from '../../events.js';

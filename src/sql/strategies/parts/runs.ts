@@ -1,8 +1,8 @@
 import { call, expr, intrinsic, number, plus, TRUE, when } from '../../../expression/build.js';
 import type { Expr } from '../../../expression/tree.js';
 import type { Bound } from '../../../resolve/model.js';
-import { cellLength, cellsTo, type Grid } from '../../../time/grid.js';
-import { type Span, spanKey } from '../../../time/span.js';
+import { cellLength, type Grid } from '../../../time/grid.js';
+import { cellsTo, type Span, spanKey } from '../../../time/span.js';
 import { lengthRange } from '../../../time/units.js';
 import { kept } from '../../builder.js';
 import { type EventTable, keysIn } from '../../events.js';
