@@ -69,9 +69,11 @@ export function anyOf(...conditions: readonly (Expr | undefined)[]): Expr | unde
 }
 
 function joined(name: string, conditions: readonly (Expr | undefined)[]): Expr | undefined {
-  const args = conditions.flatMap((one) =>
-    !one ? [] : one.kind === 'operator' && one.name === name ? one.args : [one],
-  );
+  const args: Expr[] = [];
+  for (const one of conditions) {
+    if (one?.kind === 'operator' && one.name === name) args.push(...one.args);
+    else if (one) args.push(one);
+  }
   return args.length > 1 ? { kind: 'operator', name, args, type: BOOLEAN } : args[0];
 }
 

@@ -18,8 +18,12 @@ export function fillSlots(tree: Expr, values: Readonly<Partial<Record<Slot, Expr
 
 export function mapChildren(node: Expr, change: (child: Expr) => Expr): Expr {
   if (node.args.length === 0) return node;
-  const args = node.args.map(change);
-  return args.every((arg, index) => arg === node.args[index]) ? node : { ...node, args };
+  let changed = undefined as Expr[] | undefined;
+  node.args.forEach((arg, index) => {
+    const result = change(arg);
+    if (result !== arg) (changed ??= [...node.args])[index] = result;
+  });
+  return changed ? { ...node, args: changed } : node;
 }
 
 export function findAll<Kind extends Expr['kind']>(root: Expr, kind: Kind, found: ExprOf<Kind>[] = []): ExprOf<Kind>[] {

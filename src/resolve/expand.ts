@@ -2,7 +2,7 @@ import type { SpecPath } from '../diagnostics/problem.js';
 import { fail, WindrowError } from '../diagnostics/windrow-error.js';
 import { NULL } from '../expression/build.js';
 import { parseExpression } from '../expression/parse.js';
-import { type Bindings, fill, fillTree } from '../expression/template.js';
+import { type Bindings, fill, fillTree, variablesIn } from '../expression/template.js';
 import type { Expr } from '../expression/tree.js';
 import { contains } from '../expression/walk.js';
 import { findAggregate } from '../functions/table.js';
@@ -71,11 +71,18 @@ export function expandFeatures<Group extends FeatureGroup>(
   return drafts;
 }
 
+/** An expression of a template, and what it has been filled to so far, by the values of its variables. */
+interface Parsed {
+  readonly tree: Expr;
+  readonly variables: readonly string[];
+  readonly filled: Map<string, Filled>;
+}
+
 class Expansion<Group extends FeatureGroup> {
   private readonly spec: FeatureSpec;
   private readonly settings: Settings;
   private readonly expression: Written<string>;
-  private readonly parsed = new Map<Written<string>, Expr>();
+  private readonly parsed = new Map<Written<string>, Parsed>();
 
   constructor(
     private readonly template: string,
@@ -119,10 +126,6 @@ class Expansion<Group extends FeatureGroup> {
     return combinations(variables).flatMap((chosen) =>
       (perWindow ? (settings.windows ?? []) : [this.soleWindow(chosen, rule)]).map((window) => {
         const bindings = this.bindings(chosen, window?.value);
-        const [expression, ...conditions] = [
-          this.fill(this.expression, chosen, bindings),
-          ...where.map((one) => this.fill(one, chosen, bindings)),
-        ];
         return {
           name: fill(template, bindings),
           template,
@@ -132,8 +135,8 @@ class Expansion<Group extends FeatureGroup> {
           settings,
           window,
           bindings,
-          expression,
-          where: conditions,
+          expression: this.fill(this.expression, chosen, bindings),
+          where: where.map((one) => this.fill(one, chosen, bindings)),
         };
       }),
     );
@@ -141,7 +144,7 @@ class Expansion<Group extends FeatureGroup> {
 
   private soleWindow(chosen: ReadonlyMap<string, Choice>, rule: WindowRule): Written<Window> | undefined {
     const { windows } = this.settings;
-    const tree = fillTree(this.parse(this.expression), this.bindings(chosen, undefined, true), () => undefined);
+    const tree = fillTree(this.parse(this.expression).tree, this.bindings(chosen, undefined, true), () => undefined);
     const windowed = contains(
       tree,
       (node) => node.kind === 'call' && (findAggregate(node.name) !== undefined || /^in_window$/i.test(node.name)),
@@ -168,28 +171,37 @@ class Expansion<Group extends FeatureGroup> {
         key,
         value: () =>
           quiet
-            ? fillTree(this.parse(source), others(), () => undefined)
-            : fillReporting(this.parse(source), others(), this.context),
+            ? fillTree(this.parse(source).tree, others(), () => undefined)
+            : fillReporting(this.parse(source).tree, others(), this.context),
       });
     }
     return bindings;
   }
 
+  /** Expansions that agree on the variables that a text uses share its tree, so later stages can reuse their work. */
   private fill(source: Written<string>, chosen: ReadonlyMap<string, Choice>, bindings: Bindings): Filled {
-    const tree = this.parse(source);
-    return {
+    const { tree, variables, filled } = this.parse(source);
+    let key = '';
+    for (const name of variables) key += `${bindings.get(name)?.key}\0`;
+    const known = filled.get(key);
+    if (known) return known;
+    const result = {
       tree: fillReporting(tree, bindings, this.context),
       text: fill(spliceValues(source.value, tree, chosen), bindings),
       path: source.path,
     };
+    // A value that uses other variables makes the tree depend on those too.
+    if (!variables.some((name) => chosen.get(name)?.source.value.includes('{'))) filled.set(key, result);
+    return result;
   }
 
-  private parse(source: Written<string>): Expr {
-    const tree =
-      this.parsed.get(source) ??
-      this.context.attempt({ path: source.path }, () => parseExpression(source.value, source.path)) ??
-      NULL;
-    this.parsed.set(source, tree);
-    return tree;
+  private parse(source: Written<string>): Parsed {
+    const parsed = this.parsed.get(source) ?? {
+      tree: this.context.attempt({ path: source.path }, () => parseExpression(source.value, source.path)) ?? NULL,
+      variables: variablesIn(source.value).map((name) => name.toLowerCase()),
+      filled: new Map<string, Filled>(),
+    };
+    this.parsed.set(source, parsed);
+    return parsed;
   }
 }

@@ -3,13 +3,13 @@ import { exprKey } from '../expression/walk.js';
 import { expanded } from '../functions/expansions.js';
 import { resultType } from '../functions/reducers.js';
 import { spanKey } from '../time/span.js';
-import type { EventSet, Frame, Measure } from './model.js';
+import type { Frame, Measure } from './model.js';
 
 /** A step's measures, with each computed once however many features use it. */
 export class Measures {
   readonly all: Measure[] = [];
   private readonly byKey = new Map<string, Measure>();
-  private readonly sets: EventSet[] = [];
+  private readonly numbers = new Map<object | string, number>();
 
   constructor(initial: readonly Measure[] = []) {
     for (const measure of initial) this.add(measure);
@@ -34,12 +34,24 @@ export class Measures {
   }
 
   private keyOf({ reducer, args, distinct, ignoreNulls, condition, placement, frame }: Omit<Measure, 'id'>): string {
-    if (placement && !this.sets.includes(placement.events)) this.sets.push(placement.events);
-    const where = placement && `${this.sets.indexOf(placement.events)} ${spanKey(placement.span)}`;
-    const { among, tiebreak } = placement?.ranking ?? {};
-    const ranking = tiebreak && `${among && exprKey(among)} ${tiebreak.map(exprKey).join()}`;
-    const call = `${reducer} ${Boolean(distinct)} ${Boolean(ignoreNulls)} ${args.map(exprKey).join()}`;
-    return `${call}|${condition && exprKey(condition)}|${where}|${ranking}|${frame && frameKey(frame)}`;
+    let key = `${reducer} ${Boolean(distinct)} ${Boolean(ignoreNulls)} ${condition && this.numberOf(condition, exprKey)}`;
+    for (const arg of args) key += ` ${this.numberOf(arg, exprKey)}`;
+    if (frame) key += `|${frameKey(frame)}`;
+    if (!placement) return key;
+    const { events, span, ranking } = placement;
+    key += `|${this.numberOf(events, () => `events ${this.numbers.size}`)} ${this.numberOf(span, spanKey)}`;
+    return ranking ? `${key}|${ranking.among && exprKey(ranking.among)} ${ranking.tiebreak.map(exprKey).join()}` : key;
+  }
+
+  /** The same number for parts with the same key. It keeps the thousands of keys of a wide spec short. */
+  private numberOf<Part extends object>(part: Part, keyOf: (part: Part) => string): number {
+    let number = this.numbers.get(part);
+    if (number === undefined) {
+      const key = keyOf(part);
+      number = this.numbers.get(key) ?? this.numbers.size;
+      this.numbers.set(key, number).set(part, number);
+    }
+    return number;
   }
 }
 
@@ -59,7 +71,14 @@ export function frameKey({ partitionBy, orderBy, bounds }: Frame): string {
 
 /** The trees that a measure computes from its rows. */
 export function inputsOf({ args, condition, placement, frame }: Omit<Measure, 'id' | 'label'>): Expr[] {
-  const { among, tiebreak = [] } = placement?.ranking ?? {};
-  const framing = frame ? [...frame.partitionBy, ...frame.orderBy.map(({ value }) => value)] : [];
-  return [...args, condition, among, ...tiebreak, ...framing].filter((tree) => tree !== undefined);
+  const inputs = condition ? [...args, condition] : [...args];
+  const ranking = placement?.ranking;
+  if (ranking) inputs.push(...(ranking.among ? [ranking.among] : []), ...ranking.tiebreak);
+  if (frame) inputs.push(...frame.partitionBy, ...frame.orderBy.map(({ value }) => value));
+  return inputs;
+}
+
+/** The same for several measures. A tree that they share is listed once. */
+export function inputsOfAll(measures: readonly Measure[]): Expr[] {
+  return [...new Set(measures.flatMap(inputsOf))];
 }

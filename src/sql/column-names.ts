@@ -1,6 +1,7 @@
 import type { Expr } from '../expression/tree.js';
 import { exprKey } from '../expression/walk.js';
 import type { Reduction } from '../functions/reducers.js';
+import { remembered } from '../time/remembered.js';
 
 /** Names are cut to this length, at a word's end. */
 const LONGEST = 40;
@@ -38,14 +39,15 @@ export function reductionName({ reducer, args, distinct, condition }: Reduction<
   const [first] = args;
   const byTime = first?.kind === 'struct' && first.args[0]?.kind === 'slot' ? IN_TIME_ORDER[reducer] : undefined;
   const verb = byTime ?? REDUCER_WORDS[reducer] ?? reducer;
-  const subjects = [...new Map(args.map((arg) => [exprKey(arg), arg])).values()].flatMap(wordsFor);
-  const test = condition ? wordsFor(condition) : [];
+  const distinctArgs = args.length > 1 ? [...new Map(args.map((arg) => [exprKey(arg), arg])).values()] : args;
+  const subjects = distinctArgs.flatMap(wordsOf);
+  const test = condition ? wordsOf(condition) : [];
   const words = [
-    verb,
+    verb.toLowerCase(),
     ...(distinct ? ['distinct'] : []),
     ...(reducer === 'count' && args.length === 0 ? ['events'] : subjects),
     ...(test.length > 0 ? ['if', ...test] : []),
-  ].flatMap((word) => word.toLowerCase().match(/[a-z\d]+/g) ?? []);
+  ];
   let name = words[0] ?? '';
   for (const word of words.slice(1)) {
     if (name.length + word.length >= LONGEST) break;
@@ -53,6 +55,14 @@ export function reductionName({ reducer, args, distinct, condition }: Reduction<
   }
   return name;
 }
+
+const wordsOf = remembered(
+  (node: Expr): string[] =>
+    wordsFor(node)
+      .join(' ')
+      .toLowerCase()
+      .match(/[a-z\d]+/g) ?? [],
+);
 
 /** The words that tell a tree from its like. Casts, guards against NULL and the like have none. */
 function wordsFor(node: Expr): string[] {

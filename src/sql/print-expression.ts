@@ -1,5 +1,6 @@
 import { child, type Expr, type ExprOf, type SortKey } from '../expression/tree.js';
 import type { Bound, Frame } from '../resolve/model.js';
+import { remembered } from '../time/remembered.js';
 import type { Dialect, Printer } from './dialects/dialect.js';
 import type { Star } from './query.js';
 
@@ -22,6 +23,9 @@ type Printed = readonly [text: string, precedence: number];
 
 /** Prints trees with just the brackets that their meaning needs. */
 export class ExpressionPrinter implements Printer {
+  /** The columns of a wide spec share their conditions. */
+  private readonly operation = remembered((node: Expr) => this.printAnew(node));
+
   constructor(private readonly dialect: Dialect) {}
 
   print(node: Expr): string {
@@ -93,6 +97,10 @@ export class ExpressionPrinter implements Printer {
   }
 
   private printed(node: Expr): Printed {
+    return node.kind === 'operator' && node.name !== 'AND' ? this.operation(node) : this.printAnew(node);
+  }
+
+  private printAnew(node: Expr): Printed {
     const own = this.spelt(node);
     if (own !== undefined) return typeof own === 'string' ? [own, PRECEDENCE.TERM] : this.printed(own);
     if (node.kind === 'operator') return this.operator(node);

@@ -1,5 +1,7 @@
 import { allOf, call } from '../../expression/build.js';
 import type { Placement } from '../../resolve/model.js';
+import { remembered } from '../../time/remembered.js';
+import type { Span } from '../../time/span.js';
 import { valuesOf } from '../builder.js';
 import type { EventTable } from '../events.js';
 import { latestFirst, over } from '../query.js';
@@ -14,8 +16,10 @@ export function join(sql: JobSql): JobTable {
   const pairs = pair(sql, events, spansOf(sql));
   const ranked = rankedPlacement(sql);
   if (ranked) return rankPairs(sql, events, pairs, ranked);
+  const slots = slotsOf(pairs);
+  const within = remembered((span: Span) => holds(span, pairs));
   return totalsFrom(sql, pairs.grouping, pairs.from, (measure) =>
-    sql.builder.reduce(reductionOf(measure, slotsOf(pairs), holds(measure.placement.span, pairs))),
+    sql.builder.reduce(reductionOf(measure, slots, within(measure.placement.span))),
   );
 }
 

@@ -3,7 +3,7 @@ import type { Expr } from '../../../expression/tree.js';
 import { fillSlots, findAll } from '../../../expression/walk.js';
 import { type Reduction, resultType } from '../../../functions/reducers.js';
 import type { PlacedMeasure } from '../../../plan/plan.js';
-import { inputsOf } from '../../../resolve/measures.js';
+import { inputsOfAll } from '../../../resolve/measures.js';
 import type { NamedValue } from '../../../resolve/model.js';
 import { distinctSpans, type Span } from '../../../time/span.js';
 import { scanRange } from '../../anchors/scan-range.js';
@@ -23,12 +23,12 @@ export function spansOf({ job }: JobSql): Span[] {
 export function scanJob(sql: JobSql, spans: readonly Span[] = spansOf(sql)): EventTable {
   const { builder, inputs, job, timing, zone } = sql;
   const range = scanRange(spans, timing, zone);
-  return scanEvents(builder, inputs, job.events, 'events', job.measures.flatMap(inputsOf), range);
+  return scanEvents(builder, inputs, job.events, 'events', inputsOfAll(job.measures), range);
 }
 
 /** The columns of the events that a job's measures read, other than those in `listed`. */
 export function columnsRead({ job }: JobSql, { time }: EventTable, listed: readonly string[]): NamedValue[] {
-  const columns = [time, ...job.measures.flatMap(inputsOf)].flatMap((tree) => findAll(tree, 'column'));
+  const columns = [time, ...inputsOfAll(job.measures)].flatMap((tree) => findAll(tree, 'column'));
   const items = new Map(columns.map(({ name }) => [name.toLowerCase(), kept(name)]));
   for (const name of listed) items.delete(name.toLowerCase());
   return [...items.values()];
