@@ -46,6 +46,30 @@ function tiebreakOf(settings: Settings, input: Input, context: Context): Expr[] 
   return resolveColumns(namesIn(settings.tiebreak), input.shape, context).map(({ value }) => value);
 }
 
+/** Binds the parts of aggregate calls over some rows, each once, as the expansions of a template share most of them. */
+export class RowBinder {
+  private readonly args = new Map<Expr, Expr[]>();
+  private readonly conditions = new Map<Expr, Expr>();
+
+  constructor(readonly scope: Scope) {}
+
+  static over({ input, settings }: SourcedGroup, context: Context): RowBinder {
+    return new RowBinder({ ...rowScope(input.shape, settings.zone, context, NESTED), inWindow: () => TRUE });
+  }
+
+  argumentsOf(node: CallNode, entry: AggregateFunction): Expr[] {
+    const bound = this.args.get(node) ?? bindArguments(node, entry, this.scope);
+    this.args.set(node, bound);
+    return bound;
+  }
+
+  condition(tree: Expr): Expr {
+    const bound = this.conditions.get(tree) ?? bindCondition(tree, this.scope);
+    this.conditions.set(tree, bound);
+    return bound;
+  }
+}
+
 /** Lowers the aggregate calls of one feature to the step's measures. */
 export class Aggregation {
   /** Whether any call heeded the feature's `where`. */
@@ -53,22 +77,15 @@ export class Aggregation {
   /** That `where`, once bound. */
   condition: Expr | undefined;
   private readonly context: Context;
-  private readonly rows: Scope;
   private frame: Frame | undefined;
 
-  /** `outer` gives the scope of the feature's whole expression. */
   constructor(
     private readonly draft: Draft<SourcedGroup>,
     private readonly mode: Mode,
     private readonly measures: Measures,
-    outer: Scope,
+    private readonly rows: RowBinder,
   ) {
-    this.context = outer.context;
-    const events = {
-      ...rowScope(draft.group.input.shape, draft.settings.zone, this.context, NESTED),
-      inWindow: () => TRUE,
-    };
-    this.rows = mode.kind === 'frame' ? outer : events;
+    this.context = rows.scope.context;
   }
 
   lower(node: CallNode, entry: AggregateFunction, filter: Expr | undefined): Expr {
@@ -80,9 +97,9 @@ export class Aggregation {
         `\`${node.name}\` does not take FILTER.`,
         "Drop the rows first, with the step's `where`.",
       );
-    const args = bindArguments(node, entry, this.rows);
+    const args = this.rows.argumentsOf(node, entry);
     const where = ignoresRows ? undefined : this.where();
-    const narrowed = allOf(where, filter && bindCondition(filter, this.rows));
+    const narrowed = allOf(where, filter && this.rows.condition(filter));
     const placement = this.mode.kind === 'window' ? this.placement(where) : undefined;
     const call: AggregateCall = {
       distinct: Boolean(node.distinct),
@@ -91,8 +108,16 @@ export class Aggregation {
       rowsInOrder: frame?.bounds?.type === 'rows' && !narrowed,
       reduce: (reducer, reduced, options) => {
         const condition = allOf(narrowed, options?.condition);
-        const measure = { reducer, args: reduced, ...options, condition, placement, label: this.draft.name };
-        return this.measures.add({ ...measure, frame: frame && frameFor(frame, reducer) });
+        const over = frame && frameFor(frame, reducer);
+        return this.measures.add({
+          reducer,
+          args: reduced,
+          ...options,
+          condition,
+          placement,
+          frame: over,
+          label: this.draft.name,
+        });
       },
       time: () =>
         placement
@@ -139,7 +164,9 @@ export class Aggregation {
         ? mode.frame
         : undefined;
     if (mode.kind === 'frame' && written) {
-      this.frame ??= resolveFrame(written, this.rows, (tree) => fillReporting(tree, draft.bindings, this.context));
+      this.frame ??= resolveFrame(written, this.rows.scope, (tree) =>
+        fillReporting(tree, draft.bindings, this.context),
+      );
       if (entry.analytic === 'ranking' && this.frame.orderBy.length === 0) {
         fail(
           'invalid_frame',
@@ -175,7 +202,7 @@ export class Aggregation {
   private where(): Expr | undefined {
     this.usedWhere = true;
     this.condition = allOf(
-      ...this.draft.where.map(({ tree, path }) => this.context.attempt({ path }, () => bindCondition(tree, this.rows))),
+      ...this.draft.where.map(({ tree, path }) => this.context.attempt({ path }, () => this.rows.condition(tree))),
     );
     return this.condition;
   }

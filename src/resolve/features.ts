@@ -6,7 +6,8 @@ import { checkExtent } from '../expression/parse.js';
 import { type Bindings, fill } from '../expression/template.js';
 import type { Expr } from '../expression/tree.js';
 import { commonType, literalType } from '../functions/result-types.js';
-import { Aggregation, type Mode, type SourcedGroup } from './aggregation.js';
+import { remembered } from '../time/remembered.js';
+import { Aggregation, type Mode, RowBinder, type SourcedGroup } from './aggregation.js';
 import { bind, type Scope } from './bind.js';
 import type { Context } from './context.js';
 import type { Draft } from './expand.js';
@@ -29,6 +30,7 @@ export class FeatureBinder {
   private readonly drafts = new Map<string, StepDraft>();
   private readonly bound = new Map<string, Feature & { readonly depth: number }>();
   private readonly underWay: StepDraft[] = [];
+  private readonly rowsOf = remembered((group: SourcedGroup) => RowBinder.over(group, this.context));
   private readonly targets: TargetFinder;
 
   constructor(
@@ -138,12 +140,17 @@ export class FeatureBinder {
   }
 
   private bindValue(draft: StepDraft, uses: string[]): Pick<Feature, 'value' | 'where'> {
-    const scope: Scope = {
-      ...this.scope(draft.settings.zone, draft.group.input.shape, (name) => uses.push(name)),
-      aggregate: (node, entry, filter) => aggregation.lower(node, entry, filter),
-      inWindow: () => aggregation.inWindow(),
-    };
-    const aggregation: Aggregation = new Aggregation(draft, this.mode, this.measures, scope);
+    const { group, settings } = draft;
+    const scope: Scope = Object.assign(
+      this.scope(settings.zone, group.input.shape, (name) => uses.push(name)),
+      {
+        aggregate: (...call: Parameters<Scope['aggregate']>) => aggregation.lower(...call),
+        inWindow: () => aggregation.inWindow(),
+      },
+    );
+    // In a frame, a call's arguments may name features too.
+    const rows = this.mode.kind === 'frame' ? new RowBinder(scope) : this.rowsOf(group);
+    const aggregation: Aggregation = new Aggregation(draft, this.mode, this.measures, rows);
     const value = bind(draft.expression.tree, scope);
     if (draft.spec.where !== undefined && !aggregation.usedWhere) {
       this.context.warnings.add(

@@ -12,16 +12,19 @@ const FEW_ITEMS = 6;
 
 /** What a line may start with, loosest first. Lines that start with an operator are indented. */
 const BREAKS = [
-  /^,$/,
-  /^(WHEN|ELSE)$/,
-  /^THEN$/,
-  /^OR$/,
-  /^AND$/,
-  /^([<>=]|<=|>=|<>|I?LIKE)$/,
-  /^([-+]|\|\||>>)$/,
-  /^(\*|\/\/?|%|div)$/,
-  /^FILTER$/,
+  ',',
+  'WHEN ELSE',
+  'THEN',
+  'OR',
+  'AND',
+  '< > = <= >= <> LIKE ILIKE',
+  '- + || >>',
+  '* / // % div',
+  'FILTER',
 ];
+const RANKS = new Map(BREAKS.flatMap((tokens, rank) => tokens.split(' ').map((token) => [token, rank] as const)));
+const OPENING = new Set(['(', '[', '{', 'CASE']);
+const CLOSING = new Set([')', ']', '}', 'END']);
 const [COMMA, BRANCH] = [0, 1];
 
 const AFTER_TEXT = String.raw`"[^"]*"|\x60[^\x60]*\x60|/\*.*?\*/|[()[\]{},]|(?<![\p{L}\p{N}_.])(?:CASE|END)(?![\p{L}\p{N}_])|(?<= )(?:[A-Z]{2,7}|div|[-+*/%<>=|]{1,2})(?= )`;
@@ -72,18 +75,19 @@ export function wrap(text: string, width: number, backslashEscapes: boolean): st
 function parse(text: string, tokens: RegExp): Group {
   const root: Group = { start: 0, end: text.length, breaks: [], groups: [] };
   const open = [root];
-  for (const { 0: token, index } of text.matchAll(tokens)) {
+  for (let match = tokens.exec(text); match; match = tokens.exec(text)) {
+    const { 0: token, index } = match;
     const group = open.at(-1) ?? root;
-    if (/^([([{]|CASE)$/.test(token)) {
+    if (OPENING.has(token)) {
       const inner = { start: index + token.length, end: text.length, breaks: [], groups: [] };
       group.groups.push(inner);
       open.push(inner);
-    } else if (/^([)\]}]|END)$/.test(token)) {
+    } else if (CLOSING.has(token)) {
       group.end = index;
       open.pop();
     } else {
-      const rank = BREAKS.findIndex((pattern) => pattern.test(token));
-      if (rank >= 0) group.breaks.push({ at: rank === COMMA ? index + 1 : index, rank });
+      const rank = RANKS.get(token);
+      if (rank !== undefined) group.breaks.push({ at: rank === COMMA ? index + 1 : index, rank });
     }
   }
   return root;
