@@ -1,7 +1,7 @@
 import { createWriteStream, fstatSync } from 'node:fs';
 import type { Writable } from 'node:stream';
 import { cancelled } from '../engines/duckdb/engine-error.js';
-import { systemCode, writeFailure } from '../output/write-failure.js';
+import { systemCode, writeFailure } from '../engines/write-failure.js';
 import { clearStatus } from './stderr.js';
 
 const WIDTH_WITHOUT_TERMINAL = 120;

@@ -1,5 +1,5 @@
 import { printable } from '../diagnostics/excerpt.js';
-import { counted } from '../output/counted.js';
+import { counted } from '../diagnostics/counted.js';
 import { rowText, valueText } from '../tools/lineage/value-text.js';
 import { type Fault, passed, type Verdict } from '../tools/verify/verdict.js';
 

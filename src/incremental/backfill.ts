@@ -1,7 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import { fail } from '../diagnostics/windrow-error.js';
 import type { SpecInput } from '../spec/define-spec.js';
-import { writeFailure } from '../output/write-failure.js';
+import { writeFailure } from '../engines/write-failure.js';
 import type { Session } from '../engines/duckdb/session.js';
 import { carryOut } from './carry-out.js';
 import { Ledger } from './folder/ledger.js';

@@ -1,11 +1,10 @@
+import { type Conversion, convertColumns } from '../engines/duckdb/convert.js';
+import { parquetValue } from '../engines/duckdb/parquet-values.js';
+import { described, type Described, type Session } from '../engines/duckdb/session.js';
+import type { Written } from '../engines/engine.js';
 import type { Column } from '../spec/source-request.js';
 import { quoteText } from '../sql/dialects/duckdb/quoting.js';
-import { type Described, described, type Session } from '../engines/duckdb/session.js';
-import { type Conversion, convertColumns } from '../engines/duckdb/convert.js';
-import { csvValue, guardedHeading } from './csv-values.js';
-import { jsonValue } from './json-values.js';
-import { parquetValue } from '../engines/duckdb/parquet-values.js';
-import type { Written } from '../engines/engine.js';
+import { csvValue, guardedHeading, jsonValue } from './text-values.js';
 
 export const FILE_FORMATS = ['parquet', 'csv', 'tsv', 'json', 'jsonl'] as const;
 export type FileFormat = (typeof FILE_FORMATS)[number];

@@ -1,6 +1,6 @@
 import { lstatSync, readlinkSync, realpathSync } from 'node:fs';
 import path from 'node:path';
-import { systemCode } from './write-failure.js';
+import { systemCode } from '../engines/write-failure.js';
 
 /** The absolute path with every symbolic link followed, also for a file that does not exist yet. */
 export function realPath(file: string): string {

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { fail, WindrowError } from '../diagnostics/windrow-error.js';
 import { removeTemporary, trackTemporary } from '../engines/duckdb/temporary-paths.js';
 import { realPath } from './real-path.js';
-import { writeFailure } from './write-failure.js';
+import { writeFailure } from '../engines/write-failure.js';
 
 /**
  * Lets `write` fill a draft beside `target`, then renames the draft. Until then an earlier file stays as it was.

@@ -1,7 +1,7 @@
 import { type Described, described, type Row, type Session } from '../engines/duckdb/session.js';
 import { type ColumnType, parseType } from '../engines/duckdb/column-type.js';
 import { asText, atAnyDepth, convertColumns } from '../engines/duckdb/convert.js';
-import { isoTime, jsonScalar } from './json-values.js';
+import { isoTime, jsonScalar } from './text-values.js';
 
 type Reviver = (value: unknown) => unknown;
 

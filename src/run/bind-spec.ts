@@ -9,7 +9,7 @@ import type { SpecInput } from '../spec/define-spec.js';
 import { listSources } from '../spec/list-sources.js';
 import type { Session } from '../engines/duckdb/session.js';
 import { type InspectedSource, inspectSource } from '../sources/inspect.js';
-import { formatByName } from '../sources/file-format.js';
+import { formatByName } from '../sources/formats/index.js';
 import type { Binder, EngineSource } from '../engines/engine.js';
 
 /** `print` and `list` do without a source that cannot be read here. The SQL of `print` outlives any converted copy. */

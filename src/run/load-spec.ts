@@ -7,7 +7,7 @@ import { partsUnder, scopesOf } from '../spec/outline.js';
 import { parseSpecBytes } from '../spec/parse-bytes.js';
 import { isRecord } from '../spec/records.js';
 import type { Spec } from '../spec/schema.js';
-import { systemCode } from '../output/write-failure.js';
+import { systemCode } from '../engines/write-failure.js';
 import { readSpecFile } from './read-spec-file.js';
 
 const MODULE = /\.[cm]?[jt]s$/i;

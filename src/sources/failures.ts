@@ -17,7 +17,7 @@ export function isUnexplained(error: unknown): boolean {
 }
 
 /** Runs `read`, and blames `subject` if DuckDB, a library or the file system refuses it. */
-export async function readingOf<T>(subject: string, read: () => Promise<T>, hint?: string): Promise<T> {
+export async function whileReading<T>(subject: string, read: () => Promise<T>, hint?: string): Promise<T> {
   try {
     return await read();
   } catch (error) {

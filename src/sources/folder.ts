@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import path from 'node:path';
-import { formatByContent, formatByName } from './file-format.js';
+import { formatByContent, formatByName } from './formats/index.js';
 import type { FileFormat } from './inspection.js';
 import { firstLine } from './text/stream.js';
 

@@ -1,15 +1,14 @@
-import { fail, WindrowError } from '../diagnostics/windrow-error.js';
-import type { SourceRequest } from '../spec/source-request.js';
-import { quoteName } from '../sql/dialects/duckdb/quoting.js';
+import { WindrowError } from '../diagnostics/windrow-error.js';
 import { cancelled } from '../engines/duckdb/engine-error.js';
 import type { Session } from '../engines/duckdb/session.js';
 import { isRemote } from '../engines/paths.js';
-import { nameFiles, readingOf } from './failures.js';
-import { detectFormat, formatByName } from './file-format.js';
-import type { FileFormat, InspectedSource, Inspection, Reader } from './inspection.js';
+import type { SourceRequest } from '../spec/source-request.js';
+import { quoteName } from '../sql/dialects/duckdb/quoting.js';
+import { nameFiles, whileReading } from './failures.js';
+import { commonFormat, FORMATS } from './formats/index.js';
+import type { FileFormat, InspectedSource, Inspection, ReadResult } from './inspection.js';
 import { listFiles, stampOf } from './list-files.js';
 import { withDefinitions } from './query-files.js';
-import { readParquet } from './parquet.js';
 import { readRemote } from './remote.js';
 import { readTyped } from './typed-relation.js';
 
@@ -17,15 +16,6 @@ export type { InspectedSource } from './inspection.js';
 
 const MOST_NAMED = 10;
 const NO_TABLE = 'Tables come from the DuckDB file given as `--database`, or from your own connection.';
-
-type ReadFiles = (inspection: Inspection, files: readonly string[]) => Promise<Reader>;
-
-const READERS: Readonly<Record<FileFormat, () => Promise<ReadFiles>>> = {
-  parquet: () => Promise.resolve(readParquet),
-  csv: async () => (await import('./csv/read-csv.js')).readCsv,
-  json: async () => (await import('./json/read-json.js')).readJson,
-  excel: async () => (await import('./excel.js')).readExcel,
-};
 
 /** Finds the columns of a source and the SQL that reads it. With `convert`, that SQL may read a scratch copy. */
 export async function inspectSource(
@@ -43,7 +33,7 @@ export async function inspectSource(
     warnings: new Set(),
   };
   try {
-    const { files, skipped } = await readingOf(request.id, () => listFiles(request.source));
+    const { files, skipped } = await whileReading(request.id, () => listFiles(request.source));
     const stamps = new Map(files.map((file) => [file, stampOf(file)]));
     if (skipped.length > 0) inspection.warnings.add(skippedWarning(skipped));
     const [format, { columns, relation, converted = false }] = await read(inspection, files);
@@ -54,7 +44,7 @@ export async function inspectSource(
       stamps,
       definition: await definitionOf(inspection),
       format,
-      typesGuessed: format === 'csv' || format === 'json' || format === 'excel',
+      typesGuessed: format in FORMATS && FORMATS[format as FileFormat].isText,
       guesses: [...inspection.guesses],
       warnings: [...inspection.warnings],
       needsConversion: converted,
@@ -77,7 +67,10 @@ async function definitionOf({ session, request: { source } }: Inspection): Promi
   return withDefinitions(session, source.kind === 'query' ? source.sql : `FROM ${source.name.join('.')}`);
 }
 
-async function read(inspection: Inspection, files: readonly string[]): Promise<[InspectedSource['format'], Reader]> {
+async function read(
+  inspection: Inspection,
+  files: readonly string[],
+): Promise<[InspectedSource['format'], ReadResult]> {
   const { source } = inspection.request;
   if (source.kind === 'table') {
     const name = source.name.map(quoteName).join('.');
@@ -87,28 +80,8 @@ async function read(inspection: Inspection, files: readonly string[]): Promise<[
     return ['query', await readTyped(inspection, `(\n${source.sql.replace(/[\s;]+$/, '')}\n)`, 'the query')];
   }
   if (source.paths.some(isRemote)) return ['remote', await readRemote(inspection, source.paths)];
-  return readingOf(nameFiles(files), async () => {
+  return whileReading(nameFiles(files), async () => {
     const format = inspection.options.format ?? (await commonFormat(inspection, files));
-    return [format, await (await READERS[format]())(inspection, files)];
+    return [format, await (await FORMATS[format].loadReader())(inspection, files)];
   });
-}
-
-async function commonFormat({ guesses }: Inspection, files: readonly string[]): Promise<FileFormat> {
-  const first = files.find(formatByName) ?? files[0] ?? '';
-  const named = formatByName(first);
-  const format = await detectFormat(first);
-  let odd: string | undefined;
-  for (const file of files) {
-    const own = formatByName(file);
-    if (own ? own !== named : (await detectFormat(file)) !== format) odd ??= file;
-  }
-  if (odd !== undefined) {
-    fail(
-      'ambiguous_data',
-      `${first} and ${odd} seem to be in different formats.`,
-      'State `format` to pick one kind from a folder, or use a glob such as `*.csv`.',
-    );
-  }
-  if (format !== named) guesses.add(`format: ${format}`);
-  return format;
 }

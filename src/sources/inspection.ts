@@ -1,6 +1,6 @@
-import type { ReaderOptions } from '../spec/source-schema.js';
-import type { BoundSource, SourceRequest } from '../spec/source-request.js';
 import type { Session } from '../engines/duckdb/session.js';
+import type { BoundSource, SourceRequest } from '../spec/source-request.js';
+import type { ReaderOptions } from '../spec/source-schema.js';
 
 export const ZONED = 'TIMESTAMP WITH TIME ZONE';
 
@@ -32,8 +32,8 @@ export interface Inspection {
   readonly warnings: Set<string>;
 }
 
-/** What a reader makes of a source. */
-export interface Reader extends Required<Omit<BoundSource, 'typesGuessed'>> {
+/** The columns that a format's reader found, and the SQL that gives the rows. */
+export interface ReadResult extends Required<Omit<BoundSource, 'typesGuessed'>> {
   readonly converted?: boolean;
 }
 

@@ -4,8 +4,8 @@ import { globSync } from 'tinyglobby';
 import { fail } from '../diagnostics/windrow-error.js';
 import { isRemote } from '../engines/paths.js';
 import type { Source } from '../spec/source-request.js';
-import { formatByName } from './file-format.js';
 import { isNeverData, isSetAside, selectData, type Selection } from './folder.js';
+import { formatByName } from './formats/index.js';
 import type { FileFormat } from './inspection.js';
 import { refuseTable, tableFinder } from './table-formats.js';
 

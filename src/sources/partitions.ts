@@ -1,7 +1,7 @@
+import { partitionFolders } from '../engines/paths.js';
 import type { Column } from '../spec/source-request.js';
 import { type Inspection, sameName } from './inspection.js';
 import { typeMap } from './reader-sql.js';
-import { partitionFolders } from '../engines/paths.js';
 
 const MISSING = /^(|null|__HIVE_DEFAULT_PARTITION__)$/i;
 
@@ -10,8 +10,6 @@ export interface Partitions {
   /** For DuckDB's file readers. */
   readonly settings: readonly string[];
 }
-
-export { partitionFolders };
 
 /** The columns that folders named `key=value` add to files whose own columns are `names`. */
 export function findPartitions(inspection: Inspection, files: readonly string[], names: readonly string[]): Partitions {

@@ -1,4 +1,8 @@
+import { statSync } from 'node:fs';
+import path from 'node:path';
+import { literalPath } from '../engines/paths.js';
 import { quoteText } from '../sql/dialects/duckdb/quoting.js';
+import type { Inspection } from './inspection.js';
 
 const LINE_WIDTH = 100;
 
@@ -23,8 +27,6 @@ export function typeMap(types: readonly { readonly name: string; readonly type: 
   const entries = types.map(({ name, type }) => `${quoteText(name)}: ${quoteText(type)}`);
   return bracketed('{', entries, '}');
 }
-
-export { literalPath } from '../engines/paths.js';
 
 export function readerCall(reader: string, patterns: readonly string[], settings: readonly string[] = []): string {
   return bracketed(`${reader}(`, [textList(patterns), ...settings], ')');
@@ -51,4 +53,22 @@ export function runsOf<T>(items: readonly T[], keyOf: (item: T) => unknown): [T,
     else runs.push([item]);
   }
   return runs;
+}
+
+/**
+ * In printed SQL a glob reads better than a list and takes in later files, but serves only if DuckDB finds just these
+ * with it. A run lists its files, so that all its queries read the same ones.
+ */
+export async function patternsFor(
+  { session, request: { source }, isForPrint }: Inspection,
+  files: readonly string[],
+): Promise<string[]> {
+  const [written, ...others] = source.kind === 'files' ? source.paths : [];
+  if (!isForPrint || written === undefined || others.length > 0 || files.includes(written))
+    return files.map(literalPath);
+  const isFolder = statSync(written, { throwIfNoEntry: false })?.isDirectory();
+  const glob = isFolder ? path.join(literalPath(written), '**', `*${path.extname(files[0] ?? '')}`) : written;
+  const found = await session.query(`SELECT file FROM glob(${quoteText(glob)})`);
+  const same = found.map(({ file }) => path.normalize(String(file))).join('\0') === files.join('\0');
+  return same ? [glob] : files.map(literalPath);
 }

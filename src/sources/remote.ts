@@ -1,17 +1,17 @@
 import { fail } from '../diagnostics/windrow-error.js';
+import { isRemote } from '../engines/paths.js';
 import { quoteText } from '../sql/dialects/duckdb/quoting.js';
 import { CSV_SETTINGS } from '../sql/dialects/duckdb/read.js';
 import { nameFiles } from './failures.js';
-import { formatByName } from './file-format.js';
-import type { Inspection, Reader } from './inspection.js';
-import { isRemote } from '../engines/paths.js';
+import { formatByName } from './formats/index.js';
+import type { Inspection, ReadResult } from './inspection.js';
 import { readerCall } from './reader-sql.js';
 import { readTyped } from './typed-relation.js';
 
 const URL_SETTINGS: typeof CSV_SETTINGS = { ...CSV_SETTINGS, encoding: 'encoding' };
 
 /** URLs go to DuckDB as they are written, and it detects what it can. */
-export function readRemote(inspection: Inspection, urls: readonly string[]): Promise<Reader> {
+export function readRemote(inspection: Inspection, urls: readonly string[]): Promise<ReadResult> {
   const { format: stated, ...options } = inspection.options;
   const format = stated ?? formatByName(urls[0]?.replace(/[?#].*/, '') ?? '') ?? 'parquet';
   if (!urls.every(isRemote)) fail('invalid_value', 'A source cannot mix URLs and local files.');

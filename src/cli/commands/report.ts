@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { printable } from '../../diagnostics/excerpt.js';
-import { counted } from '../../output/counted.js';
+import { counted } from '../../diagnostics/counted.js';
 import type { ReportOptions } from '../../tools/report/report.js';
 import { examples, specCommand, type SpecFlags } from '../options.js';
 import { remark, say } from '../stderr.js';

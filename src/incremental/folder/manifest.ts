@@ -3,7 +3,7 @@ import path from 'node:path';
 import { z } from 'zod';
 import { fail } from '../../diagnostics/windrow-error.js';
 import { isRecord } from '../../spec/records.js';
-import { systemCode } from '../../output/write-failure.js';
+import { systemCode } from '../../engines/write-failure.js';
 
 /** Spark, Arrow and Hive skip names that start with an underscore. */
 export const MANIFEST_FILE = '_windrow.json';

@@ -1,9 +1,10 @@
+import { literalPath } from '../../engines/paths.js';
 import { cast, column, expr, number } from '../../expression/build.js';
 import type { Expr } from '../../expression/tree.js';
 import type { EventSet, Input, TimeRef } from '../../resolve/model.js';
-import { quoteText } from '../../sql/dialects/duckdb/quoting.js';
 import { sameName } from '../../sources/inspection.js';
-import { literalPath, textList } from '../../sources/reader-sql.js';
+import { textList } from '../../sources/reader-sql.js';
+import { quoteText } from '../../sql/dialects/duckdb/quoting.js';
 import type { AuditContext } from './context.js';
 
 const CONSEQUENCE = 'Times are compared in whole microseconds, so those within one count as equal.';

@@ -1,7 +1,7 @@
 import { listOf } from '../../spec/lists.js';
 import { quoteName, quoteText } from '../../sql/dialects/duckdb/quoting.js';
 import { columnOption, optionText } from '../inspection.js';
-import type { ColumnFacts, Reading } from './reading.js';
+import type { ColumnFacts, Parser } from './parser.js';
 
 /** What people write for a missing number or time. In a column of text these are values: `NA` is also Namibia. */
 export const MISSING = /^(|#?n\/?a|<na>|nat|null|\(null\)|none|nil|\\N|[-–—.?]|--|0000-00-00( 00:00:00)?)$/i;
@@ -47,8 +47,8 @@ export function cleaningFor(seen: readonly string[], facts: ColumnFacts, target:
   };
 }
 
-/** The reading rejects texts that need more tidying than it does, so that they come to be seen. */
-export function textReading({ values }: Cleaning, { name, options, statedType }: ColumnFacts): Reading {
+/** The parser rejects texts that need cleaning which it does not do, so that the next proposal adds it. */
+export function textParser({ values }: Cleaning, { name, options, statedType }: ColumnFacts): Parser {
   const joinsAccents = options.normalize !== false && values.some((value) => value !== value.normalize());
   const isTidy = (text: string): string[] => [
     ...(options.trim === false ? [] : [`${text} = trim(${text})`]),

@@ -1,6 +1,6 @@
 import type { TimeColumn } from '../../spec/source-request.js';
 import { ZONED } from '../inspection.js';
-import { type ColumnFacts, matcher, matchesSql, type Reading } from './reading.js';
+import { type ColumnFacts, matcher, matchesSql, type Parser } from './parser.js';
 
 type Unit = NonNullable<TimeColumn['unit']>;
 
@@ -22,7 +22,7 @@ export function likelyUnit(value: string): Unit | undefined {
 }
 
 /** Counts of `unit` since 1970. A stated unit takes any count that is a time before the year 5000. */
-export function epochReading(unit: Unit, values: readonly string[], { name, time }: ColumnFacts): Reading {
+export function epochParser(unit: Unit, values: readonly string[], { name, time }: ColumnFacts): Parser {
   const { digits, toMicros } = UNITS[unit];
   const whole = values.every((value) => !value.includes('.'));
   const pattern = time?.unit ? `-?\\d{1,${Math.min(19, digits + 1)}}(?:[.]\\d+)?` : usualPattern(unit);
@@ -41,7 +41,7 @@ export function epochReading(unit: Unit, values: readonly string[], { name, time
 }
 
 /** Days since 30 December 1899, to the millisecond, as spreadsheets keep times. */
-export function serialReading(values: readonly string[]): Reading {
+export function serialParser(values: readonly string[]): Parser {
   if (values.every(matcher('\\d+'))) {
     return {
       type: 'DATE',

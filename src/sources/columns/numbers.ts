@@ -1,6 +1,6 @@
 import { quoteText } from '../../sql/dialects/duckdb/quoting.js';
 import { optionText } from '../inspection.js';
-import { castReading, type ColumnFacts, matcher, matchesSql, type Reading } from './reading.js';
+import { castParser, type ColumnFacts, matcher, matchesSql, type Parser } from './parser.js';
 
 interface Style {
   readonly decimal: '.' | ',';
@@ -51,25 +51,25 @@ export function nonNumbers(values: readonly string[], facts: ColumnFacts): strin
   return notationsFor(values, facts)
     .map((notation) => matcher(patternOf(notation)))
     .map((isNumber) => values.filter((value) => !isNumber(value)))
-    .reduce((fewest, misfits) => (misfits.length < fewest.length ? misfits : fewest), [...values]);
+    .reduce((fewest, mismatches) => (mismatches.length < fewest.length ? mismatches : fewest), [...values]);
 }
 
-/** The readings that fit all the values: none, one, or two that disagree about the decimal mark, as for `1,234`. */
-export function numberReadings(values: readonly string[], facts: ColumnFacts): Reading[] {
+/** The parsers that fit all the values: none, one, or two that disagree about the decimal mark, as for `1,234`. */
+export function numberParsers(values: readonly string[], facts: ColumnFacts): Parser[] {
   const fitting = notationsFor(values, facts).filter((notation) => values.every(matcher(patternOf(notation))));
   const [point, comma] = ['.', ','].map((mark) => fitting.find(({ decimal }) => decimal === mark));
   const hasMark = values.some((value) => /[.,]/.test(value));
-  const showsHabit = hasMark && !(facts.isNumeric && point?.thousands === '');
+  const showsConvention = hasMark && !(facts.isNumeric && point?.thousands === '');
   return [point, point && !hasMark ? undefined : comma]
     .filter((notation) => notation !== undefined)
     .map((notation) => ({
-      ...readingOf(notation, values, facts),
-      habit: showsHabit ? (notation.decimal === '.' ? 'decimal point' : 'decimal comma') : undefined,
+      ...parserFor(notation, values, facts),
+      convention: showsConvention ? (notation.decimal === '.' ? 'decimal point' : 'decimal comma') : undefined,
       usual: notation === point && notation.thousands === '' && facts.delimiter !== ';',
     }));
 }
 
-function readingOf(notation: Notation, values: readonly string[], { statedType }: ColumnFacts): Reading {
+function parserFor(notation: Notation, values: readonly string[], { statedType }: ColumnFacts): Parser {
   const { decimal, thousands } = notation;
   const whole = statedType !== 'number' && values.every(matcher(patternOf(notation, true)));
   const isHuge = (value: string): boolean => BigInt(value.replace(/\D/g, '')) > LARGEST_BIGINT;
@@ -98,10 +98,10 @@ function plainNumberSql(text: string, { decimal, thousands, currency, oddMinus }
   return oddMinus ? `regexp_replace(${sql}, '^(?:−(.*)|(.*)-|\\((.*)\\))$', '-\\1\\2\\3')` : sql;
 }
 
-/** A key is a number only where no two spellings can fall together. pandas writes `12.0` if any key is missing. */
-export function keyReading(values: readonly string[]): Reading | undefined {
+/** A key is a number only where no two different texts give the same number. pandas writes `12.0` if any key is missing. */
+export function keyParser(values: readonly string[]): Parser | undefined {
   const whole = '0|-?[1-9]\\d{0,17}';
-  const [plain, withPoint] = [whole, `(?:${whole})[.]0`].map((pattern) => castReading('BIGINT', pattern));
+  const [plain, withPoint] = [whole, `(?:${whole})[.]0`].map((pattern) => castParser('BIGINT', pattern));
   if (values.every(matcher(whole))) return plain;
   return withPoint && values.every(matcher(`(?:${whole})[.]0`)) ? { ...withPoint, plain: false } : undefined;
 }

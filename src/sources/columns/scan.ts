@@ -1,11 +1,11 @@
-import { quoteName } from '../../sql/dialects/duckdb/quoting.js';
 import type { Session } from '../../engines/duckdb/session.js';
+import { quoteName } from '../../sql/dialects/duckdb/quoting.js';
+import type { TextTable } from './parser.js';
 import type { Proposal } from './propose.js';
-import type { TextTable } from './reading.js';
 
 const SAMPLED_ROWS = 1000;
 
-/** What a reading rejects in a whole column. */
+/** What a parser rejects in a whole column. */
 export interface Rejects {
   readonly count: number;
   readonly examples: readonly string[];
@@ -19,20 +19,20 @@ export async function sampleColumns(session: Session, { from, names }: TextTable
 }
 
 export interface Scan {
-  /** For each column, and each of its readings. */
+  /** For each column, and each of its parsers. */
   readonly rejects: readonly (readonly Rejects[])[];
   readonly hasEmptyRows: boolean;
 }
 
-/** Tries every reading of every column in one pass over the table. */
+/** Tries every parser of every column in one pass over the table. */
 export async function scanColumns(
   session: Session,
   { from, names }: TextTable,
   columns: readonly { readonly name: string; readonly proposal: Proposal }[],
 ): Promise<Scan> {
-  const trials = columns.map(({ name, proposal: { cleaning, readings } }, column) =>
-    readings.map(({ accepts }, rival) => ({
-      id: `rejected_${column}_${rival}`,
+  const trials = columns.map(({ name, proposal: { cleaning, parsers } }, column) =>
+    parsers.map(({ accepts }, candidate) => ({
+      id: `rejected_${column}_${candidate}`,
       sql: `CASE WHEN ${cleaning.sql} IS NULL OR (${accepts(cleaning.sql)}) THEN NULL ELSE ${quoteName(name)} END`,
     })),
   );
@@ -44,8 +44,8 @@ export async function scanColumns(
     `SELECT bool_or(is_empty) AS has_empty, ${totals.join(', ')}
     FROM (SELECT ${isEmpty} AS is_empty, ${rejected.join(', ')} FROM ${from})`,
   );
-  const rejects = trials.map((rivals) =>
-    rivals.map(({ id }) => ({
+  const rejects = trials.map((candidates) =>
+    candidates.map(({ id }) => ({
       count: Number(row[`n_${id}`]),
       examples: [...new Set(row[id] as unknown[])].filter((value) => typeof value === 'string'),
     })),

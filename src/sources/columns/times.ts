@@ -1,14 +1,14 @@
 import { quoteText } from '../../sql/dialects/duckdb/quoting.js';
 import { columnOption, ZONED } from '../inspection.js';
-import { type ColumnFacts, matcher, matchesSql, type Reading } from './reading.js';
-import { type DateOrder, formatOf } from './spelling.js';
+import { type DateOrder, formatOf } from './date-format.js';
+import { type ColumnFacts, matcher, matchesSql, type Parser } from './parser.js';
 
 const ORDERS: readonly DateOrder[] = ['day first', 'month first', 'year first'];
 const DAY = '\\d{4}-\\d\\d-\\d\\d';
 const SECONDS = ':\\d\\d(?:[.]\\d+)?';
 
 /** One family of spellings. `attempt` is NULL for a text of any other. */
-interface Form {
+interface TimeFormat {
   readonly type: string;
   readonly convert: (text: string) => string;
   readonly attempt: (text: string) => string;
@@ -31,13 +31,13 @@ const isIso = (value: string): boolean => ISO_FORMS.some(({ fits }) => fits(valu
 /** The values that are no times in the order of day and month that fits most of them. */
 export function nonTimes(values: readonly string[]): string[] {
   const others = values.filter((value) => !isIso(value));
-  return ORDERS.map((order) => others.filter((value) => !formatOf(value, order))).reduce((fewest, misfits) =>
-    misfits.length < fewest.length ? misfits : fewest,
+  return ORDERS.map((order) => others.filter((value) => !formatOf(value, order))).reduce((fewest, mismatches) =>
+    mismatches.length < fewest.length ? mismatches : fewest,
   );
 }
 
-/** The readings that fit all the values: several where the order of day and month is open. */
-export function timeReadings(values: readonly string[], facts: ColumnFacts): Reading[] {
+/** The parsers that fit all the values: several where the order of day and month is open. */
+export function timeParsers(values: readonly string[], facts: ColumnFacts): Parser[] {
   const isoForms = ISO_FORMS.filter((form) => values.some((one) => ISO_FORMS.find(({ fits }) => fits(one)) === form));
   const iso = isoForms.filter(({ type }) => type !== 'DATE' || !isoForms.some((form) => form.type === 'TIMESTAMP'));
   const others = values.filter((value) => !isIso(value));
@@ -56,16 +56,16 @@ export function timeReadings(values: readonly string[], facts: ColumnFacts): Rea
   return likely.map(({ order, formats }) => ({
     ...combine([...iso, ...formatForms(formats)], facts),
     guess: columnOption('date_formats', facts.name, formats.length === 1 ? formats.join('') : formats),
-    habit: isOpen ? order : undefined,
+    convention: isOpen ? order : undefined,
     usual: formats.every((format) => format.startsWith('%d.')),
   }));
 }
 
-export function statedTimeReading(facts: ColumnFacts): Reading {
+export function statedTimeParser(facts: ColumnFacts): Parser {
   return combine(formatForms(facts.statedFormats), facts);
 }
 
-function formatForms(formats: readonly string[]): Form[] {
+function formatForms(formats: readonly string[]): TimeFormat[] {
   const zoneOf = (format: string): string =>
     /%z/i.test(format) ? 'offset' : /(?<!%)Z$|UTC|GMT/.test(format) ? 'UTC' : 'none';
   return [...new Set(formats.map(zoneOf))].map((zone) => {
@@ -86,7 +86,7 @@ function formatForms(formats: readonly string[]): Form[] {
   });
 }
 
-function combine(forms: readonly Form[], { timezone }: ColumnFacts): Reading {
+function combine(forms: readonly TimeFormat[], { timezone }: ColumnFacts): Parser {
   const type = [ZONED, 'TIMESTAMP'].find((wide) => forms.some((form) => form.type === wide)) ?? 'DATE';
   const attempts = (text: string): string =>
     `coalesce(${forms.map((form) => changeType(form.attempt(text), form.type, type, timezone)).join(', ')})`;
@@ -107,11 +107,11 @@ function changeType(sql: string, from: string, to: string, timezone: string): st
   return `CAST(${sql} AS ${to})`;
 }
 
-/** The reading with the type that the spec states, if it states one. */
-export function withStatedType(reading: Reading, { time, statedType, timezone }: ColumnFacts): Reading {
+/** The parser with the type that the spec states, if it states one. */
+export function withStatedType(parser: Parser, { time, statedType, timezone }: ColumnFacts): Parser {
   const stated = time?.type ?? (statedType === 'spreadsheet_date' ? undefined : statedType?.toUpperCase());
   const type = stated === 'TIMESTAMPTZ' ? ZONED : stated;
-  if (type === undefined || type === reading.type) return reading;
-  const convert = (text: string): string => changeType(reading.convert(text), reading.type, type, timezone);
-  return { ...reading, type, convert, plain: false };
+  if (type === undefined || type === parser.type) return parser;
+  const convert = (text: string): string => changeType(parser.convert(text), parser.type, type, timezone);
+  return { ...parser, type, convert, plain: false };
 }

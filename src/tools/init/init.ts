@@ -3,7 +3,7 @@ import path from 'node:path';
 import { fail } from '../../diagnostics/windrow-error.js';
 import { parseSpecBytes } from '../../spec/parse-bytes.js';
 import { realPath } from '../../output/real-path.js';
-import { systemCode, writeFailure } from '../../output/write-failure.js';
+import { systemCode, writeFailure } from '../../engines/write-failure.js';
 import { prepare } from '../../run/prepare.js';
 import type { Session } from '../../engines/duckdb/session.js';
 import { isRemote } from '../../engines/paths.js';

@@ -1,7 +1,7 @@
 import { stringify } from 'yaml';
 import type { TimeColumn } from '../../spec/source-request.js';
 import { formatDate } from '../../time/written-time.js';
-import { counted } from '../../output/counted.js';
+import { counted } from '../../diagnostics/counted.js';
 import type { DayRange } from './time-range.js';
 
 export interface Draft {

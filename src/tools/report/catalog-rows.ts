@@ -1,5 +1,5 @@
 import type { CatalogEntry } from '../../compiler/catalog.js';
-import { counted } from '../../output/counted.js';
+import { counted } from '../../diagnostics/counted.js';
 import type { FeatureNode } from '../lineage/lineage.js';
 import type { Stretch } from './drift.js';
 import { figure, percent } from './figures.js';

@@ -1,6 +1,6 @@
 import { scaleLinear } from 'd3-scale';
 import { curveStepAfter, line } from 'd3-shape';
-import { counted } from '../../output/counted.js';
+import { counted } from '../../diagnostics/counted.js';
 import { figure } from './figures.js';
 import { clipped, markup, type Markup } from './html.js';
 import type { Distribution } from './statistics.js';

@@ -1,6 +1,6 @@
 import path from 'node:path';
 import type { Source } from '../../spec/source-request.js';
-import { counted } from '../../output/counted.js';
+import { counted } from '../../diagnostics/counted.js';
 import type { FeatureNode, Origin, StepLineage } from '../lineage/lineage.js';
 
 /** A box of the drawing: a column, or the features of one or more templates. */

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Model } from '../../resolve/model.js';
-import { counted } from '../../output/counted.js';
+import { counted } from '../../diagnostics/counted.js';
 import type { StepLineage } from '../lineage/lineage.js';
 import { catalogRow, FLAGS, flagsOf, type ReportedFeature } from './catalog-rows.js';
 import { figure } from './figures.js';

@@ -2,7 +2,7 @@ import { scaleSymlog } from 'd3-scale';
 import type { Model } from '../../resolve/model.js';
 import { distanceRange, type Edge, type Span } from '../../time/span.js';
 import { DAY } from '../../time/units.js';
-import { counted } from '../../output/counted.js';
+import { counted } from '../../diagnostics/counted.js';
 import type { StepLineage } from '../lineage/lineage.js';
 import { clipped, markup, type Markup } from './html.js';
 

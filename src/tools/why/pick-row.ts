@@ -3,7 +3,7 @@ import { isNumeric } from '../../expression/data-type.js';
 import type { Step } from '../../resolve/model.js';
 import type { ShapeColumn } from '../../resolve/shape.js';
 import { quoteName, quoteText } from '../../sql/dialects/duckdb/quoting.js';
-import { counted } from '../../output/counted.js';
+import { counted } from '../../diagnostics/counted.js';
 import { readRows } from '../../output/rows.js';
 import type { Row, Session } from '../../engines/duckdb/session.js';
 import type { RowTime } from '../lineage/row-times.js';

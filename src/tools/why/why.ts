@@ -6,7 +6,7 @@ import type { Row, Session } from '../../engines/duckdb/session.js';
 import { expr } from '../../expression/build.js';
 import { atUtc } from '../../expression/clock.js';
 import { findAll } from '../../expression/walk.js';
-import { counted } from '../../output/counted.js';
+import { counted } from '../../diagnostics/counted.js';
 import type { Input, Model, Step } from '../../resolve/model.js';
 import { prepare } from '../../run/prepare.js';
 import { gatherStatistics } from '../../run/statistics.js';

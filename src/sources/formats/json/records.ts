@@ -1,16 +1,15 @@
 import { statSync } from 'node:fs';
-import { fail } from '../../diagnostics/windrow-error.js';
-import type { Column } from '../../spec/source-request.js';
-import { quoteName } from '../../sql/dialects/duckdb/quoting.js';
-import { settleColumns } from '../columns/settle.js';
-import { uniqueNames } from '../csv/names.js';
-import { nameFiles } from '../failures.js';
-import { expectedNames, type Inspection, optionText, type Reader, sameName } from '../inspection.js';
-import { findPartitions } from '../partitions.js';
-import { literalPath, readerCall, selectFrom, subquery, typeMap } from '../reader-sql.js';
-import { findLine, type TextFile } from '../text/text-file.js';
-import { asRead, checkStatedColumns, readerOf } from '../text/typed-table.js';
-import { isArray, isJsonLines } from './shape.js';
+import { fail } from '../../../diagnostics/windrow-error.js';
+import { literalPath } from '../../../engines/paths.js';
+import type { Column } from '../../../spec/source-request.js';
+import { quoteName } from '../../../sql/dialects/duckdb/quoting.js';
+import { inferColumns } from '../../columns/infer.js';
+import { asRead, checkStatedColumns, selectColumns, uniqueNames } from '../../columns/select.js';
+import { nameFiles } from '../../failures.js';
+import { expectedNames, type Inspection, optionText, type ReadResult, sameName } from '../../inspection.js';
+import { findPartitions } from '../../partitions.js';
+import { readerCall, selectFrom, subquery, typeMap } from '../../reader-sql.js';
+import { findLine, type TextFile } from '../../text/text-file.js';
 
 export interface JsonFile {
   readonly source: TextFile;
@@ -34,7 +33,7 @@ const DETECTION = [
 ];
 
 /** Plain values are read as text and typed as in a CSV file, since DuckDB's own guesses drop offsets and digits. */
-export async function readRecords(inspection: Inspection, files: readonly JsonFile[]): Promise<Reader> {
+export async function readRecords(inspection: Inspection, files: readonly JsonFile[]): Promise<ReadResult> {
   const { fields, added, rows } = await findRecords(inspection, files);
   await checkSpellings(files, fields);
   const names = uniqueNames(fields.map(({ name }) => name));
@@ -43,7 +42,7 @@ export async function readRecords(inspection: Inspection, files: readonly JsonFi
   const aliases = named.map(({ key, name }) => `${quoteName(key)} AS ${quoteName(name)}`);
   const renaming = selectFrom([...aliases, ...added.map(({ name }) => quoteName(name))], rows);
   const from = named.every(({ key, name }) => key === name) ? rows : subquery(renaming);
-  const { columns } = await settleColumns(inspection, {
+  const { columns } = await inferColumns(inspection, {
     from,
     names: named.filter(({ type }) => !NESTED.test(type)).map(({ name }) => name),
     quoted: named.filter(({ type }) => !UNQUOTED.test(type)).map(({ name }) => name),
@@ -51,7 +50,7 @@ export async function readRecords(inspection: Inspection, files: readonly JsonFi
     locate: (column, value) => locate(files, column, value),
   });
   const own = named.map((field) => columns.find(({ name }) => name === field.name) ?? asRead(field));
-  return readerOf([...own, ...added.map(asRead)], from);
+  return selectColumns([...own, ...added.map(asRead)], from);
 }
 
 /** The fields of the records as DuckDB detects them, any partition columns, and SQL for both with plain fields as text. */
@@ -128,4 +127,24 @@ async function findPlace(files: readonly JsonFile[], test: (line: string) => boo
     if (line !== undefined) return `${source.file}, line ${line}`;
   }
   return undefined;
+}
+
+/** Comments and code fences, neither of which can start a line of JSON. */
+export const NOT_JSON = /^[ \t]*(\/\/|#|```)/m;
+
+export function isArray(head: string): boolean {
+  return /^\s*\[/.test(head);
+}
+
+export function isJsonLines(head: string): boolean {
+  return !isArray(head) && isWholeObject(/^\{.*/m.exec(head)?.[0] ?? '');
+}
+
+/** As lenient as DuckDB, which takes NaN, Infinity and a comma after the last item. */
+export function isWholeObject(line: string): boolean {
+  try {
+    return typeof JSON.parse(line.replace(/\b(NaN|Infinity)\b/g, '0').replace(/,\s*([}\]])/g, '$1')) === 'object';
+  } catch {
+    return false;
+  }
 }

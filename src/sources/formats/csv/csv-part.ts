@@ -1,14 +1,14 @@
 import { pipeline, Readable } from 'node:stream';
 import { CsvError, parse } from 'csv-parse';
-import { fail } from '../../diagnostics/windrow-error.js';
-import type { Inspection } from '../inspection.js';
-import { writeCopy } from '../text/scratch-copy.js';
-import { readBytes } from '../text/stream.js';
-import { findLine, type TextFile } from '../text/text-file.js';
+import { fail } from '../../../diagnostics/windrow-error.js';
+import type { Inspection } from '../../inspection.js';
+import { writeCopy } from '../../scratch-copy.js';
+import { readBytes } from '../../text/stream.js';
+import { findLine, type TextFile } from '../../text/text-file.js';
 import { convertRows, looksLikeFooter } from './convert.js';
-import { type Dialect, lineCounter, parserOptions, parseRows } from './dialect.js';
+import { type CsvDialect, lineCounter, parserOptions, parseRows } from './dialect.js';
 import { type Header, isInBody, type Row } from './header.js';
-import type { Part } from './read-parts.js';
+import type { CsvPart } from './read-parts.js';
 
 const TAIL_BYTES = 4096;
 /** Keeps a quote that is never closed from drawing the rest of the file into memory. DuckDB has the same limit. */
@@ -16,12 +16,12 @@ const LONGEST_ROW = 2_000_000;
 
 export interface CsvFile {
   readonly source: TextFile;
-  readonly dialect: Dialect;
+  readonly dialect: CsvDialect;
   readonly header: Header;
 }
 
 /** The file as it is, or merely decoded, unless its rows need to be rewritten, which is much slower. */
-export async function regularPart(inspection: Inspection, table: CsvFile): Promise<Part | undefined> {
+export async function regularPart(inspection: Inspection, table: CsvFile): Promise<CsvPart | undefined> {
   const { footer } = inspection.options;
   const { source, header, dialect } = table;
   if (footer || !startsRegularly(table)) return undefined;
@@ -34,7 +34,7 @@ export async function regularPart(inspection: Inspection, table: CsvFile): Promi
   return { ...originOf(table), path, header, dialect, settings };
 }
 
-export async function rewrittenPart(inspection: Inspection, table: CsvFile): Promise<Part> {
+export async function rewrittenPart(inspection: Inspection, table: CsvFile): Promise<CsvPart> {
   return { ...originOf(table), ...(await convertRows(inspection, table.source.file, table.header, rowsOf(table))) };
 }
 
@@ -56,11 +56,11 @@ function endsWithFooter(inspection: Inspection, tail: string, { dialect, header 
   return row !== undefined && looksLikeFooter(inspection, header, row, earlier);
 }
 
-function hasOpenQuote(line: string, { quote }: Dialect): boolean {
+function hasOpenQuote(line: string, { quote }: CsvDialect): boolean {
   return quote !== '' && line.split(quote).length % 2 === 0;
 }
 
-function originOf({ source, dialect, header }: CsvFile): Pick<Part, 'file' | 'delimiter' | 'findLine'> {
+function originOf({ source, dialect, header }: CsvFile): Pick<CsvPart, 'file' | 'delimiter' | 'findLine'> {
   const holds = (line: string, field: number, value: string): boolean =>
     line.includes(value.split('"')[0] ?? '') && parseRows(line, dialect, 1)[0]?.cells[field]?.trim() === value;
   return {

@@ -1,15 +1,15 @@
 import { readFile } from 'node:fs/promises';
 import readWorkbook, { type Sheet } from 'read-excel-file/node';
-import { suggest } from '../diagnostics/suggest.js';
-import { counted } from '../diagnostics/counted.js';
-import { fail } from '../diagnostics/windrow-error.js';
-import { listOf } from '../spec/lists.js';
+import { counted } from '../../diagnostics/counted.js';
+import { suggest } from '../../diagnostics/suggest.js';
+import { fail } from '../../diagnostics/windrow-error.js';
+import { listOf } from '../../spec/lists.js';
+import { whileReading } from '../failures.js';
+import { expectedNames, type Inspection, optionText, type ReadResult, sameName } from '../inspection.js';
 import { convertRows } from './csv/convert.js';
 import { filledCells, findHeader, type Header, isInBody, namesFound, type Row } from './csv/header.js';
-import { type Part, readParts } from './csv/read-parts.js';
+import { type CsvPart, readParts } from './csv/read-parts.js';
 import { faultIn, markFaults, UNCOMPUTED } from './excel-cells.js';
-import { readingOf } from './failures.js';
-import { expectedNames, type Inspection, optionText, type Reader, sameName } from './inspection.js';
 
 const SAMPLED_ROWS = 200;
 const DAY_MS = 86_400_000;
@@ -30,11 +30,11 @@ interface Fault {
   readonly text: string;
 }
 
-export async function readExcel(inspection: Inspection, files: readonly string[]): Promise<Reader> {
+export async function readExcel(inspection: Inspection, files: readonly string[]): Promise<ReadResult> {
   const { decimal = '.' } = inspection.options;
-  const parts: Part[] = [];
+  const parts: CsvPart[] = [];
   for (const file of files) {
-    const sheets = await readingOf(
+    const sheets = await whileReading(
       file,
       async () => readWorkbook(markFaults(await readFile(file)), { trim: false, parseNumber }),
       NO_WORKBOOK,
@@ -43,7 +43,7 @@ export async function readExcel(inspection: Inspection, files: readonly string[]
     const { name, rows, hasFraction, faults } = chooseSheet(inspection, file, tables);
     const header = findHeader(inspection, file, rows.slice(0, (inspection.options.skip ?? 0) + SAMPLED_ROWS));
     if (!header) fail('invalid_data', `The sheet \`${name}\` of ${file} is empty.`);
-    const findLine: Part['findLine'] = (field, value) =>
+    const findLine: CsvPart['findLine'] = (field, value) =>
       Promise.resolve(rows.find(({ cells, line }) => isInBody(header, line) && cells[field]?.trim() === value)?.line);
     const numeric = header.names.filter((_, field) => decimal === '.' && hasFraction(field));
     const { footerLine, ...copy } = await convertRows(inspection, file, header, rows);
@@ -122,10 +122,10 @@ function chooseSheet(inspection: Inspection, file: string, tables: readonly Tabl
       stated ?? fail('invalid_data', `${file} has no sheet \`${sheet}\`.`, suggest(String(sheet), names, 'sheets'))
     );
   }
-  const meritOf = (row: Row): number => namesFound(inspection, row) + Math.min(2, filledCells(row).length) / 4;
-  const merits = tables.map(({ rows }) => Math.max(0, ...rows.slice(0, SAMPLED_ROWS).map(meritOf)));
-  const most = Math.max(...merits);
-  const [best, rival] = tables.filter((_, at) => merits[at] === most);
+  const scoreOf = (row: Row): number => namesFound(inspection, row) + Math.min(2, filledCells(row).length) / 4;
+  const scores = tables.map(({ rows }) => Math.max(0, ...rows.slice(0, SAMPLED_ROWS).map(scoreOf)));
+  const most = Math.max(...scores);
+  const [best, rival] = tables.filter((_, at) => scores[at] === most);
   if (!best) fail('invalid_data', `${file} has no sheets.`);
   if (rival && most >= 1) {
     fail(

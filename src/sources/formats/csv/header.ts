@@ -1,6 +1,6 @@
-import { MISSING } from '../columns/cleaning.js';
-import { expectedNames, type Inspection, optionText, sameName } from '../inspection.js';
-import { tidyName, uniqueNames } from './names.js';
+import { MISSING } from '../../columns/cleaning.js';
+import { tidyName, uniqueNames } from '../../columns/select.js';
+import { expectedNames, type Inspection, optionText, sameName } from '../../inspection.js';
 
 /** A row of a text file or a sheet, and the line on which it starts. */
 export interface Row {

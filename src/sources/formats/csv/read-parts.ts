@@ -1,21 +1,21 @@
-import { quoteName, quoteText } from '../../sql/dialects/duckdb/quoting.js';
-import { type SettledColumn, settleColumns } from '../columns/settle.js';
-import { nameFiles } from '../failures.js';
-import { type Inspection, type Reader, sameName } from '../inspection.js';
-import { findPartitions } from '../partitions.js';
-import { patternsFor } from '../patterns.js';
-import { literalPath, readerCall, runsOf, subquery, typeMap, unionByName } from '../reader-sql.js';
-import { asRead, checkStatedColumns, readerOf } from '../text/typed-table.js';
-import type { Dialect } from './dialect.js';
+import { literalPath } from '../../../engines/paths.js';
+import { quoteName, quoteText } from '../../../sql/dialects/duckdb/quoting.js';
+import { inferColumns, type InferredColumn } from '../../columns/infer.js';
+import { asRead, checkStatedColumns, selectColumns } from '../../columns/select.js';
+import { nameFiles } from '../../failures.js';
+import { type Inspection, type ReadResult, sameName } from '../../inspection.js';
+import { findPartitions } from '../../partitions.js';
+import { patternsFor, readerCall, runsOf, subquery, typeMap, unionByName } from '../../reader-sql.js';
+import type { CsvDialect } from './dialect.js';
 import type { Header } from './header.js';
 
 /** One file of a source, in a form that DuckDB's CSV reader takes. */
-export interface Part {
+export interface CsvPart {
   readonly file: string;
   /** The file itself, or its converted copy. */
   readonly path: string;
   readonly header: Header;
-  readonly dialect: Dialect;
+  readonly dialect: CsvDialect;
   readonly settings: readonly string[];
   /** The separator in the file itself. */
   readonly delimiter?: string;
@@ -25,7 +25,7 @@ export interface Part {
   readonly findLine: (field: number, value: string) => Promise<number | undefined>;
 }
 
-export async function readParts(inspection: Inspection, parts: readonly Part[]): Promise<Reader> {
+export async function readParts(inspection: Inspection, parts: readonly CsvPart[]): Promise<ReadResult> {
   const files = parts.map(({ file }) => file);
   const all = parts.flatMap(({ header }) => header.names);
   const names = [...new Set(all)].filter((name, at, once) => once.findIndex((one) => sameName(one, name)) === at);
@@ -35,7 +35,7 @@ export async function readParts(inspection: Inspection, parts: readonly Part[]):
   const paths = runs.map((run) => run.map(({ path }) => path));
   const patterns =
     runs.length === 1 ? [await patternsFor(inspection, paths.flat())] : paths.map((run) => run.map(literalPath));
-  const from = (typed: readonly SettledColumn[]): string => {
+  const from = (typed: readonly InferredColumn[]): string => {
     const calls = runs.map(([first], at) => csvCall(first, patterns[at] ?? [], typed, partitions.settings));
     return calls.length === 1 ? calls.join('') : subquery(unionByName(calls.map((call) => `SELECT * FROM ${call}`)));
   };
@@ -52,14 +52,14 @@ export async function readParts(inspection: Inspection, parts: readonly Part[]):
   const { delimiter } = parts[0] ?? {};
   const numeric = parts.flatMap((part) => part.numeric ?? []);
   const table = { from: from([]), names, delimiter, numeric, locate };
-  const { columns, hasEmptyRows } = await settleColumns(inspection, table);
+  const { columns, hasEmptyRows } = await inferColumns(inspection, table);
 
   const typed = columns.filter(({ plain }) => plain);
-  const isPadding = ({ name, isEmpty }: SettledColumn): boolean =>
+  const isPadding = ({ name, isEmpty }: InferredColumn): boolean =>
     isEmpty === true && parts.some(({ header }) => header.unnamed.includes(name));
   const kept = columns.filter((column) => !isPadding(column)).map((column) => (column.plain ? asRead(column) : column));
   const where = hasEmptyRows ? `trim(concat(${names.map(quoteName).join(', ')})) <> ''` : undefined;
-  const reader = readerOf([...kept, ...partitions.columns.map(asRead)], from(typed), where);
+  const reader = selectColumns([...kept, ...partitions.columns.map(asRead)], from(typed), where);
   const isClean = !where && runs.length === 1 && typed.length === names.length && kept.length === names.length;
   return {
     columns: reader.columns,
@@ -69,9 +69,9 @@ export async function readParts(inspection: Inspection, parts: readonly Part[]):
 }
 
 function csvCall(
-  { header, dialect, settings }: Part,
+  { header, dialect, settings }: CsvPart,
   patterns: readonly string[],
-  typed: readonly SettledColumn[],
+  typed: readonly InferredColumn[],
   more: readonly string[],
 ): string {
   const columns = header.names.map((name) => ({

@@ -1,8 +1,9 @@
-import { fail } from '../../diagnostics/windrow-error.js';
-import { type Inspection, optionText, sameName } from '../inspection.js';
-import { writeCopy } from '../text/scratch-copy.js';
+import { counted } from '../../../diagnostics/counted.js';
+import { fail } from '../../../diagnostics/windrow-error.js';
+import { type Inspection, optionText, sameName } from '../../inspection.js';
+import { writeCopy } from '../../scratch-copy.js';
 import { filledCells, type Header, isInBody, type Row } from './header.js';
-import type { Part } from './read-parts.js';
+import type { CsvPart } from './read-parts.js';
 
 const BATCH_LENGTH = 64 * 1024;
 const MOST_FOOTER_ROWS = 20;
@@ -34,7 +35,7 @@ export async function convertRows(
   file: string,
   header: Header,
   rows: AsyncIterable<Row> | Iterable<Row>,
-): Promise<Pick<Part, 'path' | 'header' | 'dialect' | 'settings'> & { footerLine: number }> {
+): Promise<Pick<CsvPart, 'path' | 'header' | 'dialect' | 'settings'> & { footerLine: number }> {
   const footer: Row[] = [];
   const path = await writeCopy(inspection, file, csvText(inspection, file, header, rows, footer));
   const dialect = { delimiter: ',', quote: '"', escape: '"', trims: false };
@@ -92,7 +93,7 @@ function checkWidth(file: string, { cells, line }: Row, width: number, ragged = 
   if (isShort ? ragged : cells.length === width || cells.slice(width).every((cell) => cell.trim() === '')) return;
   fail(
     'invalid_data',
-    `${file}, line ${line}: the row has ${cells.length} field${cells.length > 1 ? 's' : ''} and the header ${width}: \`${cells.join(' | ').slice(0, 120)}\`.`,
+    `${file}, line ${line}: the row has ${counted(cells.length, 'field')} and the header ${width}: \`${cells.join(' | ').slice(0, 120)}\`.`,
     isShort
       ? 'The file may be cut short. If rows leave out their empty last fields, state `ragged: true` under the source.'
       : 'Put quotes around a value that holds the separator, or state `delimiter` or `skip` under the source.',

@@ -1,17 +1,16 @@
-import { fail } from '../../diagnostics/windrow-error.js';
-import { causeOf, isUnexplained, readingOf } from '../failures.js';
-import type { Inspection, Reader } from '../inspection.js';
-import { writeCopy } from '../text/scratch-copy.js';
-import { linesOf } from '../text/stream.js';
-import { findLine, openText, type TextFile } from '../text/text-file.js';
-import { type JsonFile, readRecords } from './records.js';
-import { isArray, isJsonLines, isWholeObject, NOT_JSON } from './shape.js';
+import { fail } from '../../../diagnostics/windrow-error.js';
+import { causeOf, isUnexplained, whileReading } from '../../failures.js';
+import type { Inspection, ReadResult } from '../../inspection.js';
+import { writeCopy } from '../../scratch-copy.js';
+import { linesOf } from '../../text/stream.js';
+import { findLine, openText, type TextFile } from '../../text/text-file.js';
+import { isArray, isJsonLines, isWholeObject, type JsonFile, NOT_JSON, readRecords } from './records.js';
 
-/** Files go straight to DuckDB where their first lines allow it, and are converted if it then balks. */
-export async function readJson(inspection: Inspection, files: readonly string[]): Promise<Reader> {
+/** Files go straight to DuckDB where their first lines allow it, and are converted if it then rejects them. */
+export async function readJson(inspection: Inspection, files: readonly string[]): Promise<ReadResult> {
   const sources: TextFile[] = [];
   for (const file of files) {
-    const source = await readingOf(file, () => openText(inspection, file));
+    const source = await whileReading(file, () => openText(inspection, file));
     if (/^\s*(\[\s*\]\s*)?$/.test(source.head)) inspection.warnings.add(`${file} is empty.`);
     else sources.push(source);
   }

@@ -1,12 +1,12 @@
 import type { Options } from 'csv-parse';
 import { parse } from 'csv-parse/sync';
-import { type Inspection, optionText } from '../inspection.js';
+import { type Inspection, optionText } from '../../inspection.js';
 import { filledCells, namesFound, type Row, usualWidth } from './header.js';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 const SAMPLED_ROWS = 200;
 
-export interface Dialect {
+export interface CsvDialect {
   readonly delimiter: string;
   readonly quote: string;
   readonly escape: string;
@@ -15,7 +15,7 @@ export interface Dialect {
 }
 
 /** Takes rows of any width and any line end, so that their faults can be judged with the whole table in view. */
-export function parserOptions({ delimiter, quote, escape, trims }: Dialect): Options {
+export function parserOptions({ delimiter, quote, escape, trims }: CsvDialect): Options {
   return {
     delimiter,
     quote: quote || false,
@@ -38,13 +38,13 @@ export function lineCounter(): (cells: string[]) => Row {
 }
 
 /** The first rows of a text, which may break off anywhere. */
-export function parseRows(text: string, dialect: Dialect, most = SAMPLED_ROWS): Row[] {
+export function parseRows(text: string, dialect: CsvDialect, most = SAMPLED_ROWS): Row[] {
   const options = { ...parserOptions(dialect), to: most, skip_records_with_error: true };
   return parse(text, options).map(lineCounter());
 }
 
 /** The dialect under which the first lines form the best table, with those lines as rows. */
-export function findDialect(inspection: Inspection, head: string): { dialect: Dialect; rows: Row[] } {
+export function findDialect(inspection: Inspection, head: string): { dialect: CsvDialect; rows: Row[] } {
   const { options, guesses } = inspection;
   const { quote = '"', skip = 0 } = options;
   const escape = options.escape ?? (quote === '"' && escapesWithBackslash(head) ? '\\' : quote);
@@ -56,9 +56,9 @@ export function findDialect(inspection: Inspection, head: string): { dialect: Di
       options.trim !== false && delimiter !== ' ' && head.includes(`${delimiter} `) && head.includes(` ${quote}`);
     const dialect = { delimiter, quote, escape, trims };
     const rows = parseRows(head, dialect, skip + SAMPLED_ROWS).slice(declared ? 1 : 0);
-    return { dialect, rows, merit: meritOf(inspection, rows.slice(skip)) };
+    return { dialect, rows, score: scoreOf(inspection, rows.slice(skip)) };
   });
-  const best = tables.reduce((one, other) => (other.merit > one.merit ? other : one));
+  const best = tables.reduce((one, other) => (other.score > one.score ? other : one));
   if (!options.delimiter && best.dialect.delimiter !== ',')
     guesses.add(optionText('delimiter', best.dialect.delimiter));
   if (!options.escape && escape !== quote) guesses.add(optionText('escape', escape));
@@ -71,7 +71,7 @@ function escapesWithBackslash(head: string): boolean {
 }
 
 /** Naming the spec's columns counts most, then the share of rows that are equally wide, then their width. */
-function meritOf(inspection: Inspection, all: readonly Row[]): number {
+function scoreOf(inspection: Inspection, all: readonly Row[]): number {
   const rows = all.filter((row) => filledCells(row).length > 0);
   const width = usualWidth(rows);
   const evenShare = width > 1 ? rows.filter(({ cells }) => cells.length === width).length / rows.length : 0;

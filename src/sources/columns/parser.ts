@@ -1,28 +1,28 @@
-import type { ColumnType, ReaderOptions } from '../../spec/source-schema.js';
 import { listOf } from '../../spec/lists.js';
 import type { TimeColumn } from '../../spec/source-request.js';
+import type { ColumnType, ReaderOptions } from '../../spec/source-schema.js';
 import { quoteText } from '../../sql/dialects/duckdb/quoting.js';
 import { type Inspection, sameName } from '../inspection.js';
 
 /** One way to turn a column of text into values. Its functions take and give SQL. */
-export interface Reading {
+export interface Parser {
   readonly type: string;
   readonly convert: (text: string) => string;
   /** True just for the texts that `convert` reads rightly. */
   readonly accepts: (text: string) => string;
   /** A plain cast does the same, so DuckDB's reader can be given the type. */
   readonly plain?: boolean;
-  /** The option that would state this reading. */
+  /** The option that would state this parser. */
   readonly guess?: string;
   readonly warning?: string;
-  /** A habit of the whole file, which one column can prove for the others. */
-  readonly habit?: 'decimal point' | 'decimal comma' | 'day first' | 'month first' | 'year first';
-  /** Wins over rivals that fit just as well. */
+  /** A convention of the file's locale. A column that fits only one settles it for the other columns. */
+  readonly convention?: 'decimal point' | 'decimal comma' | 'day first' | 'month first' | 'year first';
+  /** Wins over other parsers that fit just as well. */
   readonly usual?: boolean;
 }
 
 /** A value that does not belong among the others. */
-export interface Stray {
+export interface BadValue {
   readonly value: string;
   readonly expected: string;
 }
@@ -35,7 +35,7 @@ export interface TextTable {
   readonly delimiter?: string;
   /** Columns that the format itself marks as text. */
   readonly quoted?: readonly string[];
-  /** Columns that the format itself marks as numbers, which have a decimal point whatever the writer's habit. */
+  /** Columns that the format itself marks as numbers, which have a decimal point whatever the file's locale. */
   readonly numeric?: readonly string[];
   /** Where a value stands, for a message: `e.csv, line 5`. */
   readonly locate: (column: string, value: string) => Promise<string>;
@@ -86,7 +86,7 @@ export function matchesSql(text: string, pattern: string): string {
   return `regexp_full_match(${text}, ${quoteText(pattern)})`;
 }
 
-export function castReading(type: string, pattern: string): Reading {
+export function castParser(type: string, pattern: string): Parser {
   return {
     type,
     convert: (text) => `CAST(${text} AS ${type})`,

@@ -1,15 +1,15 @@
-import { fail } from '../../diagnostics/windrow-error.js';
-import { isUnexplained, readingOf } from '../failures.js';
-import type { Inspection, Reader } from '../inspection.js';
-import { openText } from '../text/text-file.js';
+import { fail } from '../../../diagnostics/windrow-error.js';
+import { isUnexplained, whileReading } from '../../failures.js';
+import type { Inspection, ReadResult } from '../../inspection.js';
+import { openText } from '../../text/text-file.js';
 import { type CsvFile, regularPart, rewrittenPart } from './csv-part.js';
 import { findDialect } from './dialect.js';
 import { findHeader } from './header.js';
-import { type Part, readParts } from './read-parts.js';
+import { type CsvPart, readParts } from './read-parts.js';
 
-/** Files go straight to DuckDB where their first and last lines allow it, and are rewritten if it then balks. */
-export async function readCsv(inspection: Inspection, files: readonly string[]): Promise<Reader> {
-  const parts = new Map<CsvFile, Part>();
+/** Files go straight to DuckDB where their first and last lines allow it, and are rewritten if it then rejects them. */
+export async function readCsv(inspection: Inspection, files: readonly string[]): Promise<ReadResult> {
+  const parts = new Map<CsvFile, CsvPart>();
   const trusted: CsvFile[] = [];
   for (const file of files) {
     const table = await openCsv(inspection, file);
@@ -29,7 +29,7 @@ export async function readCsv(inspection: Inspection, files: readonly string[]):
 }
 
 async function openCsv(inspection: Inspection, file: string): Promise<CsvFile | undefined> {
-  const source = await readingOf(file, () => openText(inspection, file));
+  const source = await whileReading(file, () => openText(inspection, file));
   const start = source.head.slice(0, 1000);
   const isBinary = new Set(start.match(/(?!\s)\p{Cc}/gu)).size > 8;
   if (isBinary || /^\s*<(!doctype|html|table|\?xml)/i.test(start)) {

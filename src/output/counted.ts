@@ -1,1 +1,0 @@
-export { counted } from '../diagnostics/counted.js';

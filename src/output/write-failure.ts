@@ -1,1 +1,0 @@
-export { systemCode, writeFailure } from '../engines/write-failure.js';
