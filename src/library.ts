@@ -53,8 +53,8 @@ export function planRun<Delivered>(
   const folder = incrementalFolder(options);
   if (folder) {
     return async (session, spec) => {
-      const { backfill } = await import('./incremental/backfill.js');
-      const summary = await backfill(session, spec, { ...options, output: folder });
+      const { runBackfill } = await import('./incremental/backfill.js');
+      const summary = await runBackfill(session, spec, { ...options, output: folder });
       delivery.warn(summary.warnings);
       return summary;
     };

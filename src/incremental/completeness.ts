@@ -8,18 +8,18 @@ import { cellAt } from '../time/grid.js';
 import { gridOfPeriods } from '../time/period-kind.js';
 import { epochDayOf } from '../time/written-time.js';
 import { firstDayOfCell, midnightOf } from './days.js';
-import type { Job } from './job.js';
+import type { Backfill } from './context.js';
 import { reachOf } from './reach.js';
 
 /**
  * What `complete_until` adds to the digest of each day's partition: its time, for as long as one of the partition's
  * forward windows may end later. So a target that was NULL is computed once it is complete, new events or not.
  */
-export async function completenessTerms(job: Job): Promise<(day: number) => string[]> {
-  const { step } = job.layout;
+export async function completenessTerms(backfill: Backfill): Promise<(day: number) => string[]> {
+  const { step } = backfill.layout;
   const limits: { horizon: Horizon; wall: bigint }[] = [];
   for (const horizon of step.horizons.filter((one) => one.completeUntil))
-    limits.push({ horizon, wall: await wallClockLimit(job, horizon) });
+    limits.push({ horizon, wall: await wallClockLimit(backfill, horizon) });
   return (day) =>
     limits.flatMap(({ horizon: { id, end, events }, wall }) => {
       const { last } = reachOf([{ name: end.name, end }], [latestAnchor(step.body.anchor, day)], step.zone, events);
@@ -36,7 +36,7 @@ export function statedCompleteness(steps: readonly Step[]): string[] {
   );
 }
 
-async function wallClockLimit({ session, prepared: { planned }, layout }: Job, horizon: Horizon): Promise<bigint> {
+async function wallClockLimit({ session, prepared: { planned }, layout }: Backfill, horizon: Horizon): Promise<bigint> {
   const sql = upTo(planned, layout.step, false);
   const { wall } = atUtc(completeUntil(horizon, sql), horizon.events.zone);
   const select = { items: [{ name: 'micros', value: cast(intrinsic('epochMicros', wall), 'VARCHAR') }] };

@@ -14,7 +14,7 @@ export interface Layout {
   /** Whether the anchor's column reaches the output. If not, the folder holds one file. */
   readonly partitioned: boolean;
   /** Why no partition can be computed without the others, if that is so. */
-  readonly entangled?: string;
+  readonly whyInseparable?: string;
 }
 
 export function layoutOf({ steps }: Model): Layout {
@@ -29,11 +29,12 @@ export function layoutOf({ steps }: Model): Layout {
   const { column } = step.body.anchor;
   const reasons = steps.slice(index).map((one, offset) => {
     const reason =
-      (offset > 0 ? crossing(one, step) : undefined) ?? (keeps(one, column) ? undefined : `drops \`${column}\``);
+      (offset > 0 ? whyPartitionsMix(one, step) : undefined) ??
+      (keeps(one, column) ? undefined : `drops \`${column}\``);
     return reason && `Step ${index + offset + 1} ${reason}`;
   });
   const partitioned = steps.slice(index).every((one) => keeps(one, column));
-  return { step, index, partitioned, entangled: reasons.find((reason) => reason !== undefined) };
+  return { step, index, partitioned, whyInseparable: reasons.find((reason) => reason !== undefined) };
 }
 
 export function withAnchor(model: Model, { step, index }: Layout, anchor: SharedAnchor): Model {
@@ -51,8 +52,8 @@ function keeps({ body, input, leading, dropped, outputs }: Step, column: string)
   return leading.known(column) !== undefined && !changed.some((name) => sameName(name, column));
 }
 
-/** How a later step lets rows of different anchors meet. */
-function crossing(step: Step, anchored: SharedStep): string | undefined {
+/** How a later step combines rows of different partitions, if it does. */
+function whyPartitionsMix(step: Step, anchored: SharedStep): string | undefined {
   const { body, measures } = step;
   const { column } = anchored.body.anchor;
   const isAnchor = (key: Expr): boolean => key.kind === 'column' && sameName(key.name, column);

@@ -1,19 +1,14 @@
-import { contains } from '../expression/walk.js';
+import type { Session } from '../engines/duckdb/session.js';
+import { volatilityOf } from '../expression/volatility.js';
 import type { Model, Step } from '../resolve/model.js';
 import { quoteText } from '../sql/dialects/duckdb/quoting.js';
-import type { Session } from '../engines/duckdb/session.js';
 import type { Layout } from './layout.js';
-import { stepExpressions } from './step-expressions.js';
-
-/** These read the clock or the session, though DuckDB does not list them as such. */
-const UNLISTED = ['age', 'ago', 'current_localtime', 'current_localtimestamp', 'getvariable', 'current_setting'];
+import { stepExpressions } from './expressions.js';
 
 /** Why the same input may give other rows on another run, if it may. */
-export async function volatilityOf(session: Session, model: Model, layout: Layout): Promise<string | undefined> {
-  const readsClock = model.steps
-    .flatMap(stepExpressions)
-    .some((tree) => contains(tree, (node) => node.kind === 'intrinsic' && node.name === 'now'));
-  if (readsClock) return 'An expression reads the clock';
+export async function whyVolatile(session: Session, model: Model, layout: Layout): Promise<string | undefined> {
+  const known = model.steps.flatMap(stepExpressions).map(volatilityOf).find(Boolean);
+  if (known) return known.name === 'now' ? 'An expression reads the clock' : mayVary(known.name);
   const dated = model.steps.findIndex(
     (step, index) =>
       (index < layout.index && isAnchoredAtToday(step)) ||
@@ -21,7 +16,11 @@ export async function volatilityOf(session: Session, model: Model, layout: Layou
   );
   if (dated >= 0) return `Step ${dated + 1} depends on \`today\``;
   const name = await volatileFunction(session, [...model.passedThrough]);
-  return name && `\`${name}\` may give another value on each run`;
+  return name && mayVary(name);
+}
+
+function mayVary(name: string): string {
+  return `\`${name}\` may give another value on each run`;
 }
 
 function isAnchoredAtToday({ body }: Step): boolean {
@@ -30,10 +29,9 @@ function isAnchoredAtToday({ body }: Step): boolean {
   return (range.kind === 'list' ? range.times : [range.from, range.to]).some((time) => time?.kind === 'today');
 }
 
-/** A function of the caller's own database counts too, as its definition may change. */
+/** Any other function that DuckDB lists as volatile, or one of the caller's own, whose definition may change. */
 async function volatileFunction(session: Session, names: readonly string[]): Promise<string | undefined> {
-  const unlisted = names.find((name) => UNLISTED.includes(name));
-  if (unlisted !== undefined || names.length === 0) return unlisted;
+  if (names.length === 0) return undefined;
   const [found] = await session.query(`
     SELECT function_name AS name FROM duckdb_functions()
     WHERE lower(function_name) IN (${names.map(quoteText).join(', ')})

@@ -1,6 +1,5 @@
 import { allOf, intrinsic } from '../expression/build.js';
-import type { Expr } from '../expression/tree.js';
-import { findAll } from '../expression/walk.js';
+import { volatilityOf } from '../expression/volatility.js';
 import type { Input } from '../resolve/model.js';
 import { type Builder, kept } from './builder.js';
 import { ALL_COLUMNS, type Item, type Table } from './query.js';
@@ -78,16 +77,12 @@ export class Inputs {
       table = this.builder.add(`parsed_${nameOf(input)}`, { items, from: table }, origin.cheap);
     }
     // Each reader of a random sample must see the same one.
-    const cheap = origin.cheap && !conditions.some(isRandom);
+    const cheap = origin.cheap && !conditions.some((condition) => volatilityOf(condition)?.changes === 'each call');
     if (conditions.length > 0) {
       table = this.builder.add('filtered', { items: [ALL_COLUMNS], from: table, where: allOf(...conditions) }, cheap);
     }
     return { ...origin, table, cheap };
   }
-}
-
-function isRandom(condition: Expr): boolean {
-  return findAll(condition, 'call').some(({ name }) => /^(rand(om|n)?|uuid(v\d)?|gen_random_uuid)$/i.test(name));
 }
 
 function nameOf({ source }: Input): string {

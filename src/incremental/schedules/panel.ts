@@ -6,13 +6,18 @@ import { spanOf } from '../../time/span.js';
 import { formatDate } from '../../time/written-time.js';
 import { zoneOffset } from '../../time/zone.js';
 import { type Days, firstDayOfCell, holds, midnightOf } from '../days.js';
-import type { Job } from '../job.js';
+import type { Backfill } from '../context.js';
 import { reachOf, spansSeenBy } from '../reach.js';
 import { countFrom, dateAt, type FixedTime, type Partition, pinned, type Schedule, type SetSums } from './schedule.js';
 
 /** `stored` are the days that have rows in the folder. */
-export function panelSchedule(job: Job, written: PanelAnchor, today: number, stored: readonly number[]): Schedule {
-  const { step } = job.layout;
+export function panelSchedule(
+  backfill: Backfill,
+  written: PanelAnchor,
+  today: number,
+  stored: readonly number[],
+): Schedule {
+  const { step } = backfill.layout;
   const grid = gridOfPeriods(written.period);
   const [from, to] = [written.from, written.to].map((time) => time && pinned(time, today));
   const anchor = { ...written, from, to };
@@ -27,19 +32,22 @@ export function panelSchedule(job: Job, written: PanelAnchor, today: number, sto
   const periodsOf = ({ events }: SetSums): number[] => {
     const active = [...new Set(events.days.filter((day) => holds(range, day)).map(periodOf))];
     if (!anchor.fill || active.length === 0) return active;
-    return countFrom(first ?? active[0] ?? 0, last ?? active.at(-1) ?? 0, job.model.limits);
+    return countFrom(first ?? active[0] ?? 0, last ?? active.at(-1) ?? 0, backfill.model.limits);
   };
   const partitionsOf = (own: SetSums): Partition[] => {
     const spans = spansSeenBy(step, own.set, [spanOf(periodWindow(anchor.period), 'boundary')]);
     return periodsOf(own).map((period) => {
       const reach = reachOf(spans, [midnightOf(firstDayOfCell(grid, period + 1))], step.zone, own.set);
-      return { day: firstDayOfCell(grid, period), terms: [own.events.digest(reach), own.arrivals.digest(range)] };
+      return {
+        day: firstDayOfCell(grid, period),
+        dependencies: [own.events.digest(reach), own.arrivals.digest(range)],
+      };
     });
   };
   return {
     anchor,
     leftOut: outside === undefined ? undefined : formatDate(outside),
-    roster: anchor.fill ? { from: from && range.first, known: false, timed: false } : undefined,
+    listing: anchor.fill ? { from: from && range.first, known: false, timed: false } : undefined,
     partitions: (sums) => sums.flatMap(partitionsOf),
     narrowed: (days) => ({
       ...anchor,

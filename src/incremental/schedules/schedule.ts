@@ -3,8 +3,8 @@ import { overLimit } from '../../resolve/context.js';
 import type { EventSet, Limits, SharedAnchor } from '../../resolve/model.js';
 import type { WrittenTime } from '../../time/written-time.js';
 import { type Days, midnightOf } from '../days.js';
-import type { DaySums } from '../survey/day-sums.js';
-import type { Roster } from '../survey/tally-queries.js';
+import type { DaySums } from '../tallies/day-sums.js';
+import type { EntityListing } from '../tallies/queries.js';
 
 export interface SetSums {
   readonly set: EventSet;
@@ -16,18 +16,18 @@ export interface Partition {
   /** The date of its anchors. For a panel, the first day of its period. */
   readonly day: number;
   /** All that its rows depend on, beside the spec. */
-  readonly terms: unknown;
+  readonly dependencies: unknown;
 }
 
-/** What one kind of anchor knows of its partitions. */
+/** Which partitions one kind of anchor has, and what each depends on. */
 export interface Schedule {
-  /** The anchor of a full run, with `today` settled. */
+  /** The anchor of a full run, with `today` replaced by its date. */
   readonly anchor: SharedAnchor;
   /** The `as_of` times, for the manifest. */
   readonly times?: readonly string[];
   /** The first thing in the folder that the spec's range leaves out. */
   readonly leftOut?: string;
-  readonly roster?: Roster;
+  readonly listing?: EntityListing;
   /** The partitions that may have rows, in order. The step's own set comes first in `sums`. */
   partitions(sums: readonly SetSums[]): Partition[];
   /** An anchor that gives the rows of a full run on these days. It may give some others too. */

@@ -6,7 +6,7 @@ import type { Expr } from '../../expression/tree.js';
 import type { SpecInput } from '../../spec/define-spec.js';
 import { refuseOverlap } from '../../output/overlap.js';
 import { replaceFile } from '../../output/replace-file.js';
-import { writeFailure } from '../../output/write-failure.js';
+import { writeFailure } from '../../engines/write-failure.js';
 import { prepare, type Prepared } from '../../run/prepare.js';
 import type { Session } from '../../engines/duckdb/session.js';
 import { lineageOf } from '../lineage/lineage.js';

@@ -12,20 +12,65 @@ import { gatherStatistics } from '../run/statistics.js';
 import { readerCall } from '../sources/reader-sql.js';
 import { quoteName, quoteText } from '../sql/dialects/duckdb/quoting.js';
 import { UTC } from '../time/zone.js';
+import type { Backfill } from './context.js';
 import type { Days } from './days.js';
-import type { Draft } from './folder/ledger.js';
+import { print } from './expressions.js';
+import { MANIFEST_VERSION } from './folder/manifest.js';
 import { nameOfDay, UNPARTITIONED } from './folder/partition-files.js';
-import type { Job } from './job.js';
+import type { Draft, ManifestHeader, FolderWriter } from './folder/writer.js';
 import { withAnchor } from './layout.js';
-import { print } from './print.js';
+import type { Work } from './plan-work.js';
+import type { Schedule } from './schedules/schedule.js';
+import { isAltered } from './stamps.js';
+
+export interface Outcome {
+  readonly computed: string[];
+  /** Whether an input file was rewritten or removed under the run. */
+  readonly inputChanged: boolean;
+}
+
+/** Nothing in the folder changes until the first query has succeeded. */
+export async function computePartitions(
+  backfill: Backfill,
+  { times }: Schedule,
+  work: Work,
+  writer: FolderWriter,
+  drafts: string,
+): Promise<Outcome> {
+  const { inputs, sources } = backfill;
+  const computed: string[] = [];
+  let inputChanged = false;
+  const header = (): ManifestHeader => ({
+    version: MANIFEST_VERSION,
+    spec: backfill.fingerprint,
+    times: times && [...times],
+    inputs,
+    events: inputChanged ? [] : work.events,
+  });
+  const planned = work.batches.flatMap(({ names }) => names);
+  for (const batch of work.batches) {
+    const finished = await writeDrafts(backfill, drafts, batch.anchor, batch.days);
+    const found = finished.map(({ name }) => name);
+    const empty = batch.names.filter((name) => !found.includes(name)).map((name) => ({ name, rows: 0 }));
+    inputChanged ||= isAltered(sources);
+    writer.open(header(), work.current, [...planned, ...found]);
+    for (const draft of [...finished, ...empty]) writer.place(draft, inputChanged ? null : batch.digestOf(draft.name));
+    if (batch !== work.batches.at(-1)) writer.save(header(), false);
+    computed.push(...new Set([...batch.names, ...found]));
+  }
+  if (work.batches.length === 0) inputChanged = isAltered(sources);
+  writer.open(header(), work.current, []);
+  writer.save(header(), !inputChanged);
+  return { computed, inputChanged };
+}
 
 const PARQUET = { format: 'parquet' } as const;
 
 /** Computes an anchor's rows, or those on some days, into a file for each partition that has any. */
-export async function stage(job: Job, drafts: string, anchor: SharedAnchor, days?: Days): Promise<Draft[]> {
-  const { session, layout, options, partitionColumn } = job;
-  const model = withAnchor(job.model, layout, anchor);
-  const statisticsOf = await gatherStatistics(session, { ...job.prepared, model }, options);
+async function writeDrafts(backfill: Backfill, drafts: string, anchor: SharedAnchor, days?: Days): Promise<Draft[]> {
+  const { session, layout, options, partitionColumn } = backfill;
+  const model = withAnchor(backfill.model, layout, anchor);
+  const statisticsOf = await gatherStatistics(session, { ...backfill.prepared, model }, options);
   const { sql } = generate(model, { plan: options.plan, sort: false, statisticsOf });
   const home = mkdtempSync(path.join(drafts, 'rows-'));
   if (!layout.partitioned) {
@@ -34,7 +79,7 @@ export async function stage(job: Job, drafts: string, anchor: SharedAnchor, days
   }
   const day = quoteName(partitionColumn);
   const kept = days ? ` WHERE ${day} BETWEEN ${days.first} AND ${days.last}` : '';
-  const rows = `SELECT *, ${dateOf(anchor)} - DATE '1970-01-01' AS ${day} FROM (${convertColumns(sql, job.columns, parquetValue)})`;
+  const rows = `SELECT *, ${dateOf(anchor)} - DATE '1970-01-01' AS ${day} FROM (${convertColumns(sql, backfill.columns, parquetValue)})`;
   // With another extension, no glob over the folder takes a draft for data.
   const settings = `FORMAT parquet, PARTITION_BY (${day}), FILE_EXTENSION 'tmp', RETURN_STATS`;
   const written = await session.query(`COPY (SELECT * FROM (${rows})${kept}) TO ${quoteText(home)} (${settings})`, {
@@ -45,12 +90,12 @@ export async function stage(job: Job, drafts: string, anchor: SharedAnchor, days
     const name = path.basename(path.dirname(String(filename)));
     counts.set(name, (counts.get(name) ?? 0) + Number(count));
   }
-  const staged: Draft[] = [];
+  const finished: Draft[] = [];
   for (const [name, count] of counts) {
-    const file = await oneFileOf(job, path.join(home, name));
-    staged.push({ name: nameOfDay(partitionColumn, Number(name.split('=')[1])), rows: count, file });
+    const file = await oneFileOf(backfill, path.join(home, name));
+    finished.push({ name: nameOfDay(partitionColumn, Number(name.split('=')[1])), rows: count, file });
   }
-  return staged.sort((a, b) => (a.name < b.name ? -1 : 1));
+  return finished.sort((a, b) => (a.name < b.name ? -1 : 1));
 }
 
 function dateOf({ kind, column: name }: SharedAnchor): string {
@@ -60,7 +105,7 @@ function dateOf({ kind, column: name }: SharedAnchor): string {
 }
 
 /** With many partitions open, DuckDB starts further files in each. Only a single file can be replaced at a stroke. */
-async function oneFileOf({ session }: Job, folder: string): Promise<string> {
+async function oneFileOf({ session }: Backfill, folder: string): Promise<string> {
   const files = readdirSync(folder).map((name) => path.join(folder, name));
   if (files.length === 1) return files.join();
   const merged = `${folder}.tmp`;

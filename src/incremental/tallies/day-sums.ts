@@ -22,7 +22,7 @@ export function addTallies(some: Tallies, more: Tallies): Tallies {
   return { ...some, ...Object.fromEntries(sums) };
 }
 
-/** Tallies of any stretch of days, from running sums. */
+/** Tallies of any range of days, from running sums. */
 export class DaySums {
   /** The days that have rows, in order. */
   readonly days: readonly number[];

@@ -1,6 +1,8 @@
 import type { Expr } from '../expression/tree.js';
 import type { Measure, Step } from '../resolve/model.js';
 import { inputsRead } from '../resolve/parts.js';
+import { DUCKDB } from '../sql/dialects/duckdb/index.js';
+import { ExpressionPrinter } from '../sql/print-expression.js';
 
 /** All that a measure reads from its rows. */
 export function measureExpressions({ args, condition, placement, frame }: Measure): Expr[] {
@@ -16,4 +18,8 @@ export function stepExpressions(step: Step): Expr[] {
     ...step.measures.flatMap(measureExpressions),
     ...step.features.map(({ value }) => value),
   ];
+}
+
+export function print(tree: Expr): string {
+  return new ExpressionPrinter(DUCKDB).print(tree);
 }

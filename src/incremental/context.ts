@@ -14,34 +14,34 @@ import { digestOf } from './digest.js';
 import { fingerprintOf } from './fingerprint.js';
 import { DATA_FILE, nameOfDay, PARTITION_COLUMN } from './folder/partition-files.js';
 import { type Layout, layoutOf } from './layout.js';
-import { type SeenSources, stampSources } from './survey/stamps.js';
+import { type SourceStates, stampSources } from './stamps.js';
 
-export interface JobOptions extends CompileOptions {
+export interface BackfillOptions extends CompileOptions {
   readonly output: string;
   readonly overwrite?: boolean;
   readonly database?: string;
 }
 
 /** A spec bound to its sources and to a folder. */
-export interface Job {
+export interface Backfill {
   readonly session: Session;
-  readonly options: JobOptions;
+  readonly options: BackfillOptions;
   readonly folder: string;
   readonly prepared: Prepared;
   readonly model: Model;
   readonly layout: Layout;
   readonly requests: readonly SourceRequest[];
   readonly sources: ReadonlyMap<string, InspectedSource>;
-  readonly inputs: SeenSources;
+  readonly inputs: SourceStates;
   /** The columns of a full run. */
   readonly columns: readonly Column[];
   readonly partitionColumn: string;
   readonly fingerprint: string;
-  /** A digest of what shapes every partition, though a change in it is no change of the spec. */
+  /** A digest of what every partition depends on beside the spec and the data, such as Windrow's version. */
   readonly basis: string;
 }
 
-export async function prepareJob(session: Session, spec: SpecInput, options: JobOptions): Promise<Job> {
+export async function prepareBackfill(session: Session, spec: SpecInput, options: BackfillOptions): Promise<Backfill> {
   const folder = options.output;
   const prepared = await prepare(session, spec, options, 'run');
   const { model, sources, checked } = prepared;

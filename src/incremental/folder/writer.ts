@@ -1,8 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { moveDurably } from './durable.js';
 import { type Manifest, MANIFEST_FILE, manifestText, type PartitionRecord } from './manifest.js';
-import { type Contents, placeFile, removeFile } from './partition-files.js';
+import { type Contents, moveDurably, placeFile, removeFile } from './partition-files.js';
 
 /** A partition that has been computed. One without rows has no file. */
 export interface Draft {
@@ -11,13 +10,13 @@ export interface Draft {
   readonly file?: string;
 }
 
-export type Heading = Omit<Manifest, 'partitions' | 'complete'>;
+export type ManifestHeader = Omit<Manifest, 'partitions' | 'complete'>;
 
 /**
- * Changes the folder so that a kill at any moment leaves it true: a partition loses its digest in the manifest before
+ * Changes the folder so that a kill at any moment leaves the manifest true: a partition loses its digest in the manifest before
  * its file is touched, and gets one only when the new file is on disk.
  */
-export class Ledger {
+export class FolderWriter {
   readonly removed: string[] = [];
   private records: Map<string, PartitionRecord>;
   private opened = false;
@@ -41,19 +40,19 @@ export class Ledger {
     return record?.digest === digest && record.bytes === (this.contents.sizes.get(name) ?? 0);
   }
 
-  /** Marks the `stale` partitions, and removes all but those and the `fresh`. Only the first call counts. */
-  open(heading: Heading, fresh: readonly string[], stale: readonly string[]): void {
+  /** Marks the `stale` partitions, and removes all but those and the `current`. Only the first call counts. */
+  open(header: ManifestHeader, current: readonly string[], stale: readonly string[]): void {
     if (this.opened) return;
     this.opened = true;
     // A file with no record may be another spec's, and no reader may find the rows of two specs together.
-    const staying = new Set([...fresh, ...stale].filter((name) => this.records.has(name)));
+    const staying = new Set([...current, ...stale].filter((name) => this.records.has(name)));
     const going = [...this.contents.sizes.keys()].filter((name) => !staying.has(name));
     const outdated = new Set(stale);
     const kept = [...this.records].filter(([name]) => staying.has(name));
     this.records = new Map(
       kept.map(([name, record]) => [name, outdated.has(name) ? { ...record, digest: null } : record]),
     );
-    this.save(heading, false);
+    this.save(header, false);
     for (const name of going) removeFile(this.folder, name);
     this.removed.push(...going.filter((name) => !outdated.has(name)));
   }
@@ -63,10 +62,10 @@ export class Ledger {
     this.records.set(name, { digest, rows, bytes: file === undefined ? 0 : placeFile(this.folder, name, file) });
   }
 
-  save(heading: Heading, complete: boolean): void {
+  save(header: ManifestHeader, complete: boolean): void {
     const partitions = Object.fromEntries([...this.records].sort(([a], [b]) => (a < b ? -1 : 1)));
     const draft = path.join(this.drafts, MANIFEST_FILE);
-    writeFileSync(draft, manifestText({ ...heading, partitions, complete }));
+    writeFileSync(draft, manifestText({ ...header, partitions, complete }));
     moveDurably(draft, path.join(this.folder, MANIFEST_FILE));
   }
 }

@@ -1,18 +1,17 @@
 import { generate } from '../../compiler/generate.js';
+import type { Session } from '../../engines/duckdb/session.js';
 import { allOf, call, cast, column, expr, notNull, when } from '../../expression/build.js';
 import type { Expr } from '../../expression/tree.js';
 import { findAll } from '../../expression/walk.js';
 import type { EventSet, Model, Step } from '../../resolve/model.js';
 import { cellOfTime } from '../../sql/events.js';
 import { DAY_GRID } from '../../time/grid.js';
-import type { Session } from '../../engines/duckdb/session.js';
+import { measureExpressions, print } from '../expressions.js';
 import type { SharedStep } from '../layout.js';
-import { print } from '../print.js';
-import { measureExpressions } from '../step-expressions.js';
 import { type Tallies, tallyText, UNDATED } from './day-sums.js';
 
 /** How to list the entities, where a row exists for an entity that has no event in its windows. */
-export interface Roster {
+export interface EntityListing {
   /** Only events from this day on count. */
   readonly from?: number;
   /** Whether an entity arrives only once one of its events is known. */
@@ -59,14 +58,14 @@ export function tallyArrivals(
   rows: Model,
   zone: string,
   set: EventSet,
-  roster: Roster,
+  listing: EntityListing,
 ): Promise<Tallies> {
   const time = set.time.moment.utc;
-  const known = roster.known ? set.knownAt?.moment.utc : undefined;
+  const known = listing.known ? set.knownAt?.moment.utc : undefined;
   const arrival = call('min', known ? when(notNull(known), call('greatest', time, known)) : time);
-  const inRange = roster.from === undefined ? undefined : expr`${dayOf(time, zone)} >= ${roster.from}`;
+  const inRange = listing.from === undefined ? undefined : expr`${dayOf(time, zone)} >= ${listing.from}`;
   const keys = keysOf(set);
-  const items = [dayOf(arrival, zone), hashOf([...keys, roster.timed ? arrival : expr`0`])].map(print);
+  const items = [dayOf(arrival, zone), hashOf([...keys, listing.timed ? arrival : expr`0`])].map(print);
   const groups = keys.length > 0 ? `GROUP BY ${keys.map(print).join(', ')}` : '';
   const from = fromRows(rows, allOf(isEvent(set), inRange));
   return tally(session, `SELECT ${items.join(', ')} ${from} ${groups} HAVING ${print(notNull(arrival))}`);
