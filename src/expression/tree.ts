@@ -7,6 +7,9 @@ export type Intrinsic =
   | 'shiftRight' // (integer, bits): rounds down
   | 'epochMicros' // (timestamp)
   | 'fromEpochMicros' // (integer)
+  | 'intervalMicros' // (interval): its length, with 30 days to a month
+  | 'intervalMonths' // (interval): the months in it
+  | 'plusMonths' // (interval, integer)
   | 'utcFromWall' // (wall, zone): a skipped time moves forward, a repeated one is the later
   | 'wallFromUtc' // (utc, zone)
   | 'wallFromZoned' // (timestamptz, zone)
@@ -25,12 +28,13 @@ export type Intrinsic =
   | 'listMap' // (list, lambda)
   | 'listFilter' // (list, lambda)
   | 'listSum' // (list of doubles)
+  | 'listPositions' // (list): the numbers from 1 to its length
   | 'listTake' // (list, n): the first n items
   | 'listItem' // (list, n): the nth item from 1, or NULL
   | 'mapFromEntries'; // (list of {key, value})
 
-/** What a stage further on supplies: an event's UTC time, its anchor's, or a row's place in the input. */
-export type Slot = 'time' | 'anchor' | 'position';
+/** What a stage further on supplies: an event's UTC time, its anchor's, an edge of its window, or a row's place in the input. */
+export type Slot = 'time' | 'anchor' | 'start' | 'end' | 'position';
 
 export interface SortKey {
   readonly value: Expr;

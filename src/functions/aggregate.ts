@@ -1,4 +1,5 @@
 import type { Expr } from '../expression/tree.js';
+import type { Span } from '../time/span.js';
 import type { Signature } from './parameters.js';
 import type { Analytic, Reducer, Reduction } from './reducers.js';
 
@@ -22,6 +23,8 @@ export interface AggregateCall {
   time(): Expr;
   /** The anchor, in UTC. It may stand inside or outside a reduction. */
   anchor(): Expr;
+  /** The window's span. */
+  span(): Span;
   /** What orders the rows, short of their values. */
   order(): readonly OrderKey[];
 }

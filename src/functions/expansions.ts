@@ -2,7 +2,7 @@ import { divide, expr, slot, typed } from '../expression/build.js';
 import { DOUBLE, TIMESTAMP } from '../expression/data-type.js';
 import type { Expr } from '../expression/tree.js';
 import { literalNumber, type Reduce, type Reduction } from './reducers.js';
-import { decay, decayedField, momentOfValues, timedValues } from './summaries.js';
+import { areaOfRows, decay, decayedField, momentOfValues, timedValues } from './summaries.js';
 
 /** The reducers that SQL lacks, each in terms of those that it has, over the same rows. */
 const EXPANSIONS: Readonly<Record<string, (reduce: Reduce, ...args: Expr[]) => Expr>> = {
@@ -16,6 +16,9 @@ const EXPANSIONS: Readonly<Record<string, (reduce: Reduce, ...args: Expr[]) => E
     const [events, latest] = [timedValues(reduce, x, time), reduce('max', time)];
     return divide(decayedField(events, 'total', latest, halfLife), decayedField(events, 'weight', latest, halfLife));
   },
+  area: (reduce, row) => areaOfRows(reduce('collect', row)),
+  windowStart: () => typed(slot('start'), TIMESTAMP),
+  windowEnd: () => typed(slot('end'), TIMESTAMP),
 };
 
 export function needsExpansion({ reducer }: Reduction<string>): boolean {

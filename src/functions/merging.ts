@@ -2,7 +2,7 @@ import { call, cast, divide, expr, notNull, slot, typed, when } from '../express
 import { type DataType, DOUBLE, isNumeric, listOfType, TIMESTAMP } from '../expression/data-type.js';
 import { child, type Expr } from '../expression/tree.js';
 import { literalNumber, type Reduce, type Reducer, type Reduction, resultType } from './reducers.js';
-import { covarianceOfParts, decay, decayedField, momentOfParts, SUMMARIES } from './summaries.js';
+import { areaOfParts, covarianceOfParts, decay, decayedField, momentOfParts, SUMMARIES } from './summaries.js';
 
 /** How the results for parts of a window give the result for the whole, where one aggregate does it. */
 const MERGED_BY: Partial<Record<Reducer, Reducer>> = { count: 'sum', sum: 'sum', min: 'min', max: 'max' };
@@ -22,7 +22,8 @@ export function fromPartials(reduction: Reduction, partial: Reduce): Expr {
   const arg = (index: number): Expr => child(reduction, index);
   const count = (): Expr => partial('count', arg(0));
   const mean = (x: Expr): Expr => divide(partial('sum', x), count());
-  const parts = (name: Reducer, ...of: Expr[]): Expr => typed(partial(name, ...of), listOfType(SUMMARIES[name]?.type));
+  const parts = (name: Reducer, ...of: Expr[]): Expr =>
+    typed(partial(name, ...of), listOfType(SUMMARIES[name]?.type(...of)));
   const decayed = (name: 'total' | 'weight'): Expr =>
     decayedField(parts('decayedAvg', ...args), name, partial('max', arg(1)), arg(2));
   switch (reducer) {
@@ -32,6 +33,8 @@ export function fromPartials(reduction: Reduction, partial: Reduce): Expr {
       return covarianceOfParts(parts(reducer, ...args), count(), mean(arg(0)), mean(arg(1)));
     case 'moment':
       return momentOfParts(parts(reducer, arg(0)), count(), mean(arg(0)), literalNumber(arg(1)));
+    case 'area':
+      return areaOfParts(parts(reducer, ...args));
     case 'decayedAvg':
       return divide(decayed('total'), decayed('weight'));
     case 'decayedSum': {
@@ -44,7 +47,10 @@ export function fromPartials(reduction: Reduction, partial: Reduce): Expr {
 }
 
 export function partialType(reduction: Reduction): DataType | undefined {
-  return SUMMARIES[reduction.reducer]?.type ?? (reduction.reducer === 'count' ? DOUBLE : resultType(reduction));
+  return (
+    SUMMARIES[reduction.reducer]?.type(...reduction.args) ??
+    (reduction.reducer === 'count' ? DOUBLE : resultType(reduction))
+  );
 }
 
 /** The partial result for one part of a window. */

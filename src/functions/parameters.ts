@@ -15,6 +15,8 @@ const PARAMETERS = {
   value: (arg) => arg,
   number: asNumber,
   double: (arg, callee) => cast(asNumber(arg, callee), 'DOUBLE'),
+  /** Something that adds up: a number or an interval. */
+  amount: (arg, callee) => (arg.type?.family === 'interval' ? arg : asNumber(arg, callee)),
   /** Something that has a middle: a number, a time or an interval. */
   scale: (arg, callee) => (isTemporal(arg.type) || arg.type?.family === 'interval' ? arg : asNumber(arg, callee)),
   condition: (arg, callee) => {

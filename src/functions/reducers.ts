@@ -6,6 +6,7 @@ import {
   listOfType,
   parseType,
   structOfType,
+  TIMESTAMP,
 } from '../expression/data-type.js';
 import type { Expr } from '../expression/tree.js';
 
@@ -27,10 +28,14 @@ export type Reducer =
   | 'smallest' // (x, n): a list, ascending
   | 'largest' // (x, n): a list, descending
   | 'frequencies' // a list of {key, value: count} in no order
+  | 'totals' // (x, w): a list of {key, value: the sum of w} in no order
   // No dialect supplies the rest: `expansions.ts` writes them in terms of those above.
   | 'moment' // (x, k): the mean of (x - mean)^k, for a constant k from 2 to 4
   | 'decayedSum' // (x, time, h): the sum of x * 2^((time - anchor) / h), for a constant h in microseconds
-  | 'decayedAvg'; // (x, time, h): the mean with those weights, however long before the anchor the events lie
+  | 'decayedAvg' // (x, time, h): the mean with those weights, however long before the anchor the events lie
+  | 'area' // (row): with the structs {event_time, …, value} in order, the sum of each value times the microseconds to the next
+  | 'windowStart' // (): the window's edge in UTC, whatever it holds
+  | 'windowEnd';
 
 /** Makes a reduction over the same rows as the one at hand, and gives its value. */
 export type Reduce = (reducer: Reducer, ...args: readonly Expr[]) => Expr;
@@ -56,6 +61,8 @@ export interface Reduction<Name extends string = Reducer> {
   readonly ignoreNulls?: boolean;
   /** Only rows that meet it count. */
   readonly condition?: Expr;
+  /** It sees the events before its window, for a value that is carried in. They give no entity a row. */
+  readonly carried?: boolean;
 }
 
 /** The value of a reducer's constant argument. */
@@ -77,6 +84,7 @@ export function resultType({ reducer, args }: Reduction<Reducer | Analytic>): Da
     case 'moment':
     case 'decayedSum':
     case 'decayedAvg':
+    case 'area':
     case 'percent_rank':
     case 'cume_dist':
       return DOUBLE;
@@ -88,11 +96,15 @@ export function resultType({ reducer, args }: Reduction<Reducer | Analytic>): Da
     case 'smallest':
     case 'largest':
       return listOfType(type);
+    case 'windowStart':
+    case 'windowEnd':
+      return TIMESTAMP;
     case 'frequencies':
+    case 'totals':
       return listOfType(
         structOfType([
           { name: 'key', type },
-          { name: 'value', type: BIGINT },
+          { name: 'value', type: args[1] ? totalType(args[1].type) : BIGINT },
         ]),
       );
     case 'quantile':
@@ -100,6 +112,11 @@ export function resultType({ reducer, args }: Reduction<Reducer | Analytic>): Da
     default:
       return type;
   }
+}
+
+/** The type of a sum as users get it. */
+export function totalType(type: DataType | undefined): DataType | undefined {
+  return type?.family === 'integer' && !/HUGEINT|UBIGINT/.test(type.name ?? '') ? BIGINT : sumType(type);
 }
 
 function sumType(type: DataType | undefined): DataType | undefined {

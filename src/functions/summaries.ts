@@ -1,8 +1,9 @@
-import { cast, divide, expr, field, struct, typed } from '../expression/build.js';
+import { cast, divide, expr, field, intrinsic, plus, struct, typed } from '../expression/build.js';
 import { microsBetween } from '../expression/clock.js';
 import { type DataType, DOUBLE, structOfType, TIMESTAMP } from '../expression/data-type.js';
 import { letIn } from '../expression/once.js';
 import type { Expr } from '../expression/tree.js';
+import { itemAt, sorted } from './aggregates/sortable.js';
 import type { Reduce, Reducer } from './reducers.js';
 
 /**
@@ -10,7 +11,7 @@ import type { Reduce, Reducer } from './reducers.js';
  * Each part is measured from its own mean or its own latest time, so nothing large is subtracted and nothing overflows.
  */
 export interface Summary {
-  readonly type: DataType;
+  type(...args: Expr[]): DataType;
   /** Of some events. */
   start(reduce: Reduce, ...args: Expr[]): Expr;
   /** Of several parts, each described in `part`. */
@@ -52,7 +53,7 @@ export function covarianceOfParts(parts: Expr, count: Expr, meanX: Expr, meanY: 
 }
 
 const COVARIANCE: Summary = {
-  type: structOfType(doubles('n', 'mean_x', 'mean_y', 'covariance')),
+  type: () => structOfType(doubles('n', 'mean_x', 'mean_y', 'covariance')),
   start: (reduce, x, y) =>
     structOf({
       n: cast(reduce('count', x), 'DOUBLE'),
@@ -101,7 +102,7 @@ function moments(items: Expr, n: Expr, mean: Expr, momentOf: typeof momentOfPart
 }
 
 const MOMENTS: Summary = {
-  type: structOfType(doubles('n', 'mean', 'm2', 'm3', 'm4')),
+  type: () => structOfType(doubles('n', 'mean', 'm2', 'm3', 'm4')),
   start: (reduce, x) =>
     moments(reduce('collect', x), cast(reduce('count', x), 'DOUBLE'), reduce('avg', x), momentOfValues),
   merge: (reduce, part) =>
@@ -135,10 +136,47 @@ function decayed(parts: Expr, latest: Expr, halfLife: Expr): Expr {
 }
 
 const DECAYED: Summary = {
-  type: structOfType([{ name: 'latest', type: TIMESTAMP }, ...doubles('total', 'weight')]),
+  type: () => structOfType([{ name: 'latest', type: TIMESTAMP }, ...doubles('total', 'weight')]),
   start: (reduce, x, time, halfLife) => decayed(timedValues(reduce, x, time), reduce('max', time), halfLife),
   merge: (reduce, part, _x, _time, halfLife) =>
     decayed(reduce('collect', part), reduce('max', field(part, 'latest')), halfLife),
+};
+
+/** What a row adds to an area: its value, held until the next. */
+function heldUntil(row: Expr, next: Expr): Expr {
+  return expr`${field(row, 'value')} * ${microsBetween(field(row, 'event_time'), field(next, 'event_time'))}`;
+}
+
+/** The sum of a term for each item of a list and the one that sorts after it, which for the last is NULL. */
+function sumOverNeighbours(list: Expr, term: (item: Expr, next: Expr) => Expr): Expr {
+  return letIn('ordered', sorted(list), (ordered) =>
+    sumOver(intrinsic('listPositions', ordered), (at) => term(itemAt(ordered, at), itemAt(ordered, plus(at, 1)))),
+  );
+}
+
+export function areaOfRows(rows: Expr): Expr {
+  return sumOverNeighbours(rows, heldUntil);
+}
+
+/** The parts must not overlap in time. A single row has no area, and its NULL is skipped. */
+export function areaOfParts(parts: Expr): Expr {
+  return sumOverNeighbours(
+    parts,
+    (part, next) =>
+      expr`coalesce(${field(part, 'area')}, 0) + coalesce(${heldUntil(field(part, 'last_row'), field(next, 'first_row'))}, 0)`,
+  );
+}
+
+const AREA: Summary = {
+  type: ({ type }) => structOfType([{ name: 'first_row', type }, { name: 'last_row', type }, ...doubles('area')]),
+  start: (reduce, row) =>
+    structOf({ first_row: reduce('min', row), last_row: reduce('max', row), area: areaOfRows(reduce('collect', row)) }),
+  merge: (reduce, part) =>
+    structOf({
+      first_row: reduce('min', field(part, 'first_row')),
+      last_row: reduce('max', field(part, 'last_row')),
+      area: areaOfParts(reduce('collect', part)),
+    }),
 };
 
 /** As a partial result, one of these reducers stands for its summary. Over a window it gives their list. */
@@ -146,4 +184,5 @@ export const SUMMARIES: Partial<Record<Reducer, Summary>> = {
   covariance: COVARIANCE,
   moment: MOMENTS,
   decayedAvg: DECAYED,
+  area: AREA,
 };

@@ -42,6 +42,10 @@ export function placeSpan(span: Span, events: EventSet, settings: Settings, cont
   return { events, span, ranking: { among, tiebreak: tiebreakOf(settings, events.input, context) } };
 }
 
+function beforeWindow({ events, span: { name, start, knownBy } }: Placement): Placement {
+  return { events, span: { name: `before_${name}`, end: start, knownBy } };
+}
+
 function tiebreakOf(settings: Settings, input: Input, context: Context): Expr[] {
   return resolveColumns(namesIn(settings.tiebreak), input.shape, context).map(({ value }) => value);
 }
@@ -114,7 +118,7 @@ export class Aggregation {
           args: reduced,
           ...options,
           condition,
-          placement,
+          placement: placement && options?.carried ? beforeWindow(placement) : placement,
           frame: over,
           label: this.draft.name,
         });
@@ -136,6 +140,13 @@ export class Aggregation {
               `\`${node.name}\` measures from an anchor, and this step has none.`,
               'Use `as_of`, `labels`, `sliding` or `panel`.',
             ),
+      span: () =>
+        placement?.span ??
+        fail(
+          'no_anchor',
+          `\`${node.name}\` needs a window, and this step has none.`,
+          'Use `as_of`, `labels`, `sliding` or `panel`.',
+        ),
       order: () => (frame ? [this.positionIn(frame)] : this.timeOrder(node, placement)),
     };
     return entry.lower(call, ...args);

@@ -28,7 +28,9 @@ export function warnOfLikelyMistakes(step: Step, drafts: readonly Draft<SourcedG
   const { times, entities } = body.anchor;
   const time = body.sets[0]?.time;
   if (times.kind === 'range' && time?.column.type?.family === 'date') warnOfMinutes(times.every, time.name, context);
-  const unbounded = step.measures.find(({ placement }) => placement?.span.knownBy && !placement.span.start);
+  const unbounded = step.measures.find(
+    ({ placement, carried }) => placement?.span.knownBy && !placement.span.start && !carried,
+  );
   if (entities === 'active' && unbounded?.placement) {
     const window = unbounded.placement.span.name.replaceAll('_', ' ');
     context.warnings.add(

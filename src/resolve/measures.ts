@@ -33,8 +33,17 @@ export class Measures {
     return measureAt(this.all, id);
   }
 
-  private keyOf({ reducer, args, distinct, ignoreNulls, condition, placement, frame }: Omit<Measure, 'id'>): string {
-    let key = `${reducer} ${Boolean(distinct)} ${Boolean(ignoreNulls)} ${condition && this.numberOf(condition, exprKey)}`;
+  private keyOf({
+    reducer,
+    args,
+    distinct,
+    ignoreNulls,
+    carried,
+    condition,
+    placement,
+    frame,
+  }: Omit<Measure, 'id'>): string {
+    let key = `${reducer} ${Boolean(distinct)} ${Boolean(ignoreNulls)} ${Boolean(carried)} ${condition && this.numberOf(condition, exprKey)}`;
     for (const arg of args) key += ` ${this.numberOf(arg, exprKey)}`;
     if (frame) key += `|${frameKey(frame)}`;
     if (!placement) return key;

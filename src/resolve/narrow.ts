@@ -18,9 +18,10 @@ export function narrowStep(step: Step, wanted: readonly Feature[]): Step {
   const outputs = wanted.map(({ name }) => ({ name, value: column(name) }));
   for (const { value } of outputs) visit(value);
   // Measures are found by their places in the list, so the others stay as bare counts.
-  const idle = ({ id, label, placement }: Measure): Measure => ({
+  const idle = ({ id, label, placement, carried }: Measure): Measure => ({
     id,
     label,
+    carried,
     reducer: 'count',
     args: [],
     placement: placement && { events: placement.events, span: { ...placement.span, latest: undefined } },

@@ -22,6 +22,8 @@ const unitOf = (name: Value): number => UNITS[String(name)] ?? NaN;
 const complete = (inputs: Input[]): Input[] => inputs.filter(({ args }) => !args.includes(null));
 const present = (inputs: Input[]): Value[] => inputs.map(({ x }) => x).filter((x) => x !== null);
 const numbers = (inputs: Input[]): number[] => present(inputs).map(Number);
+/** Each row's second argument, or 1 where the call has none. */
+const weights = (inputs: Input[]): number[] => inputs.map(({ args }) => Number(args[1] ?? 1));
 const ages = (inputs: Input[]): number[] => inputs.map(({ age }) => age);
 const distinct = (inputs: Input[]): Input[] =>
   [...groupBy(inputs, ({ args }) => args).values()].map(([first]) => first);
@@ -108,7 +110,18 @@ const AGGREGATES: Record<string, Aggregate> = {
   arg_max: atExtreme(greatest),
   arg_min: atExtreme(least),
   entropy: skippingNulls((inputs) => stats.entropy(frequencies(inputs).map(([, count]) => count))),
-  histogram: skippingNulls(frequencies),
+  histogram: skippingNulls((inputs) =>
+    [...groupBy(inputs, ({ x }) => x).values()].map((group) => [group[0].x, stats.sum(weights(group))]).sort(compare),
+  ),
+  weighted_avg: skippingNulls((inputs) => {
+    const total = stats.sum(weights(inputs));
+    return total === 0 ? null : stats.weightedSum(numbers(inputs), weights(inputs)).value / total;
+  }),
+  geomean: skippingNulls((inputs) =>
+    numbers(inputs).some((x) => x < 0)
+      ? null
+      : numbers(inputs).reduce((product, x) => product * x ** (1 / inputs.length), 1),
+  ),
   time_since_last: (inputs, unit) => Math.min(...ages(inputs)) / unitOf(unit),
   time_since_first: (inputs, unit) => Math.max(...ages(inputs)) / unitOf(unit),
   mean_gap: (inputs, unit) => {
@@ -127,10 +140,32 @@ const AGGREGATES: Record<string, Aggregate> = {
   ),
   decayed_avg: skippingNulls((inputs, halfLife) => {
     // A common factor cancels, so measuring from the latest event keeps the weights from underflowing.
-    const weights = decayWeights(inputs, halfLife, Math.min(...ages(inputs)));
-    return stats.weightedSum(numbers(inputs), weights).value / stats.sum(weights);
+    const decayed = decayWeights(inputs, halfLife, Math.min(...ages(inputs)));
+    return stats.weightedSum(numbers(inputs), decayed).value / stats.sum(decayed);
   }),
 };
+
+/** Each value is weighted by the time until the next one, within the window's edges. */
+export function timeWeightedAverage(
+  call: Call,
+  before: Event[],
+  inside: Event[],
+  [start, end]: [number, number],
+  zone: Zone,
+): Value {
+  const levelsOf = (events: Event[]): { x: number; from: number }[] =>
+    events
+      .filter(({ row }) => satisfies([call.filter], row, zone))
+      .map(({ row, instant, order }) => ({ x: scalar(call.args[0] ?? '', row, zone), instant, order }))
+      .filter(({ x }) => x !== null)
+      .sort((a, b) => compare(a.order, b.order) || compare(a.x, b.x))
+      .map(({ x, instant }) => ({ x: Number(x), from: Math.max(start, instant) }));
+  const own = levelsOf(inside);
+  const levels = own[0]?.from === start ? own : [...levelsOf(before).slice(-1), ...own];
+  const lengths = levels.map(({ from }, index) => (levels[index + 1]?.from ?? end) - from);
+  if (stats.sum(lengths) === 0) return levels.at(-1)?.x ?? null;
+  return stats.sum(levels.map(({ x }, index) => x * (lengths[index] ?? 0))) / stats.sum(lengths);
+}
 
 /** Events are taken by their `order`, then by the value of the first argument. */
 export function aggregate(call: Call, events: Event[], anchorInstant: number, zone: Zone): Value {

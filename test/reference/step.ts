@@ -1,4 +1,4 @@
-import { aggregate } from './aggregates.js';
+import { aggregate, timeWeightedAverage } from './aggregates.js';
 import { type Call, parseCall, satisfies } from './scalars.js';
 import { type Case, type Closed, columnName, type Expected, type FeatureSet, type Spec, tableOf } from './spec.js';
 import { compare, groupBy, parseTime, pick, project, type Row, show, type Table, Time, type Value } from './values.js';
@@ -76,8 +76,7 @@ export class Step {
     const features: Row = {};
     for (const stream of this.streams) {
       for (const column of stream.columns) {
-        const events = this.windowOf(stream, column, keyed, anchor);
-        features[column.name] = aggregate(column.call, events, anchor?.instant ?? 0, this.zone) ?? column.fallback;
+        features[column.name] = this.valueAt(stream, column, keyed, anchor) ?? column.fallback;
         const end = anchor && column.window.kind === 'next' ? edgesOf(column.window, anchor, this.zone)[1] : undefined;
         if (end !== undefined && Number.isFinite(end) && !stream.isComplete(end, column.closed))
           features[column.name] = null;
@@ -98,6 +97,20 @@ export class Step {
       knownAt: set.known_at ? (instantIn(set.known_at) ?? Infinity) : -Infinity,
       order: [instant, ...pick(row, set.tiebreak ?? [])],
     };
+  }
+
+  private valueAt(stream: Stream, column: Column, keyed: Row, anchor: Anchor | undefined): Value {
+    const { call, window, conditions } = column;
+    const events = this.windowOf(stream, column, keyed, anchor);
+    if (call.name !== 'time_weighted_avg' || !anchor) return aggregate(call, events, anchor?.instant ?? 0, this.zone);
+    const edges = edgesOf(window, anchor, this.zone);
+    const past =
+      window.kind === 'next'
+        ? stream.eventsOf(keyed).filter(({ row }) => satisfies(conditions, row, this.zone))
+        : this.windowOf(stream, { ...column, window: { kind: 'all' } }, keyed, anchor);
+    const inside = new Set(events);
+    const before = past.filter((event) => event.instant <= edges[0] && !inside.has(event));
+    return timeWeightedAverage(call, before, events, edges, this.zone);
   }
 
   private stream(set: FeatureSet, rows: Row[]): Stream {

@@ -87,9 +87,9 @@ describe('the compiler gives SQL or a WindrowError', () => {
     (x) => expect(errorOf(() => toSql({ source: 'a', features: { x: x.replaceAll('-', '- ') } })).exitCode).toBe(2),
   );
 
-  it.each(['$', 'sum($)', 'count(*) FILTER (WHERE $ > 0)'])('for a tree that doubles at each level, in %s', (form) => {
+  it.each(['$', 'sum($)', 'count(*) FILTER (WHERE $ > 0)'])('for calls that repeat their argument, in %s', (form) => {
     const x = form.replace('$', `${'sqrt('.repeat(40)}a${')'.repeat(40)}`);
-    expect(errorOf(() => toSql({ source: 'a', regroup: 'a', features: { x } })).code).toBe('limit_exceeded');
+    expect(toSql({ source: 'a', regroup: 'a', features: { x } }).length).toBeLessThan(100_000);
   });
 
   it.each(['partition_by', 'order_by'])("for an aggregate in a frame's %s", (key) => {

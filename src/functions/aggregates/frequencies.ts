@@ -1,5 +1,5 @@
 import { fail } from '../../diagnostics/windrow-error.js';
-import { divide, expr, field, notNull, struct, typed, when } from '../../expression/build.js';
+import { allOf, divide, expr, field, notNull, struct, typed, when } from '../../expression/build.js';
 import { DOUBLE, isNumeric } from '../../expression/data-type.js';
 import type { Expr } from '../../expression/tree.js';
 import type { AggregateCall, AggregateTable } from '../aggregate.js';
@@ -41,10 +41,6 @@ export function structNames(written: readonly (string | undefined)[], values: re
   return names;
 }
 
-function whereAny(call: AggregateCall, x: Expr, value: Expr): Expr {
-  return when(expr`${call.reduce('count', [x])} > 0`, value);
-}
-
 export const FREQUENCIES: AggregateTable = {
   most_common: {
     usage: 'most_common(x), most_common(a AS n1, b AS n2, …)',
@@ -84,13 +80,20 @@ export const FREQUENCIES: AggregateTable = {
     },
   },
   histogram: {
-    usage: 'histogram(x)',
-    summary: 'A map from each value to its count.',
-    parameters: ['value'],
+    usage: 'histogram(x[, w])',
+    summary: 'A map from each value to its count, or to its sum of w. A row with a NULL argument is skipped.',
+    parameters: ['value', 'number'],
+    optional: 1,
     empty: 'NULL',
-    lower: (call, x) => {
-      const type = { family: 'other', name: x.type?.name && `MAP(${x.type.name}, BIGINT)` } as const;
-      return whereAny(call, x, typed(expr`@mapFromEntries(${sorted(call.reduce('frequencies', [x]))})`, type));
+    lower: (call, x, weight?: Expr) => {
+      const condition = weight && allOf(notNull(x), notNull(weight));
+      const entries = weight ? call.reduce('totals', [x, weight], { condition }) : call.reduce('frequencies', [x]);
+      const [key, value] = entries.type?.element?.fields?.map(({ type }) => type?.name) ?? [];
+      const type = { family: 'other', name: key && value && `MAP(${key}, ${value})` } as const;
+      return when(
+        expr`${call.reduce('count', [x], { condition })} > 0`,
+        typed(expr`@mapFromEntries(${sorted(entries)})`, type),
+      );
     },
   },
 };

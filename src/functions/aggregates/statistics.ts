@@ -2,6 +2,7 @@ import { allOf, cast, divide, expr, notNull, number, typed, when } from '../../e
 import { DOUBLE, isNumeric } from '../../expression/data-type.js';
 import type { Expr } from '../../expression/tree.js';
 import type { AggregateCall, AggregateFunction, AggregateTable } from '../aggregate.js';
+import { intervalOf, isInterval, lengthOf } from './intervals.js';
 
 function variance(call: AggregateCall, x: Expr, form: 'sample' | 'population'): Expr {
   const spread = spreadWithin(rangeOf(call, x), call.reduce('covariance', [x, x]));
@@ -45,6 +46,7 @@ function shape(call: AggregateCall, x: Expr, power: 3 | 4, finish: (moment: Expr
 }
 
 function quantile(call: AggregateCall, x: Expr, fraction: Expr): Expr {
+  if (isInterval(x)) return intervalOf(quantile(call, lengthOf(x), fraction));
   // A quantile of decimals would be cut to their scale.
   return call.reduce('quantile', [!x.type || isNumeric(x.type) ? cast(x, 'DOUBLE') : x, fraction]);
 }

@@ -1,7 +1,10 @@
-import { allOf, cast, divide, expr, notNull, when } from '../../expression/build.js';
+import { fail } from '../../diagnostics/windrow-error.js';
+import { allOf, cast, divide, expr, field, notNull, typed, when } from '../../expression/build.js';
 import { microsBetween } from '../../expression/clock.js';
+import { DOUBLE } from '../../expression/data-type.js';
 import type { Expr } from '../../expression/tree.js';
 import type { AggregateCall, AggregateFunction, AggregateTable } from '../aggregate.js';
+import { sortable } from './sortable.js';
 import { pairsOf, spreadWithin } from './statistics.js';
 
 function timeSince(end: 'first' | 'last'): AggregateFunction {
@@ -20,6 +23,35 @@ function decayed(call: AggregateCall, reducer: 'decayedSum' | 'decayedAvg', x: E
   // Only a row of a `regroup` or `frame` step can lack a time.
   const condition = allOf(notNull(x), time.kind === 'slot' ? undefined : notNull(time));
   return call.reduce(reducer, [x, time, halfLife], { condition });
+}
+
+function timeWeightedAverage(call: AggregateCall, x: Expr): Expr {
+  const span = call.span();
+  if (!span.end)
+    fail(
+      'invalid_window',
+      '`time_weighted_avg` needs a window that ends at some time.',
+      'Give it a length, as in `next 30d`.',
+    );
+  const condition = notNull(x);
+  const row = sortable([...call.order(), { name: 'value', value: x, nullable: false }]);
+  const [first, last] = [call.reduce('min', [call.time()], { condition }), call.reduce('max', [row], { condition })];
+  const end = call.reduce('windowEnd', [], { condition });
+  const latest = field(last, 'value');
+  const tail = expr`${latest} * ${microsBetween(field(last, 'event_time'), end)}`;
+  const inside = expr`coalesce(${call.reduce('area', [row], { condition })}, 0) + ${tail}`;
+  // Where no time has passed, the latest value stands.
+  const mean = (area: Expr, from: Expr): Expr =>
+    typed(expr`coalesce(${divide(area, microsBetween(from, end))}, ${latest})`, DOUBLE);
+  if (!span.start) return mean(inside, first);
+  const start = call.reduce('windowStart', [], { condition });
+  const carried = field(call.reduce('max', [row], { condition, carried: true }), 'value');
+  const withCarried = mean(expr`${carried} * ${microsBetween(start, first)} + ${inside}`, start);
+  return typed(
+    expr`CASE WHEN ${first} IS NULL THEN ${carried}
+      WHEN ${carried} IS NOT NULL AND ${first} > ${start} THEN ${withCarried} ELSE ${mean(inside, first)} END`,
+    DOUBLE,
+  );
 }
 
 export const TIMING: AggregateTable = {
@@ -47,6 +79,14 @@ export const TIMING: AggregateTable = {
       const rise = spreadWithin(pairs.range(x), pairs.covariance(x, time));
       return when(expr`${pairs.range(time)} <> 0`, divide(expr`${rise} * ${unit}`, pairs.covariance(time, time)));
     },
+  },
+  time_weighted_avg: {
+    usage: 'time_weighted_avg(x)',
+    summary:
+      "The mean over time of a level, such as a balance. Each value holds until the next, or the window's end. The last value before the window is carried in, so it is also the result for a window with no events. Time before the first value does not count.",
+    parameters: ['double'],
+    empty: 'NULL',
+    lower: timeWeightedAverage,
   },
   decayed_sum: {
     usage: 'decayed_sum(x, half_life)',

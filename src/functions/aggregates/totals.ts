@@ -1,6 +1,9 @@
-import { allOf, cast, notNull, struct } from '../../expression/build.js';
+import { allOf, cast, divide, expr, notNull, struct, typed } from '../../expression/build.js';
+import { BIGINT, DOUBLE } from '../../expression/data-type.js';
 import type { Expr } from '../../expression/tree.js';
 import type { AggregateCall, AggregateTable } from '../aggregate.js';
+import { totalType } from '../reducers.js';
+import { intervalOf, isInterval, isTimeDifference, lengthOf, sumOfIntervals } from './intervals.js';
 
 function countDistinct(call: AggregateCall, ...values: Expr[]): Expr {
   if (values.length === 1) return call.reduce('count', values, { distinct: true });
@@ -47,13 +50,15 @@ export const TOTALS: AggregateTable = {
   },
   sum: {
     usage: 'sum(x)',
-    summary: 'The total. Booleans count as 1 and 0, integers give a BIGINT, and decimals stay exact.',
-    parameters: ['number'],
+    summary:
+      'The total. Booleans count as 1 and 0, integers give a BIGINT, and decimals stay exact. It takes intervals too.',
+    parameters: ['amount'],
     takes: ['DISTINCT'],
     empty: 'NULL',
     lower: (call, x) => {
+      if (isInterval(x)) return sumOfIntervals(call, x);
       const total = call.reduce('sum', [x], { distinct: call.distinct });
-      return x.type?.family === 'integer' && !/HUGEINT|UBIGINT/.test(x.type.name ?? '') ? cast(total, 'BIGINT') : total;
+      return totalType(x.type) === BIGINT ? cast(total, 'BIGINT') : total;
     },
   },
   avg: {
@@ -63,8 +68,39 @@ export const TOTALS: AggregateTable = {
     parameters: ['scale'],
     takes: ['DISTINCT'],
     empty: 'NULL',
-    // A value of unknown type may be a boolean, which engines do not average.
-    lower: (call, x) => call.reduce('avg', [x.type ? x : cast(x, 'DOUBLE')], { distinct: call.distinct }),
+    lower: (call, x) => {
+      // A value of unknown type may be a boolean, which engines do not average.
+      const mean = (value: Expr): Expr =>
+        call.reduce('avg', [value.type ? value : cast(value, 'DOUBLE')], { distinct: call.distinct });
+      return isTimeDifference(x) ? intervalOf(mean(lengthOf(x))) : mean(x);
+    },
+  },
+  weighted_avg: {
+    usage: 'weighted_avg(x, w)',
+    summary:
+      'The mean of x with the weights w. A row with a NULL argument is skipped, and weights that add up to 0 give NULL.',
+    parameters: ['double', 'double'],
+    empty: 'NULL',
+    lower: (call, x, weight) =>
+      divide(
+        call.reduce('sum', [typed(expr`${x} * ${weight}`, DOUBLE)]),
+        call.reduce('sum', [weight], { condition: notNull(x) }),
+      ),
+  },
+  geomean: {
+    usage: 'geomean(x)',
+    summary: 'The geometric mean. It is 0 if a value is 0, and NULL if one is negative.',
+    parameters: ['double'],
+    empty: 'NULL',
+    lower: (call, x) => {
+      const least = call.reduce('min', [x]);
+      const logarithm = call.reduce('avg', [typed(expr`ln(CASE WHEN ${x} > 0 THEN ${x} END)`, DOUBLE)]);
+      // Multiplying by 0 lets a NaN through.
+      return typed(
+        expr`CASE WHEN ${least} > 0 THEN exp(${logarithm}) WHEN ${least} = 0 THEN 0 * exp(coalesce(${logarithm}, 0)) END`,
+        DOUBLE,
+      );
+    },
   },
   min: {
     usage: 'min(x)',

@@ -2,10 +2,11 @@ import { allOf, column, expr, number, TRUE } from '../../expression/build.js';
 import type { Expr } from '../../expression/tree.js';
 import { fillSlots } from '../../expression/walk.js';
 import type { Job, StepPlan } from '../../plan/plan.js';
-import type { Limits, StepOf } from '../../resolve/model.js';
-import type { AnchorRows, StepSql } from '../anchors/anchor.js';
+import type { Limits, Placement, StepOf } from '../../resolve/model.js';
+import { type AnchorRows, type StepSql, timingFor } from '../anchors/anchor.js';
 import { anchorSql } from '../anchors/index.js';
 import { qualify } from '../builder.js';
+import { edgeAt } from '../edges.js';
 import { keysIn, sameKeys } from '../events.js';
 import { incompleteAt } from '../horizons.js';
 import { ALL_COLUMNS, type Join } from '../query.js';
@@ -37,6 +38,11 @@ export function aggregateBase(model: StepOf<'aggregate'>, plan: StepPlan, limits
   const isRow = main?.complete && main.complete !== TRUE ? own(main.complete) : undefined;
   const { hidden, order } = rows.relation;
   const anchorTime = own(anchor.timing.moment(rows.key).utc);
+  const edgesAt = ({ events, span }: Placement): { start?: Expr; end?: Expr } => {
+    const moment = timingFor(events, anchor.timing, step.zone).moment(own(rows.key));
+    const [start, end] = [span.start, span.end].map((edge) => edge && edgeAt(edge, moment, events.zone));
+    return { start, end };
+  };
   return {
     from: { from: table, joins, where: allOf(isRow, plan.presence && asFound(plan.presence, found)) },
     table: joins.length > 0 ? table : undefined,
@@ -45,7 +51,10 @@ export function aggregateBase(model: StepOf<'aggregate'>, plan: StepPlan, limits
     order: (rows.order ?? order?.map((name) => column(name)))?.map(own),
     anchor: anchorTime,
     incomplete: incompleteAt(model, anchor.timing, own(rows.key), step),
-    valueOf: ({ id }) => valued(fillSlots(plan.values[id] ?? number(0), { anchor: anchorTime })),
+    valueOf: ({ id, reducer, placement }) => {
+      const edges = placement && (reducer === 'windowStart' || reducer === 'windowEnd') ? edgesAt(placement) : {};
+      return valued(fillSlots(plan.values[id] ?? number(0), { anchor: anchorTime, ...edges }));
+    },
   };
 }
 

@@ -1,4 +1,4 @@
-import { allOf, expr, intrinsic, operator } from '../../expression/build.js';
+import { allOf, cast, expr, intrinsic, NULL, operator } from '../../expression/build.js';
 import type { Expr } from '../../expression/tree.js';
 import type { NamedValue } from '../../resolve/model.js';
 import { edgesOf, positionKey } from '../../time/span.js';
@@ -27,11 +27,20 @@ export function tiles(sql: JobSql): JobTable {
   const grouping = { keys: edges.keys, anchor: builder.column('anchor') };
   const marksAt = (time: Expr): ReturnType<typeof banding> =>
     banding(sql, spans, { events: { time }, at: edges.at, reach });
-  const bandsOf = (from: From, time: Expr, found: Expr, aggregates: readonly NamedValue[]): Select => {
+  const bandsOf = (
+    from: From,
+    time: Expr,
+    found: Expr,
+    aggregates: readonly NamedValue[],
+    apart: readonly NamedValue[],
+  ): Select => {
     const sameEntity = sameKeys(job.events, keysIn(events), keysIn(edges));
     const on = allOf(sameEntity, found, withinReach(reach, time, edges.at));
     const joins = [...(from.joins ?? []), { type: 'inner', table: openings, on } as const];
-    return groupedSelect([...groupItems(builder, grouping), ...marksAt(time).items], aggregates, { ...from, joins });
+    return groupedSelect([...groupItems(builder, grouping), ...marksAt(time).items, ...apart], aggregates, {
+      ...from,
+      joins,
+    });
   };
 
   const [level, opened, tile] = [builder.column('open_level'), builder.column('opened'), builder.column('tile')];
@@ -39,11 +48,20 @@ export function tiles(sql: JobSql): JobTable {
   const whole = expr`${tile} IS NULL OR ${operator('NOT IN', tile, ...cut)}`;
   const inLeaf = expr`${level} = 0 AND ${tiling.loose.leaf} = ${opened}`;
   const inParent = expr`${builder.column('level')} = ${level} AND ${builder.column('parent')} = ${opened}`;
+  // A band's whole tiles lie between its loose events, and an area merges only parts that do not overlap.
+  const apart = (leaf: Expr): NamedValue[] =>
+    job.measures.some(({ reducer }) => reducer === 'area') ? [builder.item('leaf_opened', leaf)] : [];
   const bands = builder.add('bands', {
     comment: BANDS_COMMENT,
     unionAll: [
-      bandsOf(tiling.loose.from, events.time, inLeaf, partials.started()),
-      bandsOf({ from: tiling.tiles, where: whole }, builder.column('first_time'), inParent, partials.merged()),
+      bandsOf(tiling.loose.from, events.time, inLeaf, partials.started(), apart(opened)),
+      bandsOf(
+        { from: tiling.tiles, where: whole },
+        builder.column('first_time'),
+        inParent,
+        partials.merged(),
+        apart(cast(NULL, 'BIGINT')),
+      ),
     ],
   });
   return mergeBands(sql, bands, grouping, marksAt(events.time), partials);

@@ -72,7 +72,9 @@ function barsOf({ features }: StepLineage, prefix: string): Bar[] {
   const keyOf = ({ name, start, end }: Span): string => `${name} ${start?.afterInstant} ${end?.afterInstant}`;
   for (const { measures } of features) {
     const spans = new Map(
-      measures.flatMap(({ placement }) => (placement ? [[keyOf(placement.span), placement.span] as const] : [])),
+      measures.flatMap(({ placement, carried }) =>
+        placement && !carried ? [[keyOf(placement.span), placement.span] as const] : [],
+      ),
     );
     for (const [key, span] of spans) {
       bars.set(key, {

@@ -14,6 +14,7 @@ const MERGEABLE = [
     sum(x); sum(x); sum(odd); sum(big); sum(6 / i); avg(x); avg(odd); avg(big)
     min(i); min(x); min(s); min(odd); max(x); max(d); max(s); max(odd); max(big); max(CAST(ts AS TIMESTAMP))
     bool_or(b); bool_and(b); bool_or(i > 0)
+    weighted_avg(x, i); weighted_avg(odd, b); geomean(i); geomean(flat); geomean(abs(odd))
   `),
 ];
 
@@ -39,6 +40,7 @@ const HOLISTIC = calls(`
   collect_set(s); collect_set(odd); top_k(s, 2); top_k(i, 3); most_common(s); most_common(i); most_common(b)
   median(i); median(x); median(d); median(big); quantile(x, 0.25); quantile(i, 0.9); quantile(d, 0); quantile(x, 1)
   median(odd); quantile(odd, 0); quantile(odd, 0.25); entropy(s); entropy(i); histogram(s); histogram(i)
+  histogram(s, i); histogram(odd, d); histogram(b, x)
 `);
 
 const TIMED = calls(`
@@ -46,6 +48,7 @@ const TIMED = calls(`
   mean_gap('minute'); mean_gap('day'); trend(x, 'day'); trend(i, 'hour'); trend(odd, 'week')
   decayed_sum(x, '7d'); decayed_sum(i, '12h'); decayed_avg(x, '7d'); decayed_avg(i, '12h')
   trend(flat, 'week'); decayed_sum(big, '1d'); decayed_avg(big, '1s')
+  time_weighted_avg(x); time_weighted_avg(x); time_weighted_avg(i); time_weighted_avg(odd)
 `);
 
 export const UNTIMED_CALLS = [...MERGEABLE, ...MOMENTS, ...ORDERED, ...DISTINCT, ...HOLISTIC];

@@ -1,6 +1,8 @@
-import { allOf, anyOf, call, expr, notNull, number, struct, when } from '../../../expression/build.js';
+import { allOf, anyOf, call, cast, expr, intrinsic, notNull, number, struct, when } from '../../../expression/build.js';
+import { BIGINT } from '../../../expression/data-type.js';
+import { letIn } from '../../../expression/once.js';
 import { child, type Expr } from '../../../expression/tree.js';
-import { literalNumber, type Reduction } from '../../../functions/reducers.js';
+import { literalNumber, type Reduction, totalType } from '../../../functions/reducers.js';
 import { over } from '../../query.js';
 import { guardedArgs, holdsNaN, type Reducing } from '../dialect.js';
 
@@ -24,6 +26,13 @@ export function reduce(reduction: Reduction<Reducing>, window: string | undefine
   };
   if (reducer === 'collect') return collected(child(reduction));
   if (reducer === 'quantile') return quantile(reduction, placed);
+  if (reducer === 'totals') {
+    const entry = struct([
+      ['key', child(reduction)],
+      ['value', child(reduction, 1)],
+    ]);
+    return totals(collected(entry), totalType(child(reduction, 1).type) === BIGINT);
+  }
   if (reducer === 'frequencies') return frequencies(child(reduction), condition, placed);
   if (reducer === 'count' && reduction.args.length === 0) {
     return placed(
@@ -44,6 +53,20 @@ function quantile(reduction: Reduction<Reducing>, placed: (aggregate: Expr) => E
   const rounds = value.type?.family === 'float' && ![0, 0.5, 1].includes(literalNumber(fraction));
   const isGreatest = anyOf(holdsNaN(value, greatest), rounds ? expr`${greatest} = ${least}` : undefined);
   return isGreatest ? expr`CASE WHEN ${isGreatest} THEN ${greatest} ELSE ${interpolated} END` : interpolated;
+}
+
+/** Adds up each run of one key in the sorted entries. */
+function totals(entries: Expr, isInteger: boolean): Expr {
+  const run = expr`list_slice(entries, starts[run], coalesce(starts[run + 1] - 1, len(entries)))`;
+  const sum = expr`list_sum(@listMap(${run}, entry -> entry.value))`;
+  const total = struct([
+    ['key', expr`entries[starts[run]].key`],
+    ['value', isInteger ? cast(sum, 'BIGINT') : sum],
+  ]);
+  const starts = expr`@listFilter(@listPositions(entries), i -> entries[i].key IS DISTINCT FROM entries[i - 1].key)`;
+  return letIn('entries', intrinsic('listSort', entries), () =>
+    letIn('starts', starts, () => expr`@listMap(@listPositions(starts), run -> ${total})`),
+  );
 }
 
 function frequencies(value: Expr, condition: Expr | undefined, placed: (aggregate: Expr) => Expr): Expr {

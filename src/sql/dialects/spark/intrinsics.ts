@@ -1,4 +1,4 @@
-import { call } from '../../../expression/build.js';
+import { call, number } from '../../../expression/build.js';
 import { named, type OwnIntrinsics } from '../dialect.js';
 import { epochMicros, sinceEpoch, utcFromAny, utcFromWall, utcFromZoned, wallFromUtc } from './clock.js';
 import { parseTime } from './formats.js';
@@ -10,6 +10,10 @@ export const INTRINSICS: OwnIntrinsics = {
   shiftRight: named('shiftright'),
   epochMicros,
   fromEpochMicros: (micros) => sinceEpoch(micros, 'MICROSECOND'),
+  intervalMicros: (length) => spark`(${length} div INTERVAL 1 MICROSECOND)`,
+  // Spark's intervals of months are another type, which it refuses to measure in microseconds.
+  intervalMonths: () => number(0),
+  plusMonths: (length) => length,
   utcFromWall,
   wallFromUtc,
   wallFromZoned: (zoned, zone) => wallFromUtc(utcFromZoned(zoned), zone),
@@ -30,6 +34,7 @@ export const INTRINSICS: OwnIntrinsics = {
   listFilter: named('filter'),
   listSum: (list) =>
     spark`aggregate(${list}, CAST(NULL AS DOUBLE), (total, term) -> coalesce(total + term, total, term))`,
+  listPositions: (list) => spark`transform(${list}, (listed, i) -> i + 1)`,
   listTake: (list, count) => spark`slice(${list}, 1, ${count})`,
   listItem: named('try_element_at'),
 };

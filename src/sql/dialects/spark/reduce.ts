@@ -1,4 +1,4 @@
-import { call, expr, number, when } from '../../../expression/build.js';
+import { call, expr, number, struct, when } from '../../../expression/build.js';
 import { isTemporal } from '../../../expression/data-type.js';
 import { child, type Expr } from '../../../expression/tree.js';
 import { type Reduction, resultType } from '../../../functions/reducers.js';
@@ -26,6 +26,7 @@ export function reduce(reduction: Reduction<Reducing>, window: string | undefine
   if (reducer === 'count' && reduction.args.length === 0) {
     return place(condition ? call('count', when(condition, number(1))) : spark`count(*)`);
   }
+  if (reducer === 'totals') return totals(reduction, place);
   const args = guardedArgs(reduction);
   const [value] = args;
   const fromList = value && fromCollected(reduction, value, place, window !== undefined);
@@ -71,14 +72,33 @@ function frequencies(list: Expr): Expr {
     'value', CAST(coalesce(get(starts, run + 1), size(items)) - i AS BIGINT))))[0])[0]`;
 }
 
+/** Likewise, and adds up each run's weights. */
+function totals(reduction: Reduction<Reducing>, place: Place): Expr {
+  const weight = child(reduction, 1);
+  const entry = struct([
+    ['key', child(reduction)],
+    ['value', weight],
+  ]);
+  const entries = place(call('collect_list', when(reduction.condition, entry)));
+  const run = spark`transform(slice(items, i + 1, coalesce(get(starts, run + 1), size(items)) - i), item -> item.value)`;
+  return spark`transform(array(sort_array(${entries})), items ->
+    transform(array(filter(transform(items, (item, i) -> i), i -> items[i].key IS DISTINCT FROM get(items, i - 1).key)), starts ->
+    transform(starts, (i, run) -> named_struct('key', items[i].key, 'value', ${sumOf(run, weight)})))[0])[0]`;
+}
+
+/** The sum of a list of values such as `value`. */
+function sumOf(list: Expr, value: Expr): Expr {
+  const type = resultType({ reducer: 'sum', args: [value] });
+  const target = words(type?.name ? sparkType(type) : type?.family === 'integer' ? 'BIGINT' : 'DOUBLE');
+  return spark`aggregate(${list}, CAST(NULL AS ${target}),
+    (total, term) -> CAST(coalesce(total, 0) + term AS ${target}))`;
+}
+
 /** A window takes no DISTINCT. */
 function overDistinct(reduction: Reduction<Reducing>, values: Expr): Expr {
   const count = spark`CAST(size(${values}) AS BIGINT)`;
   if (reduction.reducer === 'count') return count;
-  const type = resultType({ ...reduction, reducer: 'sum' });
-  const target = words(type?.name ? sparkType(type) : type?.family === 'integer' ? 'BIGINT' : 'DOUBLE');
-  const total = spark`aggregate(${values}, CAST(NULL AS ${target}),
-    (total, term) -> CAST(coalesce(total, 0) + term AS ${target}))`;
+  const total = sumOf(values, child(reduction));
   return reduction.reducer === 'sum' ? total : expr`@divide(${total}, nullif(${count}, 0))`;
 }
 
