@@ -15,10 +15,24 @@ export interface Written {
   readonly rowCount: number;
 }
 
+/** The live files of a Delta table, for an engine that reads them as plain Parquet. */
+export interface TableLayout {
+  readonly columns: readonly Column[];
+  readonly parts: readonly TablePart[];
+}
+
+/** Files with the same columns and partition values. */
+export interface TablePart {
+  readonly files: readonly string[];
+  readonly stored: readonly Column[];
+  readonly partition: Readonly<Record<string, string | null>>;
+}
+
 /** A source as Windrow's own readers see it. Its `relation` is DuckDB's SQL. */
 export interface LocalSource extends BoundSource {
   readonly files: readonly string[];
   readonly format: string;
+  readonly table?: TableLayout;
   /** What was detected, each worded as the option that would state it. */
   readonly guesses: readonly string[];
 }

@@ -1,14 +1,14 @@
-import { atUtc } from '../expression/clock.js';
 import { cast, intrinsic } from '../expression/build.js';
-import type { Horizon, SharedAnchor, Step } from '../resolve/model.js';
+import { atUtc } from '../expression/clock.js';
+import type { Horizon, SharedAnchor } from '../resolve/model.js';
 import { completeUntil } from '../sql/horizons.js';
 import { printStatement } from '../sql/print-statement.js';
 import { upTo } from '../sql/statement.js';
 import { cellAt } from '../time/grid.js';
 import { gridOfPeriods } from '../time/period-kind.js';
 import { epochDayOf } from '../time/written-time.js';
-import { firstDayOfCell, midnightOf } from './days.js';
 import type { Backfill } from './context.js';
+import { firstDayOfCell, midnightOf } from './days.js';
 import { reachOf } from './reach.js';
 
 /**
@@ -25,15 +25,6 @@ export async function completenessTerms(backfill: Backfill): Promise<(day: numbe
       const { last } = reachOf([{ name: end.name, end }], [latestAnchor(step.body.anchor, day)], step.zone, events);
       return epochDayOf(wall) > last ? [] : `${id} ${wall}`;
     });
-}
-
-/** What `complete_until` states in some steps, for a digest. */
-export function statedCompleteness(steps: readonly Step[]): string[] {
-  return steps.flatMap(({ horizons }) =>
-    horizons.flatMap(({ id, completeUntil: stated }) =>
-      stated ? `${id} ${stated.kind} ${'micros' in stated ? stated.micros : ''}` : [],
-    ),
-  );
 }
 
 async function wallClockLimit({ session, prepared: { planned }, layout }: Backfill, horizon: Horizon): Promise<bigint> {

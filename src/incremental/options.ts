@@ -26,7 +26,7 @@ export function incrementalFolder({ incremental, overwrite, output, format = 'pa
     return undefined;
   }
   if (!output) fail('invalid_argument', '`--incremental` needs a folder to write to.', 'Name one with -o.');
-  if (format !== 'parquet' || /\.(csv|tsv|jsonl?|ndjson)(\.gz)?$/i.test(output)) {
+  if (format !== 'parquet' || /\.(csv|tsv|jsonl?|ndjson|arrows?|feather)(\.gz)?$/i.test(output)) {
     fail(
       'invalid_argument',
       '`--incremental` writes a folder of Parquet files.',

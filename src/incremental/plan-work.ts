@@ -1,8 +1,8 @@
 import type { SharedAnchor } from '../resolve/model.js';
 import { eventSetsOf } from '../resolve/parts.js';
-import { completenessTerms, statedCompleteness } from './completeness.js';
+import { completenessTerms } from './completeness.js';
 import type { Days } from './days.js';
-import { digestOf } from './digest.js';
+import { digestOf, statedCompleteness } from './digest.js';
 import type { FolderWriter } from './folder/writer.js';
 import type { Manifest } from './folder/manifest.js';
 import { nameOfDay } from './folder/partition-files.js';

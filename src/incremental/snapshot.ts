@@ -27,8 +27,8 @@ export async function withSnapshots(backfill: Backfill, spec: SpecInput): Promis
     const table = await session.materialize(`SELECT ${items.join(', ')} FROM ${from}`);
     return { ...bound, relation: { kind: 'from', sql: table } };
   };
-  const { model } = await prepare(session, spec, options, 'run', { ...duckdb, bindSource });
-  return { ...backfill, model, layout: layoutOf(model) };
+  const { model, planned } = await prepare(session, spec, options, 'run', { ...duckdb, bindSource });
+  return { ...backfill, model, layout: layoutOf(model), prepared: { ...backfill.prepared, model, planned } };
 }
 
 /** Files are watched by their stamps, and nobody can write to a database file while Windrow has it open. */

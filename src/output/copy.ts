@@ -1,12 +1,15 @@
+import { mkdtempSync } from 'node:fs';
+import path from 'node:path';
 import { type Conversion, convertColumns } from '../engines/duckdb/convert.js';
 import { parquetValue } from '../engines/duckdb/parquet-values.js';
 import { described, type Described, type Session } from '../engines/duckdb/session.js';
 import type { Written } from '../engines/engine.js';
+import { literalPath } from '../engines/paths.js';
 import type { Column } from '../spec/source-request.js';
 import { quoteText } from '../sql/dialects/duckdb/quoting.js';
 import { csvValue, guardedHeading, jsonValue } from './text-values.js';
 
-export const FILE_FORMATS = ['parquet', 'csv', 'tsv', 'json', 'jsonl'] as const;
+export const FILE_FORMATS = ['parquet', 'csv', 'tsv', 'json', 'jsonl', 'arrow', 'arrows'] as const;
 export type FileFormat = (typeof FILE_FORMATS)[number];
 
 export interface Encoding {
@@ -18,7 +21,7 @@ export interface Encoding {
 
 export type { Written };
 
-const COPY_OPTIONS: Readonly<Record<FileFormat, string>> = {
+const COPY_OPTIONS: Readonly<Record<Exclude<FileFormat, 'arrow' | 'arrows'>, string>> = {
   parquet: 'FORMAT parquet',
   csv: 'FORMAT csv, HEADER true',
   tsv: "FORMAT csv, HEADER true, DELIMITER '\t'",
@@ -33,8 +36,16 @@ export async function copyToFile(
   file: string,
   encoding: Encoding,
 ): Promise<Written> {
+  const { format } = encoding;
+  if (format === 'arrow' || format === 'arrows') {
+    const rows = path.join(mkdtempSync(path.join(session.scratchFolder(), 'result-')), 'rows.parquet');
+    const written = await copyToFile(session, query, rows, { format: 'parquet' });
+    const { writeArrow } = await import('./arrow.js');
+    await writeArrow(session, parquetQuery(rows), written.rowCount, file, format === 'arrow' ? 'file' : 'stream');
+    return written;
+  }
   const { sql, columns } = await described(session, query);
-  const options = [COPY_OPTIONS[encoding.format], 'USE_TMP_FILE false', ...(encoding.gzip ? ['COMPRESSION gzip'] : [])];
+  const options = [COPY_OPTIONS[format], 'USE_TMP_FILE false', ...(encoding.gzip ? ['COMPRESSION gzip'] : [])];
   const statement = `COPY (${encoded(sql, columns, encoding)}) TO ${quoteText(file)} (${options.join(', ')})`;
   const [written] = await session.query(statement, { progress: true });
   return { columns: columns.map(({ name }) => name), rowCount: Number(written?.Count) };
@@ -42,8 +53,7 @@ export async function copyToFile(
 
 /** The query that reads back a result which is in a Parquet file already. */
 export function parquetQuery(file: string): string {
-  const literal = file.replace(/[*?[]/g, '[$&]');
-  return `SELECT * FROM read_parquet(${quoteText(literal)}, hive_partitioning = false)`;
+  return `SELECT * FROM read_parquet(${quoteText(literalPath(file))}, hive_partitioning = false)`;
 }
 
 function encoded(sql: string, columns: readonly Column[], { format, formulaGuard = true }: Encoding): string {

@@ -15,6 +15,8 @@ export interface OutputOptions {
 
 const OTHER_EXTENSIONS = new Map<string, FileFormat>([
   ['pq', 'parquet'],
+  ['feather', 'arrow'],
+  ['ipc', 'arrow'],
   ['ndjson', 'jsonl'],
 ]);
 
@@ -34,6 +36,7 @@ export function outputFile(path: string, { format, formulaGuard }: OutputOptions
     fail('invalid_argument', `The name ${path} says ${implied}, but the format is ${chosen}.`, 'Leave out --format.');
   }
   if (gzip && chosen === 'parquet') fail('invalid_argument', 'Parquet is compressed already.', 'Leave out `.gz`.');
+  if (gzip && chosen.startsWith('arrow')) fail('invalid_argument', 'Arrow is not written gzipped.', 'Leave out `.gz`.');
   return { path, format: chosen, gzip: gzip !== undefined, formulaGuard };
 }
 

@@ -1,6 +1,8 @@
 import { WindrowError } from '../diagnostics/windrow-error.js';
 import { engineLine } from '../engines/duckdb/engine-error.js';
 
+export const ELSEWHERE = 'Read it through a DuckDB extension with `source: {sql: …}`, or export it to Parquet.';
+
 /** A failure that a reader has already put in its own words. */
 class UnreadableSource extends WindrowError {}
 

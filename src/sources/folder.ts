@@ -1,6 +1,6 @@
 import { statSync } from 'node:fs';
 import path from 'node:path';
-import { formatByContent, formatByName } from './formats/index.js';
+import { formatByContent, formatByName, PACKED } from './formats/index.js';
 import type { FileFormat } from './inspection.js';
 import { firstLine } from './text/stream.js';
 
@@ -30,15 +30,19 @@ export interface Selection {
 export async function selectData(all: readonly string[], stated: FileFormat | undefined): Promise<Selection> {
   const isNote = (file: string): boolean => NOTES.test(path.basename(file));
   const byName = (file: string): FileFormat | undefined => (isNote(file) ? undefined : formatByName(file));
-  const named = all.filter((file) => (stated ? byName(file) === stated : byName(file)));
-  const unnamed = all.filter((file) => !byName(file) && statSync(file).size > 0);
+  const present = new Set(all);
+  // An archive beside its own unpacked copy would count every row twice.
+  const twins = all.filter((file) => PACKED.test(file) && present.has(file.replace(PACKED, '')));
+  for (const twin of twins) present.delete(twin);
+  const named = [...present].filter((file) => (stated ? byName(file) === stated : byName(file)));
+  const unnamed = [...present].filter((file) => !byName(file) && statSync(file).size > 0);
   const candidates = unnamed.filter((file) => !BACKUP.test(file));
   // Hive and Athena write files with no extension at all.
   const models = named.length > 0 ? named : await likeliestData(candidates.filter((file) => !isNote(file)));
   const isAlike = candidates.length > 0 ? await likenessTo(models, stated) : undefined;
   const files = new Set(models);
   for (const file of candidates) if (await isAlike?.(file)) files.add(file);
-  return { files: [...files], skipped: unnamed.filter((file) => !files.has(file) && !isNote(file)) };
+  return { files: [...files], skipped: [...twins, ...unnamed].filter((file) => !files.has(file) && !isNote(file)) };
 }
 
 /** Those that show a format in their first bytes, or else all, which may be CSV. */

@@ -10,7 +10,9 @@ import type { FileFormat, InspectedSource, Inspection, ReadResult } from './insp
 import { listFiles, stampOf } from './list-files.js';
 import { withDefinitions } from './query-files.js';
 import { readRemote } from './remote.js';
+import { Tables } from './table-formats.js';
 import { readTyped } from './typed-relation.js';
+import { isPipe, unpack } from './unpack.js';
 
 export type { InspectedSource } from './inspection.js';
 
@@ -24,19 +26,29 @@ export async function inspectSource(
   { convert }: { readonly convert: boolean },
 ): Promise<InspectedSource> {
   const options = request.source.kind === 'files' ? request.source.options : {};
-  const inspection: Inspection = {
-    session,
-    request,
-    options,
-    isForPrint: !convert,
-    guesses: new Set(),
-    warnings: new Set(),
-  };
+  const tables = new Tables(session, options.version);
+  const originals = new Map<string, string>();
+  const inUsersTerms = (text: string): string =>
+    [...originals].reduce((named, [copy, original]) => named.replaceAll(copy, original), text);
   try {
-    const { files, skipped } = await whileReading(request.id, () => listFiles(request.source));
-    const stamps = new Map(files.map((file) => [file, stampOf(file)]));
-    if (skipped.length > 0) inspection.warnings.add(skippedWarning(skipped));
-    const [format, { columns, relation, converted = false }] = await read(inspection, files);
+    const listing = await whileReading(request.id, () => listFiles(request.source, tables));
+    const { skipped, snapshots } = listing;
+    const stamps = new Map(listing.files.filter((file) => !isPipe(file)).map((file) => [file, stampOf(file)]));
+    const warnings = new Set(skipped.length > 0 ? [skippedWarning(skipped)] : []);
+    const inspection: Inspection = {
+      session,
+      request,
+      options,
+      isForPrint: !convert,
+      snapshots,
+      originals,
+      guesses: new Set(),
+      warnings,
+    };
+    const files: string[] = [];
+    for (const file of listing.files) files.push(await whileReading(file, () => unpack(inspection, file)));
+    const [format, { columns, relation, table, ...result }] = await read(inspection, files);
+    const converted = result.converted === true || files.some((file) => originals.has(file));
     return {
       columns,
       relation: converted && !convert ? undefined : relation,
@@ -44,16 +56,23 @@ export async function inspectSource(
       stamps,
       definition: await definitionOf(inspection),
       format,
+      table,
       typesGuessed: format in FORMATS && FORMATS[format as FileFormat].isText,
       guesses: [...inspection.guesses],
-      warnings: [...inspection.warnings],
+      warnings: [...warnings].map(inUsersTerms),
       needsConversion: converted,
     };
   } catch (error) {
     if (session.signal?.aborted) throw cancelled();
     if (!(error instanceof WindrowError)) throw error;
     const [first = error] = error.problems;
-    throw new WindrowError({ ...first, place: { path: request.path } }, [], { cause: error.cause });
+    // SQL is printed even for a source that is out of reach, but for a table that SQL would read removed files.
+    const code = tables.areInvolved && !convert ? 'invalid_data' : first.code;
+    throw new WindrowError(
+      { ...first, code, message: inUsersTerms(first.message), place: { path: request.path } },
+      [],
+      { cause: error.cause },
+    );
   }
 }
 
@@ -81,7 +100,10 @@ async function read(
   }
   if (source.paths.some(isRemote)) return ['remote', await readRemote(inspection, source.paths)];
   return whileReading(nameFiles(files), async () => {
-    const format = inspection.options.format ?? (await commonFormat(inspection, files));
+    const format =
+      inspection.snapshots.length > 0
+        ? 'delta'
+        : (inspection.options.format ?? (await commonFormat(inspection, files)));
     return [format, await (await FORMATS[format].loadReader())(inspection, files)];
   });
 }

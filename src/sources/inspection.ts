@@ -1,5 +1,6 @@
 import type { Session } from '../engines/duckdb/session.js';
-import type { BoundSource, SourceRequest } from '../spec/source-request.js';
+import type { TableLayout } from '../engines/engine.js';
+import type { BoundSource, Column, SourceRequest } from '../spec/source-request.js';
 import type { ReaderOptions } from '../spec/source-schema.js';
 
 export const ZONED = 'TIMESTAMP WITH TIME ZONE';
@@ -7,9 +8,9 @@ export const ZONED = 'TIMESTAMP WITH TIME ZONE';
 export type FileFormat = NonNullable<ReaderOptions['format']>;
 
 export interface InspectedSource extends BoundSource {
-  /** The local files that are read, in name order. */
+  /** The local files that are read, in order. A pipe or an archive is represented by its unpacked copy. */
   readonly files: readonly string[];
-  /** For each file, a text that changes when the file does. It is taken before the file is read. */
+  /** For each of the user's files, a text that changes when the file does. It is taken before the file is read. */
   readonly stamps: ReadonlyMap<string, string>;
   /** The SQL behind a table or a query, with that of the views which it uses. */
   readonly definition?: string;
@@ -19,6 +20,21 @@ export interface InspectedSource extends BoundSource {
   readonly warnings: readonly string[];
   /** DuckDB cannot read the files unaided. Unless they were converted, there is no `relation`. */
   readonly needsConversion: boolean;
+  readonly table?: TableLayout;
+}
+
+/** A table at one version. */
+export interface Snapshot {
+  readonly root: string;
+  readonly version: number;
+  readonly columns: readonly Column[];
+  readonly files: readonly LiveFile[];
+}
+
+export interface LiveFile {
+  readonly file: string;
+  /** The value of each partition column, as text. */
+  readonly partition: Readonly<Record<string, string | null>>;
 }
 
 /** What every reader works with, and where it notes what the user should know. */
@@ -28,6 +44,10 @@ export interface Inspection {
   readonly options: ReaderOptions;
   /** The SQL is to be printed and kept, not run at once. */
   readonly isForPrint: boolean;
+  /** The tables that the files belong to. */
+  readonly snapshots: readonly Snapshot[];
+  /** For each scratch copy, what messages should call it. */
+  readonly originals: Map<string, string>;
   readonly guesses: Set<string>;
   readonly warnings: Set<string>;
 }
@@ -35,6 +55,7 @@ export interface Inspection {
 /** The columns that a format's reader found, and the SQL that gives the rows. */
 export interface ReadResult extends Required<Omit<BoundSource, 'typesGuessed'>> {
   readonly converted?: boolean;
+  readonly table?: TableLayout;
 }
 
 /** An option as YAML, ready to paste into a spec. */

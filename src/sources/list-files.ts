@@ -1,4 +1,4 @@
-import { realpathSync, type Stats, statSync } from 'node:fs';
+import { existsSync, realpathSync, type Stats, statSync } from 'node:fs';
 import path from 'node:path';
 import { globSync } from 'tinyglobby';
 import { fail } from '../diagnostics/windrow-error.js';
@@ -6,26 +6,34 @@ import { isRemote } from '../engines/paths.js';
 import type { Source } from '../spec/source-request.js';
 import { isNeverData, isSetAside, selectData, type Selection } from './folder.js';
 import { formatByName } from './formats/index.js';
-import type { FileFormat } from './inspection.js';
-import { refuseTable, tableFinder } from './table-formats.js';
+import type { FileFormat, Snapshot } from './inspection.js';
+import type { Tables } from './table-formats.js';
+import { isPipe } from './unpack.js';
 
 const RELATIVE = 'Paths are relative to the spec file.';
 
-/** The local files of a source, each once and in name order. Tables, queries and URLs have none. */
-export async function listFiles(source: Source): Promise<Selection> {
+export interface Listing extends Selection {
+  /** The tables that some of the files belong to, each with just those files. */
+  readonly snapshots: readonly Snapshot[];
+}
+
+/** The local files of a source, each once: plain ones in name order, and then those of tables. */
+export async function listFiles(source: Source, tables: Tables): Promise<Listing> {
+  if (source.kind !== 'files') return { files: [], skipped: [], snapshots: [] };
+  const { format, version } = source.options;
   const found: Selection[] = [];
-  if (source.kind === 'files') {
-    for (const one of source.paths) if (!isRemote(one)) found.push(await expand(one, source.options.format));
+  for (const one of source.paths) if (!isRemote(one)) found.push(await expand(one, format, tables));
+  const { files, skipped } = joined(found);
+  const snapshots = tables.selected();
+  if (version !== undefined && snapshots.length !== 1) {
+    fail('invalid_value', `\`version\` applies to one Delta table, and this source has ${snapshots.length || 'none'}.`);
   }
-  const files = distinct(found.flatMap((one) => one.files));
   const read = new Set(files.map((file) => path.resolve(file)));
-  const skipped = distinct(found.flatMap((one) => one.skipped)).filter((file) => !read.has(path.resolve(file)));
-  const tableAt = tableFinder();
-  for (const file of [...files, ...skipped].filter(mayBelongToTable)) {
-    const table = tableAt(path.dirname(realpathSync.native(file)));
-    if (table) refuseTable(table);
-  }
-  return { files, skipped };
+  return {
+    files: [...distinct(files), ...snapshots.flatMap((snapshot) => snapshot.files.map(({ file }) => file))],
+    skipped: distinct(skipped).filter((file) => !read.has(path.resolve(file))),
+    snapshots,
+  };
 }
 
 /** Changes whenever the file does. A copy can keep the time of modification, but nothing keeps the time of change. */
@@ -34,44 +42,79 @@ export function stampOf(file: string): string {
   return stats ? `${stats.size}:${stats.mtimeNs}:${stats.ctimeNs}` : 'missing';
 }
 
-function mayBelongToTable(file: string): boolean {
-  return (formatByName(file) ?? 'parquet') === 'parquet' || file.endsWith('.metadata.json');
+function joined(found: readonly Selection[]): Selection {
+  return { files: found.flatMap(({ files }) => files), skipped: found.flatMap(({ skipped }) => skipped) };
 }
 
 function distinct(files: readonly string[]): string[] {
   return [...new Map(files.map((file) => [path.resolve(file), file])).values()].sort();
 }
 
-async function expand(location: string, format: FileFormat | undefined): Promise<Selection> {
+/** Gives the plain files at a location, and selects those of tables in `tables`. */
+async function expand(location: string, format: FileFormat | undefined, tables: Tables): Promise<Selection> {
+  if (isPipe(location)) return { files: [location], skipped: [] };
   const stats = statsOf(location);
-  if (stats?.isFile()) return { files: [location], skipped: [] };
-  if (stats && !stats.isDirectory()) {
-    fail('unreadable_source', `${location} is a pipe or a device.`, 'Save its contents to a file first.');
+  if (stats && !stats.isFile() && !stats.isDirectory()) {
+    fail('unreadable_source', `${location} is a device.`, 'Save its contents to a file first.');
   }
-  const found = stats ? await inFolder(location, format) : await matching(location, format);
-  if (found.files.length > 0) return found;
-  return stats
-    ? fail('file_not_found', `The folder ${location} holds no ${format ?? 'data'} files.`)
-    : fail('file_not_found', `No file matches ${location}.`, RELATIVE);
+  const before = tables.selections;
+  const found = stats ? await atPath(location, format, tables) : await matching(location, format, tables);
+  if (found.files.length > 0 || tables.selections > before) return found;
+  if (stats?.isDirectory()) fail('file_not_found', `The folder ${location} holds no ${format ?? 'data'} files.`);
+  if (stats)
+    fail(
+      'invalid_data',
+      `${location} lies in a Delta table, and is not among its live files.`,
+      "Name the table's folder.",
+    );
+  return fail('file_not_found', `No file matches ${location}.`, RELATIVE);
 }
 
-async function matching(glob: string, format: FileFormat | undefined): Promise<Selection> {
+async function matching(glob: string, format: FileFormat | undefined, tables: Tables): Promise<Selection> {
   const parts = glob.split(path.sep === '/' ? '/' : /[\\/]/);
   const firstWild = parts.findIndex((part, at) => /[*?[{]/.test(part) && !statsOf(parts.slice(0, at + 1).join('/')));
   if (firstWild < 0) fail('file_not_found', `There is no file ${glob}.`, RELATIVE);
   const base = firstWild === 0 ? '.' : `${parts.slice(0, firstWild).join('/')}/`;
-  const { files: matches, skipped } = search(base, parts.slice(firstWild).join('/'), false);
-  const found: Selection[] = [{ files: [], skipped }];
-  for (const match of matches) {
-    found.push(statsOf(match)?.isDirectory() ? await inFolder(match, format) : { files: [match], skipped: [] });
+  const pattern = parts.slice(firstWild).join('/').replace(/[()]/g, '\\$&');
+  const { files: matches, skipped } = search(base, pattern, false);
+  const found: Selection[] = [{ files: [], skipped: skipped.filter((file) => !tables.holding(file)) }];
+  for (const match of matches) found.push(await atPath(match, format, tables));
+  const met = new Set(matches.map((match) => tables.holding(match)).filter((table) => table !== undefined));
+  if (met.size > 0 && readsTables(format)) {
+    // The log may list files that match but are gone, which must not pass unnoticed.
+    const isMatch = (await import('picomatch')).default(pattern);
+    const real = realpathSync.native(base);
+    for (const table of met)
+      await tables.select(table, base, (file) => isMatch(path.relative(real, file)) && !existsSync(file));
   }
-  return { files: found.flatMap((one) => one.files), skipped: found.flatMap((one) => one.skipped) };
+  return joined(found);
 }
 
-async function inFolder(folder: string, format: FileFormat | undefined): Promise<Selection> {
-  const found = search(folder, '**', true);
-  const { files, skipped } = await selectData(found.files, format);
-  return { files, skipped: [...skipped, ...found.skipped] };
+async function atPath(location: string, format: FileFormat | undefined, tables: Tables): Promise<Selection> {
+  const isFolder = statsOf(location)?.isDirectory();
+  const found = isFolder ? search(location, '**', true) : { files: [location], skipped: [] };
+  const own = isFolder && readsTables(format) ? tables.holding(location) : undefined;
+  if (own && own.root === realpathSync.native(location)) {
+    await tables.select(own, location, 'all');
+    return { files: [], skipped: [] };
+  }
+  const plain: string[] = [];
+  for (const file of found.files) {
+    const table = mayBelongToTable(file) ? tables.holding(file) : undefined;
+    if (!table) plain.push(file);
+    else if (readsTables(format)) await tables.selectFound(table, location, file);
+  }
+  if (!isFolder) return { files: plain, skipped: [] };
+  const { files, skipped } = await selectData(plain, format);
+  return { files, skipped: [...skipped, ...found.skipped.filter((file) => !tables.holding(file))] };
+}
+
+function readsTables(format: FileFormat | undefined): boolean {
+  return format === undefined || format === 'parquet' || format === 'delta';
+}
+
+function mayBelongToTable(file: string): boolean {
+  return (formatByName(file) ?? 'parquet') === 'parquet' || file.endsWith('.metadata.json');
 }
 
 /** A name that would be skipped counts where the pattern itself starts with its odd first letter. */
@@ -80,7 +123,7 @@ function search(base: string, pattern: string, onlyFiles: boolean): Selection {
   const hasName = (match: string, test: (name: string) => boolean): boolean =>
     match.split('/').some((name) => test(name) && !(/^[._]/.test(name) && initials.has(name[0])));
   const found: Selection = { files: [], skipped: [] };
-  for (const match of globSync(pattern.replace(/[()]/g, '\\$&'), { cwd: base, onlyFiles, expandDirectories: false })) {
+  for (const match of globSync(pattern, { cwd: base, onlyFiles, expandDirectories: false })) {
     const location = path.join(base, match);
     if (hasName(match, isNeverData)) continue;
     if (!hasName(match, isSetAside)) found.files.push(location);

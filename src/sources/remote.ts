@@ -1,7 +1,7 @@
 import { fail } from '../diagnostics/windrow-error.js';
 import { isRemote } from '../engines/paths.js';
 import { quoteText } from '../sql/dialects/duckdb/quoting.js';
-import { CSV_SETTINGS } from '../sql/dialects/duckdb/read.js';
+import { CSV_SETTINGS, packedFormOf } from '../sql/dialects/duckdb/read.js';
 import { nameFiles } from './failures.js';
 import { formatByName } from './formats/index.js';
 import type { Inspection, ReadResult } from './inspection.js';
@@ -15,7 +15,9 @@ export function readRemote(inspection: Inspection, urls: readonly string[]): Pro
   const { format: stated, ...options } = inspection.options;
   const format = stated ?? formatByName(urls[0]?.replace(/[?#].*/, '') ?? '') ?? 'parquet';
   if (!urls.every(isRemote)) fail('invalid_value', 'A source cannot mix URLs and local files.');
-  if (format === 'excel') fail('unreadable_source', 'A workbook cannot be read from a URL.', 'Download it first.');
+  const local =
+    format === 'excel' ? 'a workbook' : packedFormOf({ kind: 'files', paths: urls, options: inspection.options });
+  if (local) fail('unreadable_source', `Windrow cannot read ${local} from a URL.`, 'Download it first.');
   const settings = Object.entries(options).map(([name, value]) => {
     const setting = format === 'csv' ? URL_SETTINGS[name] : undefined;
     if (!setting) fail('invalid_value', `\`${name}\` applies only to local files.`, 'Download the file, or use `sql`.');

@@ -19,9 +19,10 @@ const columnTypeSchema = z.enum([
 export const fileSourceSchema = z.strictObject({
   path: paths.describe('A file, folder, glob or URL, or a list of them, relative to the spec file.'),
   format: z
-    .enum(['parquet', 'csv', 'json', 'excel'])
+    .enum(['parquet', 'csv', 'json', 'excel', 'arrow', 'delta'])
     .optional()
     .describe('The file format, where neither the extension nor the first bytes tell.'),
+  version: z.int().min(0).optional().describe('The version of a Delta table. By default, the newest.'),
   encoding: z.string().min(1).optional().describe('The encoding of a text file, such as `utf-16le` or `windows-1250`.'),
   delimiter: z.string().min(1).max(4).optional().describe('What separates the fields of a CSV file.'),
   quote: z.string().max(1).optional().describe('What encloses a CSV field: `"` by default, or empty for nothing.'),

@@ -2,14 +2,18 @@ import path from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { listFiles } from '../../src/sources/list-files.js';
-import { folderWith, read, refusal } from './reading.js';
+import { Tables } from '../../src/sources/table-formats.js';
+import { folderWith, read, refusal, session } from './reading.js';
 
 const NAMES = ['b.csv', 'a.csv', 'sub/c.csv', '_SUCCESS', '.a.csv.crc', '_tmp/d.csv', '~$e.xlsx', 'README.txt'];
 
 async function listed(...paths: string[]): Promise<string[]> {
   const folder = await folderWith(Object.fromEntries(NAMES.map((name) => [`in (1) [x]/${name}`, ''])));
   const base = path.join(folder, 'in (1) [x]');
-  const { files } = await listFiles({ kind: 'files', paths: paths.map((one) => path.join(base, one)), options: {} });
+  const { files } = await listFiles(
+    { kind: 'files', paths: paths.map((one) => path.join(base, one)), options: {} },
+    new Tables(session),
+  );
   return files.map((file) => path.relative(base, file));
 }
 

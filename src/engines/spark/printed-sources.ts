@@ -1,8 +1,12 @@
 import { WindrowError } from '../../diagnostics/windrow-error.js';
+import { parseType } from '../../expression/data-type.js';
 import type { Column, SourceRequest } from '../../spec/source-request.js';
 import { quoteText } from '../../sql/dialects/duckdb/quoting.js';
+import * as spark from '../../sql/dialects/spark/quoting.js';
+import { asOneGlob } from '../../sql/dialects/spark/read.js';
+import { sparkType } from '../../sql/dialects/spark/types.js';
 import type { Session } from '../duckdb/session.js';
-import type { Binder, LocalSource } from '../engine.js';
+import type { Binder, EngineSource, LocalSource, TableLayout, TablePart } from '../engine.js';
 import { literalPath } from '../paths.js';
 import { ZONED } from './schema.js';
 
@@ -11,7 +15,9 @@ export function printingBinder(session: Session): Binder {
   return {
     dialect: 'spark',
     async bindSource(request, { inspect }) {
-      const { relation, ...source } = await asSparkReads(session, request, await inspect());
+      const local = await inspect();
+      if (local.format === 'delta') return liveFiles(request, local.table);
+      const { relation, ...source } = await asSparkReads(session, request, local);
       const warning = `The engine cannot read \`${request.id}\` unaided, so this SQL may not read it rightly. \`windrow run\` converts it.`;
       return { ...source, warnings: relation ? [] : [warning] };
     },
@@ -19,6 +25,7 @@ export function printingBinder(session: Session): Binder {
 }
 
 async function asSparkReads(session: Session, request: SourceRequest, source: LocalSource): Promise<LocalSource> {
+  if (!source.relation && source.format === 'parquet') refuse(request, 'a pipe or an archive');
   const detected = source.guesses.filter((guess) => !/^(partitions|time):/.test(guess));
   if (source.format === 'csv' && detected.length > 0) {
     throw new WindrowError({
@@ -36,4 +43,33 @@ async function asSparkReads(session: Session, request: SourceRequest, source: Lo
     return { name, type: stored === 'INT96' ? ZONED : stored === 'BYTE_ARRAY' ? 'VARCHAR' : type };
   };
   return { ...source, columns: source.columns.map(asStored) };
+}
+
+function refuse({ path }: SourceRequest, subject: string): never {
+  const message = `Spark SQL cannot read ${subject} unaided.`;
+  throw new WindrowError({ code: 'unsupported', message, hint: 'Use `run --engine spark`.', place: { path } });
+}
+
+/** Lists a Delta table's files, so that the SQL needs no Delta package. Partition values are those of the log. */
+function liveFiles(request: SourceRequest, table: TableLayout | undefined): EngineSource {
+  const { columns, parts } = table ?? refuse(request, 'a Delta table together with other files');
+  const items = (part?: TablePart): string => columns.map((column) => itemOf(column, part)).join(',\n  ');
+  const selects = parts.map((part) => {
+    const glob = asOneGlob(part.files.map((file) => file.replace(/[\\*?[\]{},]/g, '\\$&')));
+    return `SELECT\n  ${items(part)}\nFROM parquet.${spark.quoteName(glob)}`;
+  });
+  const sql = selects.length > 0 ? selects.join('\nUNION ALL\n') : `SELECT\n  ${items()}\nWHERE false`;
+  return { columns, relation: { kind: 'select', sql } };
+}
+
+function itemOf({ name, type }: Column, part: TablePart | undefined): string {
+  const quoted = spark.quoteName(name);
+  const cast = (value: string): string => `CAST(${value} AS ${sparkType(parseType(type))}) AS ${quoted}`;
+  const constant = part?.partition[name];
+  if (constant) return cast(spark.quoteText(type === ZONED ? constant.replace(/Z?$/, 'Z') : constant));
+  const stored = part?.stored.find((column) => column.name.toLowerCase() === name.toLowerCase())?.type;
+  if (constant === null || stored === undefined) return cast('NULL');
+  // Delta's `timestamp` is a time in UTC even where a file does not say so.
+  if (type === ZONED && stored === 'TIMESTAMP') return cast(`concat(CAST(${quoted} AS STRING), 'Z')`);
+  return stored === type || /^(INT96|STRUCT|MAP)|\]$/.test(stored) ? quoted : cast(quoted);
 }

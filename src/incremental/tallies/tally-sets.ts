@@ -71,7 +71,13 @@ async function rowsOfAddedFiles(
   const whole = backfill.sources.get(request.id);
   const added = addedFiles(earlierStates[request.id], backfill.inputs[request.id]);
   // How text is read is detected from all the files together.
-  if (!added?.length || whole?.format !== 'parquet' || whole.relation?.kind !== 'from') return undefined;
+  if (
+    !added?.length ||
+    (whole?.format !== 'parquet' && !whole?.table) ||
+    whole.needsConversion ||
+    whole.relation?.kind !== 'from'
+  )
+    return undefined;
   const [nameOf, names] = [namerIn(backfill.folder), new Set(added)];
   const paths = whole.files.filter((file) => names.has(nameOf(file)));
   const bound = await inspectSource(

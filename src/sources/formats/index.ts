@@ -1,10 +1,11 @@
 import { fail } from '../../diagnostics/windrow-error.js';
 import type { FileFormat, Inspection, ReadResult } from '../inspection.js';
 import { firstBytes, readBytes } from '../text/stream.js';
+import { dataEntries } from '../zip.js';
 
 /** All that the rest of Windrow knows of a file format. */
 interface Format {
-  readonly extension: RegExp;
+  readonly extension?: RegExp;
   /** How every such file starts, in hex. */
   readonly magic?: RegExp;
   /** Whether its values are text, whose types have to be inferred. */
@@ -20,12 +21,12 @@ export const FORMATS: Readonly<Record<FileFormat, Format>> = {
     loadReader: async () => (await import('./parquet.js')).readParquet,
   },
   csv: {
-    extension: /\.(csv|tsv|tab|psv|txt)(\.gz|\.zst)?$/i,
+    extension: /\.(csv|tsv|tab|psv|txt)$/i,
     isText: true,
     loadReader: async () => (await import('./csv/read-csv.js')).readCsv,
   },
   json: {
-    extension: /\.(json|jsonl|ndjson)(\.gz|\.zst)?$/i,
+    extension: /\.(json|jsonl|ndjson)$/i,
     isText: true,
     loadReader: async () => (await import('./json/read-json.js')).readJson,
   },
@@ -35,7 +36,16 @@ export const FORMATS: Readonly<Record<FileFormat, Format>> = {
     isText: true,
     loadReader: async () => (await import('./excel.js')).readExcel,
   },
+  arrow: {
+    extension: /\.(arrows?|feather|ipc)$/i,
+    magic: /^(4152524f5731|ffffffff.{6}00)/,
+    isText: false,
+    loadReader: async () => (await import('./arrow.js')).readArrow,
+  },
+  delta: { isText: false, loadReader: async () => (await import('./delta/read-delta.js')).readDelta },
 };
+
+export const PACKED = /\.(gz|zstd?|zip)$/i;
 
 const NAMES = Object.keys(FORMATS) as FileFormat[];
 
@@ -45,20 +55,25 @@ const OTHER_FORMATS: readonly (readonly [RegExp, string, string])[] = [
   [/^.{16}4455434b/, 'a DuckDB database', 'Pass it as `--database`, and write `source: {table: …}`.'],
   [/^53514c69746520666f/, 'an SQLite database', 'Export the table to Parquet or CSV.'],
   [/^(425a68..3141|fd377a58|377abcaf)/, 'compressed with bzip2, xz or 7-Zip', 'Unpack it, or use gzip.'],
-  [/^(4152524f5731|4f626a01|4f52430[a8])/, 'an Arrow, Avro or ORC file', 'Export it to Parquet.'],
+  [/^(4f626a01|4f52430[a8])/, 'an Avro or ORC file', 'Export it to Parquet.'],
+  [/^46454131/, 'a Feather file of version 1', 'Save it again with pyarrow, which writes version 2.'],
 ];
 
 export function formatByName(file: string): FileFormat | undefined {
-  return NAMES.find((name) => FORMATS[name].extension.test(file));
+  return NAMES.find((name) => FORMATS[name].extension?.test(file.replace(PACKED, '')));
+}
+
+export function formatByMagic(start: Buffer): FileFormat | undefined {
+  return NAMES.find((name) => FORMATS[name].magic?.test(start.toString('hex', 0, 8)));
 }
 
 /** The format that the first bytes show. CSV has no such sign. */
 export async function formatByContent(file: string): Promise<FileFormat | undefined> {
-  const hex = (await readBytes(file, 0, 8)).toString('hex');
-  const marked = NAMES.find((name) => FORMATS[name].magic?.test(hex));
+  const start = await firstBytes(file, 64).catch(() => Buffer.alloc(0));
+  const marked = formatByMagic(start);
+  if (marked === 'excel' && (await dataEntries(file).catch(() => 'workbook')) !== 'workbook') return undefined;
   if (marked) return marked;
-  const text = await firstBytes(file, 64).then(String, () => '');
-  return /^\s*(\{\s*"|\[\s*\{)/.test(text) ? 'json' : undefined;
+  return /^\s*(\{\s*"|\[\s*\{)/.test(start.toString()) ? 'json' : undefined;
 }
 
 /** Contents count for more than names, since exports often give a CSV file the extension .xls. */
@@ -68,7 +83,7 @@ async function detectFormat(file: string): Promise<FileFormat> {
   if (other) fail('unreadable_source', `${file} is ${other[1]}.`, other[2]);
   const [shown, named] = [await formatByContent(file), formatByName(file)];
   if (shown && shown !== 'json') return shown;
-  return named === 'parquet' || named === 'json' ? named : (shown ?? 'csv');
+  return named !== undefined && named !== 'csv' && named !== 'excel' ? named : (shown ?? 'csv');
 }
 
 /** The one format of all the files. */

@@ -13,10 +13,12 @@ const DAMAGED = 'The file may be cut short or still being written. If it is not 
 interface ParquetFile {
   readonly file: string;
   readonly columns: readonly Column[];
+  /** The columns that are stored as INT96. */
+  readonly oldTimes: readonly string[];
 }
 
 export async function readParquet(inspection: Inspection, files: readonly string[]): Promise<ReadResult> {
-  const described = await whileReading(nameFiles(files), () => describeFiles(inspection, files), DAMAGED);
+  const described = await describeFiles(inspection, files);
   const schemas = [...new Set(described.map(({ columns }) => columns))];
   const names = schemas.flat().map(({ name }) => name);
   const { settings } = findPartitions(inspection, files, names);
@@ -39,7 +41,11 @@ export async function readParquet(inspection: Inspection, files: readonly string
 }
 
 /** Files with equal schemas share one list of columns, so that thousands of files take few queries. */
-async function describeFiles(inspection: Inspection, files: readonly string[]): Promise<ParquetFile[]> {
+export function describeFiles(inspection: Inspection, files: readonly string[]): Promise<ParquetFile[]> {
+  return whileReading(nameFiles(files), () => describeAll(inspection, files), DAMAGED);
+}
+
+async function describeAll(inspection: Inspection, files: readonly string[]): Promise<ParquetFile[]> {
   const rows = await inspection.session.query(`
     SELECT
       file_name AS file,
@@ -54,7 +60,7 @@ async function describeFiles(inspection: Inspection, files: readonly string[]): 
     const { shape = file, old_times: oldTimes = [] } = byFile.get(path.resolve(file)) ?? {};
     const columns = schemas.get(shape) ?? (await describeFile(inspection, file, oldTimes as string[]));
     schemas.set(shape, columns);
-    described.push({ file, columns });
+    described.push({ file, columns, oldTimes: oldTimes as string[] });
   }
   return described;
 }
@@ -80,13 +86,13 @@ const WHOLE = /^U?(TINYINT|SMALLINT|INTEGER|BIGINT|HUGEINT)$/;
 const MOST_DIGITS = 38;
 
 /** A Parquet time of Spark's old kind, which DuckDB reads as a TIMESTAMP although it is a time in UTC. */
-const INT96 = 'INT96';
+export const INT96 = 'INT96';
 
 /**
  * Given the columns of all files, the cast that one file's column needs before they are united. DuckDB widens most
  * types rightly by itself. These are the cases where it would use the session's zone or lose digits.
  */
-function wideningOf(all: readonly Column[], request: SourceRequest): (column: Column) => string | undefined {
+export function wideningOf(all: readonly Column[], request: SourceRequest): (column: Column) => string | undefined {
   const typesByName = new Map<string, Set<string>>();
   for (const { name, type } of all) {
     typesByName.set(name.toLowerCase(), (typesByName.get(name.toLowerCase()) ?? new Set<string>()).add(type));

@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { pipeline, type Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { fail } from '../../diagnostics/windrow-error.js';
+import { fromZstandard } from './zstandard.js';
 
 /** The bytes at `position`, counted from the end if it is negative. */
 export async function readBytes(file: string, position: number, length: number): Promise<Buffer> {
@@ -16,19 +16,27 @@ export async function readBytes(file: string, position: number, length: number):
   }
 }
 
-export async function isGzipped(file: string): Promise<boolean> {
-  const magic = (await readBytes(file, 0, 4)).toString('hex');
-  if (magic === '28b52ffd')
-    fail('unreadable_source', `${file} is compressed with Zstandard.`, 'Unpack it, or use gzip.');
-  return magic.startsWith('1f8b');
+export type Compression = 'gzip' | 'zstd';
+
+export function compressionOf(start: Buffer): Compression | undefined {
+  const magic = start.toString('hex', 0, 4);
+  // A Zstandard file may start with a frame that is to be skipped.
+  return /^(28b52ffd|5.2a4d18)/.test(magic) ? 'zstd' : magic.startsWith('1f8b') ? 'gzip' : undefined;
 }
 
-/** The contents of a file, unpacked if it is gzipped. */
+/** What DuckDB takes a file's compression to be. */
+export function compressionByName(file: string): Compression | undefined {
+  return file.endsWith('.gz') ? 'gzip' : file.endsWith('.zst') ? 'zstd' : undefined;
+}
+
+/** The contents of a file, unpacked if it is compressed. */
 export async function* bytesOf(file: string, signal?: AbortSignal): AsyncGenerator<Buffer> {
-  const gzipped = await isGzipped(file);
+  const compression = compressionOf(await readBytes(file, 0, 4));
+  if (compression === 'zstd') checkFrames(file);
   const raw = createReadStream(file, { signal });
+  if (compression === 'zstd') return yield* fromZstandard(raw);
   // The pipeline hands any error to its last stream, whose reader then throws it.
-  const stream: Readable = gzipped ? pipeline(raw, createGunzip(), () => undefined) : raw;
+  const stream: Readable = compression ? pipeline(raw, createGunzip(), () => undefined) : raw;
   yield* stream as AsyncIterable<Buffer>;
 }
 

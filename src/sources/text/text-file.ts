@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { Readable } from 'node:stream';
 import { type Inspection, optionText } from '../inspection.js';
 import { decodeAs, decodeUnmarked, wideEncoding } from './encoding.js';
-import { bytesOf, firstBytes, isGzipped, linesOf } from './stream.js';
+import { bytesOf, type Compression, compressionOf, firstBytes, linesOf, readBytes } from './stream.js';
 
 const HEAD_BYTES = 256 * 1024;
 
@@ -10,7 +10,7 @@ export interface TextFile {
   readonly file: string;
   /** The first lines, or all of a short file. */
   readonly head: string;
-  readonly gzipped: boolean;
+  readonly compression: Compression | undefined;
   /** As far as the head shows, DuckDB can decode it. */
   readonly isUtf8: boolean;
   readonly hasByteOrderMark: boolean;
@@ -37,7 +37,7 @@ export async function openText(inspection: Inspection, file: string): Promise<Te
   return {
     file,
     head: isWhole || !wide ? head : head.slice(0, lastBreak(head)),
-    gzipped: await isGzipped(file),
+    compression: compressionOf(await readBytes(file, 0, 4)),
     isUtf8: /^utf-?8$/i.test(encoding ?? 'utf8') && isUtf8(lines),
     hasByteOrderMark: start.toString('hex', 0, 3) === 'efbbbf',
     text: () => decode(bytesOf(file, session.signal)),

@@ -3,7 +3,7 @@ import { CsvError, parse } from 'csv-parse';
 import { fail } from '../../../diagnostics/windrow-error.js';
 import type { Inspection } from '../../inspection.js';
 import { writeCopy } from '../../scratch-copy.js';
-import { readBytes } from '../../text/stream.js';
+import { compressionByName, readBytes } from '../../text/stream.js';
 import { findLine, type TextFile } from '../../text/text-file.js';
 import { convertRows, looksLikeFooter } from './convert.js';
 import { type CsvDialect, lineCounter, parserOptions, parseRows } from './dialect.js';
@@ -26,11 +26,11 @@ export async function regularPart(inspection: Inspection, table: CsvFile): Promi
   const { source, header, dialect } = table;
   if (footer || !startsRegularly(table)) return undefined;
   const path = source.isUtf8 ? source.file : await writeCopy(inspection, source.file, source.text());
-  const gzipped = source.isUtf8 && source.gzipped;
-  // The end of a gzipped file is out of reach, so there only a short one is checked.
-  const tail = gzipped ? source.head : (await readBytes(path, -TAIL_BYTES, TAIL_BYTES)).toString();
+  const compression = source.isUtf8 ? source.compression : undefined;
+  // The end of a compressed file is out of reach, so there only a short one is checked.
+  const tail = compression ? source.head : (await readBytes(path, -TAIL_BYTES, TAIL_BYTES)).toString();
   if (footer === undefined && endsWithFooter(inspection, tail, table)) return undefined;
-  const settings = gzipped === path.endsWith('.gz') ? [] : [`compression = '${gzipped ? 'gzip' : 'none'}'`];
+  const settings = compression === compressionByName(path) ? [] : [`compression = '${compression ?? 'none'}'`];
   return { ...originOf(table), path, header, dialect, settings };
 }
 

@@ -2,7 +2,7 @@ import { fail } from '../../../diagnostics/windrow-error.js';
 import { causeOf, isUnexplained, whileReading } from '../../failures.js';
 import type { Inspection, ReadResult } from '../../inspection.js';
 import { writeCopy } from '../../scratch-copy.js';
-import { linesOf } from '../../text/stream.js';
+import { compressionByName, linesOf } from '../../text/stream.js';
 import { findLine, openText, type TextFile } from '../../text/text-file.js';
 import { isArray, isJsonLines, isWholeObject, type JsonFile, NOT_JSON, readRecords } from './records.js';
 
@@ -15,14 +15,20 @@ export async function readJson(inspection: Inspection, files: readonly string[])
     else sources.push(source);
   }
   if (sources.length === 0) fail('invalid_data', `${files[0]} is empty, so it has no columns.`);
+  const byColumns = new Map<TextFile, string>();
+  for (const source of sources.filter(({ head }) => mayHoldColumns(head) && inspection.options.records === undefined)) {
+    const copy = await (await import('./columns.js')).transposed(inspection, source);
+    if (copy !== undefined) byColumns.set(source, copy);
+  }
   try {
     const originals = sources.map((source) => ({ source, path: source.file }));
-    if (sources.every(isRegular)) return await readRecords(inspection, originals);
+    if (byColumns.size === 0 && sources.every(isRegular)) return await readRecords(inspection, originals);
   } catch (error) {
     if (!isUnexplained(error)) throw error;
   }
   const copies: JsonFile[] = [];
-  for (const source of sources) copies.push(await convert(inspection, source));
+  for (const source of sources)
+    copies.push({ source, path: byColumns.get(source) ?? (await convert(inspection, source)) });
   try {
     return { ...(await readRecords(inspection, copies)), converted: true };
   } catch (error) {
@@ -31,18 +37,23 @@ export async function readJson(inspection: Inspection, files: readonly string[])
   }
 }
 
-function isRegular({ file, head, isUtf8, hasByteOrderMark, gzipped }: TextFile): boolean {
-  return isUtf8 && !hasByteOrderMark && gzipped === file.endsWith('.gz') && !NOT_JSON.test(head);
+/** One object, whose first member is an object. */
+function mayHoldColumns(head: string): boolean {
+  return /^\s*\{\s*"(?:[^"\\]|\\.)*"\s*:\s*\{/.test(head) && !/\}\s*\n\s*\{/.test(head);
 }
 
-async function convert(inspection: Inspection, source: TextFile): Promise<JsonFile> {
+function isRegular({ file, head, isUtf8, hasByteOrderMark, compression }: TextFile): boolean {
+  return isUtf8 && !hasByteOrderMark && compression === compressionByName(file) && !NOT_JSON.test(head);
+}
+
+async function convert(inspection: Inspection, source: TextFile): Promise<string> {
   async function* lines(): AsyncGenerator<string> {
     for await (const batch of linesOf(source.text())) {
       yield batch.map((line) => `${NOT_JSON.test(line) ? '' : line.replace(/^\ufeff/, '')}\n`).join('');
     }
   }
   // An array may be one endless line, so it is only decoded.
-  return { source, path: await writeCopy(inspection, source.file, isArray(source.head) ? source.text() : lines()) };
+  return writeCopy(inspection, source.file, isArray(source.head) ? source.text() : lines());
 }
 
 /** DuckDB counts lines within its own buffers, so a broken line is looked for here. */

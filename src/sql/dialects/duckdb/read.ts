@@ -15,6 +15,11 @@ export const CSV_SETTINGS: Readonly<Record<string, string>> = {
 export function read(source: Exclude<Source, { kind: 'query' }>): string {
   if (source.kind === 'table') return source.name.map(quoteName).join('.');
   const { format = formatOf(source.paths[0] ?? ''), ...stated } = source.options;
+  const packed = packedFormOf(source);
+  if (packed) {
+    const hint = 'Use `run`, or `windrow sql` where the source can be read.';
+    fail('unsupported', `Reading ${packed} needs a look at \`${source.paths[0]}\` before it can become SQL.`, hint);
+  }
   const foreign = Object.keys(stated).find((name) => format !== 'csv' || !(name in CSV_SETTINGS));
   if (format === 'excel' || foreign) {
     const needs = format === 'excel' ? 'A workbook' : `The reader option \`${foreign}\``;
@@ -34,6 +39,15 @@ export function read(source: Exclude<Source, { kind: 'query' }>): string {
       `${CSV_SETTINGS[name]} = ${typeof value === 'string' ? quoteText(value) : JSON.stringify(value)}`,
   );
   return `read_${format}(${[files, ...settings, ...(several ? ['union_by_name = true'] : [])].join(', ')})`;
+}
+
+/** What a source is, if its name or format shows that no engine's own reader takes it. */
+export function packedFormOf({ paths, options }: Extract<Source, { kind: 'files' }>): string | undefined {
+  if (options.format === 'delta' || options.version !== undefined) return 'a Delta table';
+  if (options.format === 'arrow' || paths.some((path) => /\.(arrows?|feather|ipc)$/i.test(path)))
+    return 'an Arrow file';
+  if (paths.some((path) => /\.zip$/i.test(path))) return 'a ZIP archive';
+  return paths.includes('-') ? 'standard input' : undefined;
 }
 
 export function formatOf(path: string): 'csv' | 'json' | 'excel' | 'parquet' {

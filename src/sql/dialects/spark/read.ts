@@ -2,7 +2,7 @@ import { WindrowError } from '../../../diagnostics/windrow-error.js';
 import { parseType } from '../../../expression/data-type.js';
 import type { Column, Source, SourceRequest } from '../../../spec/source-request.js';
 import type { ReaderOptions } from '../../../spec/source-schema.js';
-import { formatOf } from '../duckdb/read.js';
+import { formatOf, packedFormOf } from '../duckdb/read.js';
 import { quoteName, quoteText } from './quoting.js';
 import { sparkType } from './types.js';
 
@@ -20,6 +20,8 @@ export function read(
   const { paths } = source;
   const { format = formatOf(paths[0] ?? ''), ...stated } = source.options;
   if (format === 'json' || format === 'excel') refuseFiles(`${format === 'json' ? 'JSON' : 'a workbook'}`, request);
+  const packed = packedFormOf(source);
+  if (packed) refuseFiles(packed, request);
   const foreign = Object.keys(stated).find((name) => format !== 'csv' || !CSV_OPTIONS.includes(name));
   if (foreign) refuseFiles(`a file with the reader option \`${foreign}\``, request);
   const files = `${format}.\`${asOneGlob(paths).replaceAll('`', '``')}\``;
@@ -62,7 +64,7 @@ function withSettings(files: string, settings: Settings): string {
 }
 
 /** Spark SQL reads one path, so several become `folder/{a,b}`. */
-function asOneGlob(paths: readonly string[]): string {
+export function asOneGlob(paths: readonly string[]): string {
   const [first = ''] = paths;
   if (paths.length === 1) return first;
   const folders = [...first.matchAll(/\//g)].map(({ index }) => first.slice(0, index + 1));
