@@ -15,7 +15,11 @@ export function specCommand(name: string, description: string): Command {
     .description(description)
     .argument('<spec>', 'a YAML or JSON file, or a JavaScript module')
     .optionsGroup('Replacing parts of the spec:')
-    .option('--source <path>', 'the events: a file, folder or glob; repeat it for several', collect)
+    .option(
+      '--source <path>',
+      'the events: a file, folder or glob, or - for standard input; repeat it for several',
+      collect,
+    )
     .option('--labels <path>', 'the label rows, likewise', collect)
     .option('--as-of <time>', 'a time, several with commas between them, or `today`')
     .option('--windows <list>', 'the backward windows, such as 14d,30d')

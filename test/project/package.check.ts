@@ -11,6 +11,7 @@ import {
 } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { strToU8, zipSync } from 'fflate';
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
 import { ROOT, scratchFolder, succeed } from './repository.js';
 
@@ -103,6 +104,49 @@ describe.each([
     windrow('report', 'spec.yaml', '-o', 'report.html');
     expect(readFileSync(path.join(project, 'report.html'), 'utf8')).toContain('<svg');
     expect(existsSync(path.join(project, 'node_modules/windrow/dist/spark-driver.py'))).toBe(true);
+  });
+
+  it('reads and writes the formats whose packages it loads late', () => {
+    const rowsOf = (source: string): unknown =>
+      JSON.parse(windrow('run', 'spec.yaml', '--source', source, '--format', 'json'));
+    write('copy.yaml', 'source: events.csv\ntime: ts\n');
+    windrow('run', 'copy.yaml', '-o', 'events.feather');
+    writeFileSync(path.join(project, 'events.zip'), zipSync({ 'events.csv': strToU8(EVENTS) }));
+    // One Zstandard frame with one uncompressed block.
+    const frame = [
+      0x28,
+      0xb5,
+      0x2f,
+      0xfd,
+      0x20,
+      EVENTS.length,
+      ((EVENTS.length << 3) | 1) & 255,
+      EVENTS.length >> 5,
+      0,
+    ];
+    writeFileSync(path.join(project, 'events.csv.zst'), Buffer.concat([Buffer.from(frame), Buffer.from(EVENTS)]));
+    write(
+      'events.json',
+      '{"id":{"0":"a","1":"a"},"ts":{"0":1715558400000,"1":1717027200000},"amount":{"0":1.5,"1":2.25}}',
+    );
+    for (const source of ['events.feather', 'events.zip', 'events.csv.zst', 'events.json']) {
+      expect(rowsOf(source), source).toMatchObject(FEATURES);
+    }
+    expect(
+      JSON.parse(
+        succeed(project, 'sh', '-c', 'cat events.csv | npx --no windrow run spec.yaml --source - --format json'),
+      ),
+    ).toMatchObject(FEATURES);
+    const exported = (name: string): string => path.join(ROOT, 'test/sources/exports', name);
+    expect(rowsOf(exported('delta'))).toMatchObject([
+      { id: 1, spend_30d: 6 },
+      { id: 2, spend_30d: 6 },
+    ]);
+    for (const name of ['pyarrow-lz4.feather', 'polars-zstd.arrows']) {
+      expect(windrow('run', 'copy.yaml', '--source', exported(name), '--format', 'csv')).toContain(
+        '18446744073709551615',
+      );
+    }
   });
 
   it('runs the library', () => {

@@ -19,7 +19,7 @@ interface RunFlags extends SpecFlags, EngineOptions, IncrementalOptions {
 
 export function runCommand(): Command {
   return specCommand('run', 'Compute the features, and print them or write them to a file')
-    .option('-o, --output <file>', 'write a .parquet, .csv, .tsv, .json or .jsonl file')
+    .option('-o, --output <file>', 'write a .parquet, .arrow, .csv, .tsv, .json or .jsonl file')
     .addOption(new Option('--format <format>', 'how to print; table by default').choices(['table', ...FILE_FORMATS]))
     .option('--no-formula-guard', "in CSV, put no ' before text such as =1+1")
     .option('--incremental', 'make -o a partitioned Parquet folder, and compute only what it lacks')
@@ -56,8 +56,12 @@ function formatOf({ format, output }: RunFlags): FileFormat | undefined {
   if (format === 'table' && output !== undefined) {
     fail('invalid_argument', 'A table is for the terminal, and cannot go to a file.', 'Leave out --format or -o.');
   }
-  if (format === 'parquet' && output === undefined && process.stdout.isTTY) {
-    fail('invalid_argument', 'Parquet cannot be shown on a terminal.', 'Write it to a file with -o.');
+  if (/^(parquet|arrow)/.test(format ?? '') && output === undefined && process.stdout.isTTY) {
+    fail(
+      'invalid_argument',
+      `${format === 'parquet' ? 'Parquet' : 'Arrow'} cannot be shown on a terminal.`,
+      'Write it to a file with -o.',
+    );
   }
   return format === 'table' ? undefined : format;
 }

@@ -22,11 +22,13 @@ export async function openEmbedded(
   scratchFolder: string,
 ): Promise<OpenDriver> {
   const config = { ...configOf(options), temp_directory: path.join(scratchFolder, 'spill') };
-  const { DuckDBInstance } = await import('@duckdb/node-api').catch(engineMissing);
+  const { DuckDBInstance, version } = await import('@duckdb/node-api').catch(engineMissing);
   const { database } = options;
   const instance = await (database === undefined
     ? DuckDBInstance.create(':memory:', config)
-    : DuckDBInstance.create(path.resolve(database), config).catch((error) => unreadableDatabase(database, error)));
+    : DuckDBInstance.create(path.resolve(database), config).catch((error) =>
+        unreadableDatabase(database, version(), error),
+      ));
   const connection = await instance.connect();
   const driver = nodeApiDriver(connection);
   await applySettings(driver, settings);
@@ -66,11 +68,19 @@ function engineMissing(cause: unknown): never {
   throw new WindrowError({ code: 'engine_missing', message, hint }, [], { cause });
 }
 
-function unreadableDatabase(database: string, cause: unknown): never {
-  const message = `The database ${database} cannot be opened: ${firstLine(cause)}`;
-  const hint = /version number/.test(message)
-    ? 'Another version of DuckDB wrote it. Export the table to Parquet there, or run the output of `windrow sql` there.'
-    : /lock/i.test(message)
+function unreadableDatabase(database: string, engine: string, cause: unknown): never {
+  const line = firstLine(cause);
+  const [, found, newest] = /version number (\d+).* and (\d+)/.exec(line) ?? [];
+  if (Number(found) > Number(newest)) {
+    const message = `The database ${database} was written by a newer DuckDB, and is too new for the one in Windrow (${engine}).`;
+    const hint =
+      "In the DuckDB that wrote it, export the table with `COPY events TO 'events.parquet'`, or copy the database to a file that is attached with `(STORAGE_VERSION 'v1.2.0')`. Or run the output of `windrow sql` there.";
+    throw new WindrowError({ code: 'unreadable_source', message, hint }, [], { cause });
+  }
+  const message = `The database ${database} cannot be opened: ${line}`;
+  const hint = /version number/.test(line)
+    ? 'An old version of DuckDB wrote it. Export the table to Parquet there.'
+    : /lock/i.test(line)
       ? 'Close the program that is writing to it, or use a copy.'
       : undefined;
   throw new WindrowError({ code: 'unreadable_source', message, hint }, [], { cause });

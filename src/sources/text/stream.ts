@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { pipeline, type Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
-import { fromZstandard } from './zstandard.js';
+import { checkFrames, fromZstandard } from './zstandard.js';
 
 /** The bytes at `position`, counted from the end if it is negative. */
 export async function readBytes(file: string, position: number, length: number): Promise<Buffer> {
