@@ -102,7 +102,8 @@ export class Step {
   private valueAt(stream: Stream, column: Column, keyed: Row, anchor: Anchor | undefined): Value {
     const { call, window, conditions } = column;
     const events = this.windowOf(stream, column, keyed, anchor);
-    if (call.name !== 'time_weighted_avg' || !anchor) return aggregate(call, events, anchor?.instant ?? 0, this.zone);
+    if (call.name !== 'time_weighted_avg') return aggregate(call, events, anchor?.instant ?? 0, this.zone);
+    if (!anchor) return null;
     const edges = edgesOf(window, anchor, this.zone);
     const past =
       window.kind === 'next'
