@@ -1,7 +1,6 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { fail, WindrowError } from '../diagnostics/windrow-error.js';
-import { tooLarge } from '../spec/budget.js';
-import { SPEC_LIMITS } from '../spec/limits.js';
+import { tooLarge, SPEC_LIMITS } from '../spec/limits.js';
 
 export function readSpecFile(file: string): Buffer {
   const bytes = readUpTo(file, SPEC_LIMITS.fileBytes + 1);

@@ -8,7 +8,7 @@ import { type Origin, origins } from './origin.js';
 import { STEP_KINDS } from './outline.js';
 import { applyOverrides, type Overridden, type Overrides } from './overrides.js';
 import { isRecord } from './records.js';
-import { Salvage } from './salvage.js';
+import { PartialValidator } from './partial-validator.js';
 import { type Spec, specSchema } from './schema.js';
 import { findWritten } from './written.js';
 
@@ -24,7 +24,7 @@ export interface CheckedSpec {
   locate(place: Place): Location;
   /** A map's entries as written. JavaScript alone would put keys such as `10` first. */
   entriesInOrder<T>(record: Readonly<Record<string, T>>, path: SpecPath): [string, T][];
-  /** Whether a problem only says that something is missing which `problems` already reports as wrong. */
+  /** Whether a problem only follows from one in `problems`: a key is missing because its bad value was dropped. */
   isEcho(problem: Problem): boolean;
 }
 
@@ -35,11 +35,11 @@ export function checkSpec(input: unknown, overrides: Overrides = {}): CheckedSpe
   if (!isRecord(value)) throwAll([notASpec(value)]);
   const { flags, problems: idle, warnings } = applyOverrides(value, overrides);
   borrowSource(value);
-  const salvage = new Salvage();
-  const spec = salvage.check(value, specSchema) as Spec | undefined;
+  const validator = new PartialValidator();
+  const spec = validator.check(value, specSchema) as Spec | undefined;
 
   const locateWritten = (place: Place): Location => locate(place, origin, flags);
-  const found = [...(origin?.problems ?? []), ...unusable, ...idle, ...salvage.problems];
+  const found = [...(origin?.problems ?? []), ...unusable, ...idle, ...validator.problems];
   const problems = found.map((problem) => located(problem, locateWritten));
   if (spec === undefined) throwAll(problems);
   return {
@@ -47,9 +47,9 @@ export function checkSpec(input: unknown, overrides: Overrides = {}): CheckedSpe
     problems,
     warnings,
     targets: overrides.targets !== false,
-    locate: (place) => locateWritten({ ...place, path: salvage.writtenPath(place.path) }),
-    entriesInOrder: (record, path) => inWrittenOrder(Object.entries(record), origin, salvage.writtenPath(path)),
-    isEcho: (problem) => isEcho(problem, salvage.lostKeys),
+    locate: (place) => locateWritten({ ...place, path: validator.writtenPath(place.path) }),
+    entriesInOrder: (record, path) => inWrittenOrder(Object.entries(record), origin, validator.writtenPath(path)),
+    isEcho: (problem) => isEcho(problem, validator.lostKeys),
   };
 }
 
@@ -60,7 +60,7 @@ export function raise(checked: CheckedSpec, problems: readonly Problem[] = []): 
   if (all.length > 0) throwAll(all);
 }
 
-/** Runs work that comes after resolving, and gives what it refuses its line in the spec. */
+/** Runs work that comes after resolving, and adds the line in the spec to any error that it throws. */
 export function locating<Result>(checked: CheckedSpec, work: () => Result): Result {
   try {
     return work();

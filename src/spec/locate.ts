@@ -1,6 +1,6 @@
 import type { Location, Place, SpecPath } from '../diagnostics/problem.js';
 import type { Origin } from './origin.js';
-import { findWritten, type Span, type WrittenScalar } from './written.js';
+import { findWritten, type TextRange, type WrittenScalar } from './written.js';
 
 const VISIBLE = /[^ \t\r\n]/g;
 
@@ -32,14 +32,14 @@ export function locateInFile({ text, root }: Origin, place: Place): Location {
 }
 
 /** Folding and indenting change only white space, so the nth visible character of the value is the nth in the file. */
-function spanWithin(scalar: WrittenScalar, content: string, offset: number, length: number): Span {
+function spanWithin(scalar: WrittenScalar, content: string, offset: number, length: number): TextRange {
   const visibleBefore = (index: number): number => scalar.text.slice(0, index).match(VISIBLE)?.length ?? 0;
   const spans = visibleSpans(scalar, content);
   const start = spans[visibleBefore(offset)]?.start ?? spans.at(-1)?.end ?? scalar.start;
   return { start, end: spans[visibleBefore(offset + length) - 1]?.end ?? start };
 }
 
-function visibleSpans({ style, start, end }: WrittenScalar, content: string): Span[] {
+function visibleSpans({ style, start, end }: WrittenScalar, content: string): TextRange[] {
   const quote = style === 'single' || style === 'double' ? 1 : 0;
   const from = style === 'block' ? content.indexOf('\n', start) + 1 || end : start + quote;
   return [...content.slice(from, end - quote).matchAll(SPELLINGS[style])].flatMap(({ 0: spelling, index }) => {

@@ -1,6 +1,6 @@
 import type { Problem, SpecPath } from '../diagnostics/problem.js';
 import { WindrowError } from '../diagnostics/windrow-error.js';
-import { Budget } from './budget.js';
+import { SizeCounter } from './limits.js';
 import { type CompilableQuery, inlineQuery } from './inline-query.js';
 import { isRecord, type UnknownRecord } from './records.js';
 
@@ -17,12 +17,12 @@ export const RESERVED_KEY: Problem = {
 
 /** A deep copy made of JSON values only: dates, periods and queries become the text that a spec file would hold. */
 export function normalise(input: unknown): Normalised {
-  const budget = new Budget();
+  const size = new SizeCounter();
   const problems: Problem[] = [];
 
   function copy(given: unknown, path: SpecPath): unknown {
     const value = simplify(given, path);
-    const excess = budget.spend(path.length, typeof value === 'string' ? value.length : 0);
+    const excess = size.add(path.length, typeof value === 'string' ? value.length : 0);
     if (excess) throw new WindrowError(excess);
     if (Array.isArray(value)) return Array.from(value, (item, index) => copy(item, [...path, index]) ?? null);
     return isRecord(value) ? copyEntries(value, path) : value;

@@ -6,7 +6,7 @@ import type { WrittenNode } from './written.js';
 export interface Origin {
   readonly text: SpecText;
   readonly root: WrittenNode;
-  /** Slips in the YAML whose meaning was clear enough to read on. */
+  /** Mistakes in the YAML whose meaning was clear enough to read on. */
   readonly problems: readonly Problem[];
 }
 

@@ -30,8 +30,8 @@ export function parseSpec(content: string, file: string): Spec {
   }
   if (!isMap(first)) throwAll([text.syntaxProblem(spanOf(first), 'The file does not hold a map of keys.', OUTLINE)]);
 
-  const { root, slips } = readTree(first, text);
+  const { root, misreadings } = readTree(first, text);
   const spec = toValue(root, text) as Spec;
-  origins.set(spec, { text, root, problems: slips });
+  origins.set(spec, { text, root, problems: misreadings });
   return spec;
 }

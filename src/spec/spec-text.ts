@@ -1,5 +1,5 @@
 import type { Location, Problem } from '../diagnostics/problem.js';
-import type { Span } from './written.js';
+import type { TextRange } from './written.js';
 
 /** The text of a spec file, with `\n` for every line end. */
 export class SpecText {
@@ -14,7 +14,7 @@ export class SpecText {
   }
 
   /** The location of a span, cut at the end of its first line. */
-  locate({ start, end }: Span, path = ''): Required<Location> {
+  locate({ start, end }: TextRange, path = ''): Required<Location> {
     this.lineStarts ??= [0, ...Array.from(this.content.matchAll(/\n/g), ({ index }) => index + 1)];
     const line = countUpTo(this.lineStarts, start);
     const lineStart = this.lineStarts[line - 1] ?? 0;
@@ -24,7 +24,7 @@ export class SpecText {
     return { path, file: this.file, line, column: start - lineStart + 1, length, lineText };
   }
 
-  syntaxProblem(span: Span, message: string, hint: string): Problem {
+  syntaxProblem(span: TextRange, message: string, hint: string): Problem {
     return { code: 'spec_syntax', message, hint, location: this.locate(span) };
   }
 }

@@ -2,12 +2,12 @@ import type { SpecPath } from '../diagnostics/problem.js';
 
 // A spec as it stands in its file, with aliases and merge keys resolved to the nodes that they name.
 
-export interface Span {
+export interface TextRange {
   readonly start: number;
   readonly end: number;
 }
 
-export interface WrittenScalar extends Span {
+export interface WrittenScalar extends TextRange {
   readonly kind: 'scalar';
   readonly style: 'plain' | 'single' | 'double' | 'block';
   readonly value: string | number | boolean | null;
@@ -22,10 +22,10 @@ export interface WrittenEntry {
 
 export type WrittenNode =
   | WrittenScalar
-  | (Span & { readonly kind: 'list'; readonly items: readonly WrittenNode[] })
-  | (Span & { readonly kind: 'map'; readonly entries: ReadonlyMap<string, WrittenEntry> });
+  | (TextRange & { readonly kind: 'list'; readonly items: readonly WrittenNode[] })
+  | (TextRange & { readonly kind: 'map'; readonly entries: ReadonlyMap<string, WrittenEntry> });
 
-export interface Found {
+export interface FoundNode {
   readonly node: WrittenNode;
   readonly key?: WrittenScalar;
   /** False where the path leads on to something that is not written. */
@@ -33,7 +33,7 @@ export interface Found {
 }
 
 /** The node at `path`, or else its nearest parent. */
-export function findWritten(root: WrittenNode, path: SpecPath): Found {
+export function findWritten(root: WrittenNode, path: SpecPath): FoundNode {
   let node = root;
   let key: WrittenScalar | undefined;
   for (const step of path) {

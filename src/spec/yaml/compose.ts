@@ -1,8 +1,7 @@
 import { Composer, type CST, type Document, Lexer, Parser } from 'yaml';
 import type { Problem } from '../../diagnostics/problem.js';
 import { WindrowError } from '../../diagnostics/windrow-error.js';
-import { tooDeep, tooLarge } from '../budget.js';
-import { SPEC_LIMITS } from '../limits.js';
+import { tooDeep, tooLarge, SPEC_LIMITS } from '../limits.js';
 import type { SpecText } from '../spec-text.js';
 
 /** The file's YAML documents. The parser is fed by hand so that it can be stopped at a limit. */

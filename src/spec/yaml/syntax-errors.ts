@@ -1,19 +1,19 @@
 import { type Document, isAlias, visit, type YAMLError } from 'yaml';
 import type { Problem } from '../../diagnostics/problem.js';
 import type { SpecText } from '../spec-text.js';
-import { findTrap } from './traps.js';
+import { findPitfall } from './pitfalls.js';
 
 const MOST_EXAMINED = 100;
 const INDENTING_CODES: readonly YAMLError['code'][] = ['BAD_INDENT', 'BLOCK_AS_IMPLICIT_KEY', 'MULTILINE_IMPLICIT_KEY'];
 const CLOSERS: Readonly<Record<string, string>> = { '[': ']', '{': '}', '"': '"', "'": "'" };
 
-/** The parser's errors in plain words. After the first, only known traps count: the rest tend to follow from it. */
+/** The parser's errors in plain words. After the first, only known pitfalls count: the rest tend to follow from it. */
 export function syntaxProblems(document: Document.Parsed, text: SpecText): Problem[] {
   // An unknown tag is only a warning to YAML, which would then drop the `!flag` from `!flag AND x`.
   const errors = [...document.errors, ...document.warnings.filter(({ code }) => code === 'TAG_RESOLVE_FAILED')];
   const [first, ...others] = errors.sort((one, other) => one.pos[0] - other.pos[0]).slice(0, MOST_EXAMINED);
   if (first === undefined) return [];
-  return [explain(first, document, text), ...others.flatMap(({ pos }) => findTrap(pos[0], text) ?? [])];
+  return [explain(first, document, text), ...others.flatMap(({ pos }) => findPitfall(pos[0], text) ?? [])];
 }
 
 function explain({ code, message, pos: [start, end] }: YAMLError, document: Document.Parsed, text: SpecText): Problem {
@@ -21,7 +21,7 @@ function explain({ code, message, pos: [start, end] }: YAMLError, document: Docu
     const hint = 'Use single quotes, or double the backslash.';
     return text.syntaxProblem({ start, end }, 'A backslash in double quotes starts an escape.', hint);
   }
-  const known = findTrap(start, text) ?? findUnclosed(start, document, text);
+  const known = findPitfall(start, text) ?? findUnclosed(start, document, text);
   if (known) return known;
   if (INDENTING_CODES.includes(code)) {
     // A line that is indented too far continues the value above it, which is where the parser points.

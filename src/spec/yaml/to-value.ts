@@ -1,6 +1,6 @@
 import type { SpecPath } from '../../diagnostics/problem.js';
 import { WindrowError } from '../../diagnostics/windrow-error.js';
-import { Budget } from '../budget.js';
+import { SizeCounter } from '../limits.js';
 import type { SpecText } from '../spec-text.js';
 import type { WrittenNode, WrittenScalar } from '../written.js';
 
@@ -8,9 +8,9 @@ const NUMERIC_KEYS: SpecPath = ['default', 'start', 'end', 'limits', 'version'];
 
 /** Plain values for a written tree. Each use of an alias gets its own copy. */
 export function toValue(root: WrittenNode, text: SpecText): unknown {
-  const budget = new Budget();
+  const size = new SizeCounter();
   function convert(node: WrittenNode, path: SpecPath): unknown {
-    const excess = budget.spend(path.length, node.kind === 'scalar' ? node.text.length : 0);
+    const excess = size.add(path.length, node.kind === 'scalar' ? node.text.length : 0);
     if (excess) throw new WindrowError({ ...excess, location: text.locate(node) });
     if (node.kind === 'scalar') return scalarValue(node, path);
     if (node.kind === 'list') return node.items.map((item, index) => convert(item, [...path, index]));

@@ -1,12 +1,12 @@
 import { isAlias, isMap, isSeq, type ParsedNode, type Scalar, type YAMLMap } from 'yaml';
 import type { Problem } from '../../diagnostics/problem.js';
 import { throwAll } from '../../diagnostics/throw-all.js';
-import { Budget } from '../budget.js';
+import { SizeCounter } from '../limits.js';
 import { RESERVED_KEY } from '../normalise.js';
 import type { SpecText } from '../spec-text.js';
-import type { Span, WrittenEntry, WrittenNode, WrittenScalar } from '../written.js';
+import type { TextRange, WrittenEntry, WrittenNode, WrittenScalar } from '../written.js';
 import { quoted } from './quoting.js';
-import { Slips } from './slips.js';
+import { Misreadings } from './misreadings.js';
 
 const SQL_KEYS = ['features', 'where', 'sql', 'order_by', 'partition_by'];
 const PROSE_KEYS = ['description', 'category', 'default'];
@@ -20,14 +20,14 @@ const STYLES: Readonly<Record<Scalar.Type, WrittenScalar['style']>> = {
 };
 
 /** Turns the parser's nodes into a written tree. Mistakes after which the spec's meaning is unknown are thrown. */
-export function readTree(contents: ParsedNode, text: SpecText): { root: WrittenNode; slips: Problem[] } {
+export function readTree(contents: ParsedNode, text: SpecText): { root: WrittenNode; misreadings: Problem[] } {
   const anchors = new Map<string, WrittenNode>();
-  const slips = new Slips(text);
-  const merges = new Budget();
+  const misreadings = new Misreadings(text);
+  const merges = new SizeCounter();
   const fatal: Problem[] = [];
 
   function read(given: ParsedNode, holdsSql: boolean): WrittenNode {
-    const node = slips.mend(given, holdsSql);
+    const node = misreadings.mend(given, holdsSql);
     const span = { start: node.range[0], end: node.range[1] };
     let written: WrittenNode;
     if (isAlias(node)) return anchors.get(node.source) ?? unknownAlias(node.source, span);
@@ -76,7 +76,7 @@ export function readTree(contents: ParsedNode, text: SpecText): { root: WrittenN
         continue;
       }
       for (const [name, entry] of map.entries) {
-        const excess = merges.spend(0);
+        const excess = merges.add(0);
         if (excess) throwAll([{ ...excess, location: text.locate(map) }]);
         if (!entries.has(name)) entries.set(name, entry);
       }
@@ -88,15 +88,15 @@ export function readTree(contents: ParsedNode, text: SpecText): { root: WrittenN
     return { ...text.syntaxProblem(key, message, 'Rename or remove one of them.'), code: 'duplicate_name' };
   }
 
-  function unknownAlias(name: string, span: Span): WrittenNode {
+  function unknownAlias(name: string, span: TextRange): WrittenNode {
     const message = `YAML reads \`*${name}\` as an alias, and no value before it is marked \`&${name}\`.`;
     fatal.push(text.syntaxProblem(span, message, `If it is text, put it in quotes: ${quoted(`*${name}`)}`));
     return { kind: 'map', ...span, entries: new Map() };
   }
 
   const root = read(contents, false);
-  if (fatal.length > 0) throwAll([...fatal, ...slips.problems]);
-  return { root, slips: slips.problems };
+  if (fatal.length > 0) throwAll([...fatal, ...misreadings.problems]);
+  return { root, misreadings: misreadings.problems };
 }
 
 function nothingAt(position: number): WrittenScalar {

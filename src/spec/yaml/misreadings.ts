@@ -8,10 +8,10 @@ const MOST_PIECES = 200;
 type PlainScalar = Scalar.Parsed & { source: string };
 
 /**
- * Finds valid YAML that does not say what its writer meant. Each slip is reported, and mended in the tree so that
+ * Finds valid YAML that does not say what its writer meant. Each case is reported, and corrected in the tree so that
  * the rest of the spec can still be checked.
  */
-export class Slips {
+export class Misreadings {
   readonly problems: Problem[] = [];
 
   constructor(private readonly text: SpecText) {}

@@ -2,8 +2,8 @@ import type { Problem } from '../../diagnostics/problem.js';
 import type { SpecText } from '../spec-text.js';
 import { quoteHint } from './quoting.js';
 
-/** A known way to trip over YAML. The pattern's `at` group is the part of the line to mark. */
-interface Trap {
+/** A common YAML mistake. The pattern's `at` group is the part of the line to mark. */
+interface Pitfall {
   readonly pattern: RegExp;
   readonly message: string;
   readonly hint: (marked: string) => string;
@@ -18,7 +18,7 @@ const pattern = (source: string): RegExp => new RegExp(source, 'd');
 
 const FIRST_CHARACTER = 'YAML gives the first character of this value a meaning of its own.';
 
-const TRAPS: readonly Trap[] = [
+const PITFALLS: readonly Pitfall[] = [
   {
     pattern: pattern(String.raw`^ *(?<at>\t+)`),
     message: 'YAML does not allow tabs for indenting.',
@@ -62,11 +62,11 @@ const TRAPS: readonly Trap[] = [
   },
 ];
 
-/** The trap on the line where the parser stumbled, if it is a known one. */
-export function findTrap(start: number, text: SpecText): Problem | undefined {
+/** The pitfall on the line where the parser failed, if it is a known one. */
+export function findPitfall(start: number, text: SpecText): Problem | undefined {
   const { lineText, column } = text.locate({ start, end: start });
   const lineStart = start - column + 1;
-  for (const { pattern, message, hint } of TRAPS) {
+  for (const { pattern, message, hint } of PITFALLS) {
     const [from, to] = pattern.exec(lineText.slice(0, LONGEST_EXAMINED))?.indices?.groups?.at ?? [];
     if (from === undefined || to === undefined) continue;
     return text.syntaxProblem(
