@@ -1,5 +1,5 @@
 import type { Model } from '../resolve/model.js';
-import { featureMapsOf, partsUnder, scopesOf, stepsOf } from '../spec/outline.js';
+import { featureMapsOf, partsUnder, scopesOf, stepsOf, tablesOf } from '../spec/outline.js';
 import { isRecord, type UnknownRecord } from '../spec/records.js';
 import type { Spec } from '../spec/schema.js';
 import { digestOf } from './digest.js';
@@ -14,7 +14,7 @@ export function fingerprintOf(spec: Spec, model: Model, { index, step }: Layout)
   omit(root.value, 'version', '$schema', 'limits');
   for (const scope of scopesOf(root)) {
     omit(scope.value, 'category', 'complete_until');
-    for (const { value: holder } of [scope, ...partsUnder(scope, 'labels')]) forgetPaths(holder);
+    for (const { value: holder } of [scope, ...tablesOf(scope)]) forgetPaths(holder);
     for (const { value: feature } of featureMapsOf(scope)) omit(feature, 'description', 'category');
     for (const { value: features } of partsUnder(scope, 'features')) spellOut(features);
   }

@@ -29,6 +29,8 @@ export function isEveryEvent(anchor: Anchor, events: EventSet): boolean {
   return (
     anchor.kind === 'rows' &&
     anchor.input === events.input &&
+    (!events.parent ||
+      events.entity.map(({ value }) => exprKey(value)).join() === events.anchorKeys.map(exprKey).join()) &&
     exprKey(anchor.time.moment.utc) === exprKey(events.time.moment.utc)
   );
 }

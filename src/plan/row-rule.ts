@@ -29,8 +29,11 @@ export function rowRule(step: StepOf<'aggregate'>, textbook: boolean): RowRule {
 
 /** An entity gets a row if one of these holds an event of the set. */
 export function entitySpans(step: StepOf<'aggregate'>, { entities, past, windows }: AsOfAnchor, set: EventSet): Span[] {
+  if (set.parent) return [];
   if (entities !== 'active') return [entities === 'all' ? EVERY_EVENT : past];
-  const backward = step.measures.flatMap(({ placement }) => (placement?.span.knownBy ? [placement] : []));
+  const backward = step.measures.flatMap(({ placement }) =>
+    placement?.span.knownBy && !placement.events.parent ? [placement] : [],
+  );
   const spans =
     backward.length > 0
       ? backward.filter(({ events }) => events === set).map(({ span }) => unranked(span))

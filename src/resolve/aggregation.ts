@@ -12,6 +12,7 @@ import { resolveColumns } from './events.js';
 import type { Draft, FeatureGroup } from './expand.js';
 import { resolveFrame } from './frame.js';
 import { resolveTime } from './input.js';
+import { inputSite, lookUpAt } from './lookups/site.js';
 import type { Measures } from './measures.js';
 import type { EventSet, Frame, Input, Measure, Placement } from './model.js';
 import { failInWindow, rowScope } from './scopes.js';
@@ -58,7 +59,11 @@ export class RowBinder {
   constructor(readonly scope: Scope) {}
 
   static over({ input, settings }: SourcedGroup, context: Context): RowBinder {
-    return new RowBinder({ ...rowScope(input.shape, settings.zone, context, NESTED), inWindow: () => TRUE });
+    return new RowBinder({
+      ...rowScope(input.shape, settings.zone, context, NESTED),
+      inWindow: () => TRUE,
+      lookUp: lookUpAt(inputSite(input, settings, context), settings, context),
+    });
   }
 
   argumentsOf(node: CallNode, entry: AggregateFunction): Expr[] {

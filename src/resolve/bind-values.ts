@@ -1,3 +1,4 @@
+import type { Place } from '../diagnostics/problem.js';
 import { suggest } from '../diagnostics/suggest.js';
 import { fail } from '../diagnostics/windrow-error.js';
 import { cast, field, number, operator, typed } from '../expression/build.js';
@@ -36,12 +37,21 @@ export function bindInterval({ unit }: ExprOf<'interval'>, amount: Expr): Expr {
   );
 }
 
-export function bindField<Scope extends { find(name: string): Expr | undefined }>(
+/** What the names before a dot can mean. */
+export interface Names {
+  find(name: string): Expr | undefined;
+  /** A lookup's column. Undefined where `owner` names no lookup. */
+  readonly lookUp?: (owner: string, name: string, place: Place | undefined) => Expr | undefined;
+}
+
+export function bindField<Scope extends Names>(
   node: ExprOf<'field'>,
   scope: Scope,
   bind: (node: Expr, scope: Scope) => Expr,
 ): Expr {
   const owner = child(node);
+  const lookedUp = owner.kind === 'name' && scope.lookUp?.(owner.name, node.name, owner.place);
+  if (lookedUp) return lookedUp;
   if (owner.kind === 'name' && !scope.find(owner.name)) {
     const dotted = scope.find(`${owner.name}.${node.name}`);
     if (dotted) return dotted;

@@ -8,17 +8,17 @@ import type { AggregateFunction } from '../functions/aggregate.js';
 import { checkArgument, checkArgumentCount, type Signature } from '../functions/parameters.js';
 import { commonType, literalType, operatorType } from '../functions/result-types.js';
 import { findAggregate, findScalar } from '../functions/table.js';
-import { bindCast, bindField, bindInterval } from './bind-values.js';
+import { bindCast, bindField, bindInterval, type Names } from './bind-values.js';
 import type { Context } from './context.js';
 import { checkEngineFunction } from './unknown-function.js';
 
 export type CallNode = ExprOf<'call'>;
 
 /** What names and aggregate calls mean in one part of a spec. */
-export interface Scope {
+export interface Scope extends Names {
   readonly context: Context;
   readonly zone: string;
-  find(name: string): Expr | undefined;
+
   /** Raises the error for a name that `find` does not know. */
   unknown(name: string): never;
   aggregate(call: CallNode, entry: AggregateFunction, filter: Expr | undefined): Expr;
@@ -107,7 +107,12 @@ function bindOperator(name: string, args: readonly Expr[]): Expr {
 
 function withParameter(scope: Scope, parameter: string): Scope {
   const reference: Expr = { kind: 'name', name: parameter, args: [] };
-  return { ...scope, find: (name) => (name.toLowerCase() === parameter.toLowerCase() ? reference : scope.find(name)) };
+  const isParameter = (name: string): boolean => name.toLowerCase() === parameter.toLowerCase();
+  return {
+    ...scope,
+    find: (name) => (isParameter(name) ? reference : scope.find(name)),
+    lookUp: (owner, name, place) => (isParameter(owner) ? undefined : scope.lookUp?.(owner, name, place)),
+  };
 }
 
 function bindCall(call: CallNode, scope: Scope, filter?: Expr): Expr {

@@ -1,8 +1,11 @@
 import type { Place, Problem } from '../diagnostics/problem.js';
 import { WindrowError } from '../diagnostics/windrow-error.js';
 import type { CheckedSpec } from '../spec/check.js';
+import { scopesOf } from '../spec/outline.js';
+import { isRecord } from '../spec/records.js';
 import type { BoundSource, SourceRequest } from '../spec/source-request.js';
 import type { Limits } from './model.js';
+import type { Shape } from './shape.js';
 
 /** What is known of the world outside the spec. */
 export interface Environment {
@@ -18,6 +21,7 @@ export class Context {
   readonly warnings: Set<string>;
   readonly passedThrough = new Set<string>();
   readonly limits: Limits;
+  private addedNames: Set<string> | undefined;
   private readonly found = new Map<string, Problem>();
 
   constructor(
@@ -31,6 +35,20 @@ export class Context {
 
   get problems(): Problem[] {
     return [...this.found.values()];
+  }
+
+  /** A name for a column that is added beside those of `shapes`. No feature or other added column has it. */
+  freshName(hint: string, ...shapes: readonly Shape[]): string {
+    const featureNames = (): string[] =>
+      scopesOf({ value: this.checked.spec, path: [] }).flatMap(({ value: { features } }) =>
+        isRecord(features) ? Object.keys(features) : [],
+      );
+    const taken = (this.addedNames ??= new Set(featureNames().map((name) => name.toLowerCase())));
+    let name = hint;
+    for (let suffix = 2; taken.has(name.toLowerCase()) || shapes.some((shape) => shape.known(name)); suffix++)
+      name = `${hint}_${suffix}`;
+    taken.add(name.toLowerCase());
+    return name;
   }
 
   /** Keeps one problem of a kind per place, as a template repeats its mistake in every expansion. */

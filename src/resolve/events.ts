@@ -5,6 +5,8 @@ import type { Expr } from '../expression/tree.js';
 import type { Context } from './context.js';
 import { requireType, resolveTime } from './input.js';
 import { comparableKeys, type KeySide } from './key-types.js';
+import { resolveKeys } from './keys.js';
+import { inputSite, originOf } from './lookups/site.js';
 import type { EventSet, Input, NamedValue } from './model.js';
 import { namesIn, type Settings, type Written } from './settings.js';
 import { type Shape, stored } from './shape.js';
@@ -45,7 +47,8 @@ export function resolveEvents(input: Input, settings: Settings, anchorPath: Spec
   const { shape } = input;
   const { zone } = settings;
   const entityNames = namesIn(settings.entity);
-  const keys = resolveColumns([...entityNames, ...namesIn(settings.group_by)], shape, context);
+  const site = inputSite(input, settings, context);
+  const keys = resolveKeys([...entityNames, ...namesIn(settings.group_by)], site, settings, context);
   const entity = keys.slice(0, entityNames.length);
   const time = resolveTime(settings.time, shape, zone, context);
   context.attempt(settings.time && { path: settings.time.path }, () => requireType(time, zone));
@@ -54,7 +57,7 @@ export function resolveEvents(input: Input, settings: Settings, anchorPath: Spec
     zone,
     entity,
     groupBy: keys.slice(entityNames.length),
-    anchorKeys: entity.map(({ value }) => value),
+    anchorKeys: entity.map(({ name, value, nested }) => (nested ? stored({ name, type: value.type }) : value)),
     time,
     knownAt: settings.known_at && resolveTime(settings.known_at, shape, zone, context),
   };
@@ -68,8 +71,12 @@ export interface AnchorKey extends KeySide {
 export function matchKeys(events: EventSet, anchorKeys: readonly AnchorKey[], context: Context): EventSet {
   const pairs = events.entity.map((key, index) => {
     const other = anchorKeys[index];
-    const matched = other && context.attempt({ path: other.path }, () => comparable(key, events.input, other));
-    return { entity: { name: key.name, value: matched?.[0] ?? key.value }, anchor: matched?.[1] ?? key.value };
+    const matched =
+      other &&
+      context.attempt({ path: other.path }, () =>
+        comparable(key, originOf(key.value, { ...events.input, input: events.input }), other),
+      );
+    return { entity: { ...key, value: matched?.[0] ?? key.value }, anchor: matched?.[1] ?? key.value };
   });
   return { ...events, entity: pairs.map(({ entity }) => entity), anchorKeys: pairs.map(({ anchor }) => anchor) };
 }

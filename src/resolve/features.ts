@@ -13,9 +13,10 @@ import type { Context } from './context.js';
 import type { Draft } from './expand.js';
 import type { RowClock } from './frame-direction.js';
 import type { Horizons } from './horizons.js';
+import { lookUpAt, type Site } from './lookups/site.js';
 import { Measures } from './measures.js';
 import type { Feature } from './model.js';
-import { namesIn } from './settings.js';
+import { namesIn, type Settings } from './settings.js';
 import { asRead, type Shape } from './shape.js';
 import { TargetFinder, unlessIncomplete } from './targets.js';
 
@@ -29,17 +30,19 @@ export class FeatureBinder {
   readonly measures = new Measures();
   private readonly drafts = new Map<string, StepDraft>();
   private readonly bound = new Map<string, Feature & { readonly depth: number }>();
+  private readonly leading: Shape;
   private readonly underWay: StepDraft[] = [];
   private readonly rowsOf = remembered((group: SourcedGroup) => RowBinder.over(group, this.context));
   private readonly targets: TargetFinder;
 
   constructor(
     drafts: readonly StepDraft[],
-    private readonly leading: Shape,
+    private readonly site: Site,
     private readonly mode: Mode,
     private readonly context: Context,
     timeline: { readonly horizons: Horizons; readonly clock: RowClock },
   ) {
+    const leading = (this.leading = site.shape);
     const featureNamed = (name: string): Feature | undefined => this.bound.get(name.toLowerCase());
     this.targets = new TargetFinder({ ...timeline, leading, mode, measures: this.measures, featureNamed });
     for (const draft of drafts) context.attempt({ path: draft.path, onKey: true }, () => this.declare(draft));
@@ -51,15 +54,23 @@ export class FeatureBinder {
 
   /** The scope outside aggregates, where names mean features and leading columns. */
   scope(
-    zone: string,
+    settings: Settings,
     events: Shape,
     used: (feature: string) => void = () => undefined,
   ): Omit<Scope, 'aggregate' | 'inWindow'> {
+    const { zone } = settings;
+    const lookUp = lookUpAt(this.site, settings, this.context);
     const grouped = this.mode.kind === 'window' || this.mode.kind === 'group';
     return {
       context: this.context,
       zone,
       grouped,
+      lookUp: (owner, name, place) => {
+        const value = lookUp?.(owner, name, place);
+        if (!value || this.mode.kind !== 'group') return value;
+        // All rows of a group have the same one.
+        return typed(this.measures.add({ reducer: 'min', args: [value], label: name }), value.type);
+      },
       find: (name) => {
         const draft = this.drafts.get(name.toLowerCase());
         if (!draft) {
@@ -142,7 +153,7 @@ export class FeatureBinder {
   private bindValue(draft: StepDraft, uses: string[]): Pick<Feature, 'value' | 'where'> {
     const { group, settings } = draft;
     const scope: Scope = Object.assign(
-      this.scope(settings.zone, group.input.shape, (name) => uses.push(name)),
+      this.scope(settings, group.input.shape, (name) => uses.push(name)),
       {
         aggregate: (...call: Parameters<Scope['aggregate']>) => aggregation.lower(...call),
         inWindow: () => aggregation.inWindow(),

@@ -45,7 +45,7 @@ export function resolveInput(
     const type = value?.type ?? found.type ?? (declared.type && parseType(declared.type));
     shape = shape.with([{ ...found, type, isTime: true }]);
   }
-  return { source: rows.source, shape, conversions, conditions: bindWhere(where, shape, zone, context) };
+  return { source: rows.source, shape, conversions, added: [], conditions: bindWhere(where, shape, zone, context) };
 }
 
 /** How to make a time of a column that the spec declares as text or as a number. */

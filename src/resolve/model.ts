@@ -1,6 +1,6 @@
 import type { SpecPath } from '../diagnostics/problem.js';
 import type { Moment } from '../expression/clock.js';
-import type { Expr, SortKey } from '../expression/tree.js';
+import type { Expr, ExprOf, SortKey } from '../expression/tree.js';
 import type { Analytic, Reducer, Reduction } from '../functions/reducers.js';
 import type { BoundSource, SourceRequest } from '../spec/source-request.js';
 import type { Duration } from '../time/duration.js';
@@ -31,11 +31,19 @@ export interface NamedValue {
   readonly value: Expr;
 }
 
+/** A column that identifies or groups rows, under the name that it comes out with. */
+export interface Key extends NamedValue {
+  /** As written, for a struct's field or a lookup's column. Its value is then an added column. */
+  readonly nested?: ExprOf<'field'>;
+}
+
 /** Rows to read: a source or else the step before, with text and numbers made into times, then filtered. */
 export interface Input {
   readonly source?: { readonly request: SourceRequest; readonly bound?: BoundSource };
   readonly conversions: readonly NamedValue[];
   readonly conditions: readonly Expr[];
+  /** The columns of lookups, made for each row. They are no part of `shape`. */
+  readonly added: Addition[];
   readonly shape: Shape;
 }
 
@@ -49,13 +57,58 @@ export interface TimeRef {
 /** Rows seen as events: whose they are and when they happened. */
 export interface EventSet {
   readonly input: Input;
-  readonly entity: readonly NamedValue[];
-  readonly groupBy: readonly NamedValue[];
+  readonly entity: readonly Key[];
+  readonly groupBy: readonly Key[];
   /** For each entity column, what it must equal in an anchor's row. */
   readonly anchorKeys: readonly Expr[];
+  /** Whether a set's own `keys` say so. It then describes something that many rows share, and adds no rows. */
+  readonly parent?: boolean;
   readonly time: TimeRef;
   readonly knownAt?: TimeRef;
   readonly zone: string;
+}
+
+/** A table with one row for a key, or one row for a key at a time. */
+export interface Lookup {
+  readonly name: string;
+  readonly path: SpecPath;
+  readonly input: Input;
+  readonly zone: string;
+  readonly versions?: Versions;
+  readonly tiebreak: readonly Expr[];
+  /** The columns that the spec reads from it, anywhere. Rows that agree in these are one row. */
+  readonly used: NamedValue[];
+}
+
+export interface Versions {
+  readonly time: TimeRef;
+  readonly strict: boolean;
+  readonly until?: TimeRef;
+  readonly knownAt?: TimeRef;
+  readonly maxAge?: Duration;
+}
+
+/** How each of some rows finds its row of a lookup. */
+export interface Match {
+  readonly lookup: Lookup;
+  /** `own` is over the lookup's row, and `wanted` over the row that asks. */
+  readonly keys: readonly { readonly name: string; readonly own: Expr; readonly wanted: Expr }[];
+  /** The time asked, in UTC, where the lookup has versions. */
+  readonly at?: Expr;
+}
+
+/**
+ * Columns that are added to some rows for the spec's expressions to read, and do not come out. With a `match` their
+ * values are over the lookup's row. Without one they are over the row itself, as a struct's field that is a key.
+ */
+export interface Addition {
+  readonly match?: Match;
+  readonly columns: AddedColumn[];
+}
+
+export interface AddedColumn extends NamedValue {
+  /** As the spec writes it, such as `price.amount`. */
+  readonly label: string;
 }
 
 export type Bound = 'unbounded' | 'current' | { readonly distance: Expr; readonly preceding: boolean };
@@ -183,7 +236,7 @@ export type StepBody =
   | { readonly kind: 'aggregate'; readonly anchor: Anchor; readonly sets: readonly EventSet[] }
   /** Each input row, once per anchor that it belongs to. A measure here says whether its window holds the row. */
   | { readonly kind: 'repeat'; readonly anchor: SharedAnchor; readonly events: EventSet }
-  | { readonly kind: 'regroup'; readonly keys: readonly NamedValue[] }
+  | { readonly kind: 'regroup'; readonly keys: readonly Key[] }
   | { readonly kind: 'frame' | 'plain' };
 
 export interface Step<Body extends StepBody = StepBody> {
@@ -193,6 +246,8 @@ export interface Step<Body extends StepBody = StepBody> {
   readonly zone: string;
   /** The columns before the features. */
   readonly leading: Shape;
+  /** The columns of lookups made at a shared anchor. Where the rows are an input's, they are that input's own. */
+  readonly added: readonly Addition[];
   readonly measures: readonly Measure[];
   readonly horizons: readonly Horizon[];
   readonly features: readonly Feature[];

@@ -12,9 +12,11 @@ import { Horizons } from './horizons.js';
 import { resolveInput, type Rows, sourceRows } from './input.js';
 import { leaveOutTargets } from './leave-out-targets.js';
 import { warnOfLikelyMistakes } from './likely-mistakes.js';
+import { inputSite, lookUpAt } from './lookups/site.js';
+import { checkLookups } from './lookups/tables.js';
 import type { Model, Step } from './model.js';
 import { resolveOutputs } from './outputs.js';
-import { failInWindow } from './scopes.js';
+import { bindWhere, failInWindow } from './scopes.js';
 import { DEFAULT_SETTINGS, inherit, itemsOf, type Settings, type Written } from './settings.js';
 import { checkStepKeys, checkTopLevelKeys } from './step-keys.js';
 import { outlineStep } from './steps/kinds.js';
@@ -82,23 +84,21 @@ function resolveStep(
   const sets = readSets(spec, path, settings, context);
   const readers = [settings, ...sets.filter((set) => !set.spec.source).map((set) => set.settings)];
   const where = [...outerWhere, ...itemsOf(spec.where, [...path, 'where'])];
-  const input = resolveInput(
-    rows,
-    readers.flatMap(({ time, known_at }) => [time, known_at]),
-    where,
-    zone,
-    context,
-  );
+  const times = readers.flatMap(({ time, known_at }) => [time, known_at]);
+  const unfiltered = resolveInput(rows, times, [], zone, context);
+  for (const reader of readers) checkLookups(reader, unfiltered.shape, context);
+  const lookUp = lookUpAt(inputSite(unfiltered, settings, context), settings, context);
+  const input = { ...unfiltered, conditions: bindWhere(where, unfiltered.shape, zone, context, lookUp) };
 
   const own = { features: spec.features ?? {}, path: [...path, 'features'], settings, where: [], input };
-  const { body, leading, mode, drafts } = outlineStep({ spec, path, own, sets, context });
+  const { body, leading, site, mode, drafts } = outlineStep({ spec, path, own, sets, context });
   const wanted = skipped ? drafts.filter(({ name }) => !skipped.has(name.toLowerCase())) : drafts;
   const horizons = new Horizons(earlier);
-  const binder = new FeatureBinder(wanted, leading, mode, context, { horizons, clock: rowClockOf(earlier, settings) });
+  const binder = new FeatureBinder(wanted, site, mode, context, { horizons, clock: rowClockOf(earlier, settings) });
   const features = binder.bindAll();
   if (!skipped && mode.kind === 'frame' && mode.frame && binder.measures.all.length === 0) {
     // No feature has used the frame, so nothing has checked it.
-    resolveFrame(mode.frame, { ...binder.scope(zone, input.shape), inWindow: failInWindow }, (tree) => tree);
+    resolveFrame(mode.frame, { ...binder.scope(settings, input.shape), inWindow: failInWindow }, (tree) => tree);
   }
   const windows = [...(settings.windows ?? []), ...drafts.flatMap(({ window }) => window ?? [])].map(
     ({ value }) => value,
@@ -111,6 +111,7 @@ function resolveStep(
     input,
     zone,
     leading,
+    added: 'anchor' in body && body.anchor.kind !== 'rows' ? site.added : [],
     features,
     measures: binder.measures.all,
     horizons: horizons.all,

@@ -42,13 +42,21 @@ export function failInWindow(): never {
 }
 
 /** Binds the conditions of a `where` that drops rows. */
-export function bindWhere(where: readonly Written<string>[], shape: Shape, zone: string, context: Context): Expr[] {
+export function bindWhere(
+  where: readonly Written<string>[],
+  shape: Shape,
+  zone: string,
+  context: Context,
+  lookUp?: Scope['lookUp'],
+): Expr[] {
   const scope = rowScope(shape, zone, context, [
     '`where` looks at one row at a time',
     'Make it a feature, and filter on that in a later step.',
   ]);
   return where.flatMap(
     ({ value, path }) =>
-      context.attempt({ path }, () => checkExtent(bindCondition(parseExpression(value, path), scope), path)) ?? [],
+      context.attempt({ path }, () =>
+        checkExtent(bindCondition(parseExpression(value, path), { ...scope, lookUp }), path),
+      ) ?? [],
   );
 }

@@ -1,6 +1,7 @@
 import type { SpecPath } from '../diagnostics/problem.js';
 import { fail } from '../diagnostics/windrow-error.js';
 import { listOf } from '../spec/lists.js';
+import type { LookupSpec } from '../spec/lookup-schema.js';
 import type { SettingsSpec, StepSpec } from '../spec/schema.js';
 import { parseWindow, type Window } from '../time/window.js';
 import { parseTime } from '../time/written-time.js';
@@ -14,14 +15,20 @@ export interface Written<Value> {
   readonly path: SpecPath;
 }
 
+export interface DeclaredLookup extends Written<LookupSpec> {
+  readonly name: string;
+}
+
 type Inheritable = SettingsSpec & Pick<StepSpec, 'entities' | 'group_by'>;
-type Key = Exclude<keyof Inheritable, 'where' | 'windows' | 'timezone' | 'complete_until'>;
+type Key = Exclude<keyof Inheritable, 'where' | 'windows' | 'timezone' | 'lookups' | 'complete_until'>;
 
 /** The settings in force at one level: spec, step, feature set or feature. */
 export type Settings = { readonly [Name in Key]?: Written<NonNullable<Inheritable[Name]>> } & {
   readonly zone: string;
   readonly completeUntil?: CompleteUntil;
   readonly windows?: readonly Written<Window>[];
+  /** By name in lower case. */
+  readonly lookups?: ReadonlyMap<string, DeclaredLookup>;
 };
 
 const KEYS: readonly Key[] = ['entity', 'time', 'closed', 'tiebreak', 'known_at', 'category', 'entities', 'group_by'];
@@ -47,6 +54,9 @@ export function inherit(outer: Settings, own: Inheritable, path: SpecPath, conte
         ? outer.completeUntil
         : context.attempt({ path: [...path, 'complete_until'] }, () => parseCompleteUntil(String(until))),
     windows: windows === undefined ? outer.windows : readWindows(windows, [...path, 'windows'], context),
+    lookups: own.lookups
+      ? new Map([...(outer.lookups ?? []), ...readLookups(own.lookups, path, context)])
+      : outer.lookups,
   };
 }
 
@@ -88,4 +98,17 @@ function parseCompleteUntil(text: string): CompleteUntil {
   if (!/^\s*(\d|today)/i.test(text))
     fail('invalid_time', `\`${text}\` is not a time.`, 'Write `last_event`, `today` or one such as `2024-06-01`.');
   return parseTime(text);
+}
+
+function readLookups(written: Record<string, LookupSpec>, at: SpecPath, context: Context): Map<string, DeclaredLookup> {
+  const lookups = new Map<string, DeclaredLookup>();
+  for (const [name, value] of Object.entries(written)) {
+    const path = [...at, 'lookups', name];
+    if (lookups.has(name.toLowerCase())) {
+      const message = `Two lookups are named \`${name}\`, as names ignore case.`;
+      context.report({ code: 'duplicate_name', message, hint: 'Rename one.', place: { path, onKey: true } });
+    }
+    lookups.set(name.toLowerCase(), { name, value, path });
+  }
+  return lookups;
 }

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { fail, WindrowError } from '../diagnostics/windrow-error.js';
 import { normalise } from '../spec/normalise.js';
-import { partsUnder, scopesOf } from '../spec/outline.js';
+import { scopesOf, tablesOf } from '../spec/outline.js';
 import { parseSpecBytes } from '../spec/parse-bytes.js';
 import { isRecord } from '../spec/records.js';
 import type { Spec } from '../spec/schema.js';
@@ -56,7 +56,7 @@ async function defaultExport(file: string): Promise<unknown> {
 }
 
 function withPathsFrom(folder: string, spec: Spec): Spec {
-  const holders = scopesOf({ value: spec, path: [] }).flatMap((scope) => [scope, ...partsUnder(scope, 'labels')]);
+  const holders = scopesOf({ value: spec, path: [] }).flatMap((scope) => [scope, ...tablesOf(scope)]);
   for (const { value: holder } of holders) {
     const [owner, key] = isRecord(holder.source) ? [holder.source, 'path'] : [holder, 'source'];
     if (key in owner) owner[key] = rebase(folder, owner[key]);

@@ -34,7 +34,8 @@ export async function gatherStatistics(
     for (const set of eventSetsOf(step).filter((one) => asked.has(one))) {
       const events = await rowsIn(set.input);
       if (events === undefined) continue;
-      const from = parquetReader(inspected(set.input));
+      const keys = [...set.entity, ...set.groupBy];
+      const from = keys.some(({ nested }) => nested) ? undefined : parquetReader(inspected(set.input));
       statistics.set(set, {
         events,
         anchors: labels && (await rowsIn(labels)),

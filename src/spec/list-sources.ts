@@ -1,5 +1,6 @@
 import type { SpecPath } from '../diagnostics/problem.js';
 import { listOf } from './lists.js';
+import { keysOfLookup } from './lookup-schema.js';
 import { mentionsIn } from './mentions.js';
 import type { LabelsSpec, SettingsSpec, Spec, TimeSpec } from './schema.js';
 import type { Source, SourceRequest, TimeColumn } from './source-request.js';
@@ -30,6 +31,7 @@ export function listSources(spec: Spec): SourceRequest[] {
       if (set.source) uses.push({ path: [...path, 'feature_sets', position, 'source'], source: set.source, readers });
     }
   }
+  uses.push(...lookupUses(spec));
   const mentions = mentionsIn(spec);
   return uses.map(({ path, source, readers }) => ({
     id: path.join('.'),
@@ -43,6 +45,26 @@ export function listSources(spec: Spec): SourceRequest[] {
     mentions,
     timezone: readers[0]?.timezone ?? 'UTC',
   }));
+}
+
+function lookupUses(spec: Spec): Use[] {
+  const steps = listOf(spec.steps).map((step, index) => ({ scope: step, path: ['steps', index], zone: step.timezone }));
+  const scopes = [{ scope: spec, path: [], zone: undefined }, ...steps].flatMap(({ scope, path, zone }) => [
+    { scope, path, zone },
+    ...listOf(scope.feature_sets).map((set, index) => ({
+      scope: set,
+      path: [...path, 'feature_sets', index],
+      zone: set.timezone ?? zone,
+    })),
+  ]);
+  return scopes.flatMap(({ scope, path, zone }) =>
+    Object.entries(scope.lookups ?? {}).map(([name, lookup]) => {
+      const { source, time, known_at, until } = lookup;
+      const entity = keysOfLookup(lookup).map(({ column }) => column);
+      const readers = [{ entity, time, known_at, timezone: zone ?? spec.timezone }, { time: until }];
+      return { path: [...path, 'lookups', name, 'source'], source, readers };
+    }),
+  );
 }
 
 export function readTimeColumn(time: TimeSpec): TimeColumn {

@@ -27,10 +27,11 @@ export function mentionsIn(spec: Spec): (column: string) => boolean {
 function textsOf(value: unknown, parentKey = ''): string[] {
   if (Array.isArray(value)) return value.flatMap((item) => textsOf(item));
   if (!isRecord(value)) return [String(value)];
-  const holdsNames = parentKey === 'features' || parentKey === 'for' || parentKey === 'keys';
+  const holdsNames = ['features', 'for', 'keys', 'lookups'].includes(parentKey);
   return Object.entries(value).flatMap(([key, held]) => {
     if (!holdsNames) return PROSE_KEYS.includes(key) ? [] : textsOf(held, key);
     // The keys of a `for` map can become column names inside quotes.
-    return [...(parentKey === 'for' && isRecord(held) ? Object.keys(held) : []), ...textsOf(held)];
+    const names = parentKey === 'keys' ? [key] : parentKey === 'for' && isRecord(held) ? Object.keys(held) : [];
+    return [...names, ...textsOf(held)];
   });
 }

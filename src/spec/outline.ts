@@ -37,3 +37,11 @@ export function featureMapsOf(scope: Part): Part[] {
     Object.keys(all.value).flatMap((name) => partsUnder(all, name)),
   );
 }
+
+/** The labels and the lookups of a scope: all that name a source and hold no features. */
+export function tablesOf(scope: Part): Part[] {
+  const lookups = partsUnder(scope, 'lookups').flatMap((all) =>
+    Object.keys(all.value).flatMap((name) => partsUnder(all, name)),
+  );
+  return [...partsUnder(scope, 'labels'), ...lookups];
+}

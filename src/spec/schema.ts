@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { asOfSchema, frameSchema, labelsSchema, panelSchema, slidingSchema, timeSchema } from './anchor-schemas.js';
+import { lookupSchema } from './lookup-schema.js';
 import { sourceSchema } from './source-schema.js';
 import { columns, expression, oneOrMore, text, textOrNumber } from './value-schemas.js';
 
@@ -22,6 +23,10 @@ const settingsSchema = z.strictObject({
   complete_until: textOrNumber
     .optional()
     .describe('The source holds every event before this time, or `last_event`. A target that ends later is NULL.'),
+  lookups: z
+    .record(z.string(), lookupSchema)
+    .optional()
+    .describe('Tables with one row for a key, or for a key at a time. `name.column` reads the matching row.'),
   category: text.optional().describe('The heading that the catalog files the features under.'),
 });
 
@@ -45,6 +50,10 @@ const featuresSchema = z
 
 const featureSetSchema = settingsSchema.extend({
   source: sourceSchema.optional().describe("The set's own events. Default: the step's input."),
+  keys: z
+    .record(z.string(), expression)
+    .optional()
+    .describe("What each of the set's entity columns equals in the output row. Such a set adds no rows."),
   features: featuresSchema,
 });
 

@@ -7,7 +7,7 @@ import { goesBackADay, repeatsMidnight } from '../time/clock-changes.js';
 import { type Grid, sameGrid } from '../time/grid.js';
 import { NO_SHIFT } from '../time/units.js';
 import { UTC } from '../time/zone.js';
-import { type Builder, kept } from './builder.js';
+import { type Builder, kept, valuesOf } from './builder.js';
 import type { Inputs } from './inputs.js';
 
 /** A table of events, or of summaries of them, with no NULL in its entity or time. */
@@ -59,7 +59,7 @@ export function scanEvents(
     ...set.entity.map(({ value }) => notNull(value)),
     timeFilter(set.time, range) ?? notNull(set.time.column),
   );
-  const { table: from, cheap } = inputs.read(set.input);
+  const { table: from, cheap } = inputs.read(set.input, valuesOf([...items.values()]));
   const table = builder.add(hint, { items: [...items.values()], from, where }, cheap);
   return { table, keys: keys.map(({ name }) => name), time: column(time.name), known: known && column(known.name) };
 }

@@ -1,7 +1,10 @@
 import { allOf, intrinsic } from '../expression/build.js';
+import type { Expr } from '../expression/tree.js';
 import { volatilityOf } from '../expression/volatility.js';
-import type { Input } from '../resolve/model.js';
+import { neededBy } from '../resolve/lookups/additions.js';
+import type { Input, Match } from '../resolve/model.js';
 import { type Builder, kept } from './builder.js';
+import { type LookupSql, withAdditions } from './lookups/add-columns.js';
 import { ALL_COLUMNS, type Item, type Table } from './query.js';
 
 /** The rows between steps. */
@@ -16,15 +19,22 @@ export interface Relation {
 }
 
 /** Reads a step's inputs, each once. */
-export class Inputs {
+export class Inputs implements LookupSql {
   private readonly relations = new Map<Input, Relation>();
 
   constructor(
-    private readonly builder: Builder,
+    readonly builder: Builder,
     private readonly previous: Relation | undefined,
   ) {}
 
-  read(input: Input): Relation {
+  /** The rows with their added columns: those that `trees` use, or else all. */
+  read(input: Input, trees?: readonly Expr[]): Relation {
+    return this.extend(input, this.bare(input), trees);
+  }
+
+  readonly rowsOf = ({ lookup }: Match): Table => this.read(lookup.input).table;
+
+  private bare(input: Input): Relation {
     const relation = this.relations.get(input) ?? this.prepare(input, this.origin(input));
     this.relations.set(input, relation);
     return relation;
@@ -37,12 +47,37 @@ export class Inputs {
 
   /** The same rows, with their order in columns. */
   ordered(input: Input): Relation & { readonly order: readonly string[] } {
-    const relation = this.read(input);
+    const relation = this.numbered(input);
+    return { ...this.extend(input, relation), order: relation.order };
+  }
+
+  /** Rows are numbered before any lookup, as a join loses their order. */
+  private numbered(input: Input): Relation & { readonly order: readonly string[] } {
+    const relation = this.bare(input);
     if (relation.order) return { ...relation, order: relation.order };
     const row = this.builder.hidden('row');
     const items = [ALL_COLUMNS, { name: row, value: intrinsic('inputPosition') }];
     const table = this.builder.add(`numbered_${nameOf(input)}`, { items, from: relation.table }, relation.cheap);
     return { ...relation, table, order: [row], hidden: [...relation.hidden, row] };
+  }
+
+  /** Adds the lookups that `where` needs, filters by them, and adds the others for the rows that stay. */
+  private extend(input: Input, relation: Relation, trees?: readonly Expr[]): Relation {
+    const { added } = input;
+    const { late } = splitConditions(input);
+    const first = neededBy(late, added);
+    const joined = withAdditions(this, relation, first);
+    const query = {
+      comment: 'The rows that `where` keeps, by their lookups.',
+      items: [ALL_COLUMNS],
+      from: joined.table,
+      where: allOf(...late),
+    };
+    const cheap = joined.cheap && !late.some(isRandom);
+    const filtered =
+      late.length > 0 ? { ...joined, cheap, table: this.builder.shared('filtered', query, cheap) } : joined;
+    const rest = (trees ? neededBy(trees, added) : added).filter((addition) => !first.includes(addition));
+    return withAdditions(this, filtered, rest);
   }
 
   private origin(input: Input): Relation {
@@ -67,7 +102,8 @@ export class Inputs {
   }
 
   private prepare(input: Input, origin: Relation): Relation {
-    const { conversions, conditions, shape } = input;
+    const { conversions, shape } = input;
+    const conditions = splitConditions(input).early;
     let { table } = origin;
     if (conversions.length > 0) {
       const listed = [...shape.names, ...origin.hidden].map(
@@ -77,7 +113,7 @@ export class Inputs {
       table = this.builder.add(`parsed_${nameOf(input)}`, { items, from: table }, origin.cheap);
     }
     // Each reader of a random sample must see the same one.
-    const cheap = origin.cheap && !conditions.some((condition) => volatilityOf(condition)?.changes === 'each call');
+    const cheap = origin.cheap && !conditions.some(isRandom);
     if (conditions.length > 0) {
       table = this.builder.add('filtered', { items: [ALL_COLUMNS], from: table, where: allOf(...conditions) }, cheap);
     }
@@ -85,6 +121,19 @@ export class Inputs {
   }
 }
 
+/** The conditions that can be tested before any lookup is made, and the others. */
+export function splitConditions({ conditions, added }: Input): Record<'early' | 'late', Expr[]> {
+  const parts = conditions.flatMap((one) => (one.kind === 'operator' && one.name === 'AND' ? one.args : [one]));
+  const late = parts.filter((part) => neededBy([part], added).length > 0);
+  return { early: parts.filter((part) => !late.includes(part)), late };
+}
+
+function isRandom(condition: Expr): boolean {
+  return volatilityOf(condition)?.changes === 'each call';
+}
+
 function nameOf({ source }: Input): string {
-  return source?.request.path.includes('labels') ? 'labels' : 'input';
+  const path = source?.request.path ?? [];
+  if (path.at(-3) === 'lookups') return `${path.at(-2)}_source`;
+  return path.includes('labels') ? 'labels' : 'input';
 }

@@ -9,7 +9,12 @@ import {
   type WithNode,
 } from 'kysely';
 
-const JOIN_WORDS: Partial<Record<JoinNode['joinType'], string>> = { LeftJoin: 'LEFT JOIN', CrossJoin: 'CROSS JOIN' };
+const JOIN_WORDS: Partial<Record<JoinNode['joinType'], string>> = {
+  LeftJoin: 'LEFT JOIN',
+  CrossJoin: 'CROSS JOIN',
+  // kysely has no as-of join, so one travels as a kind that is not otherwise used.
+  LateralLeftJoin: 'ASOF LEFT JOIN',
+};
 const INDENT = '  ';
 
 /** Marks a line break that takes the current indent. A plain newline, as inside a string, takes none. */

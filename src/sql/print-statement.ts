@@ -80,7 +80,9 @@ class QueryWriter {
           ? query.crossJoin(join.table)
           : join.type === 'left'
             ? query.leftJoin(join.table, (clause) => clause.on(on))
-            : query.innerJoin(join.table, (clause) => clause.on(on));
+            : join.type === 'asOf'
+              ? query.leftJoinLateral(join.table, (clause) => clause.on(on))
+              : query.innerJoin(join.table, (clause) => clause.on(on));
     }
     if (where) query = query.where(this.condition(where));
     if (groupBy.length > 0) {

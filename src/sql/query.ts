@@ -16,7 +16,8 @@ export type Item = (NamedValue & { readonly respelt?: boolean }) | Star;
 export type Table = string | { readonly reader: string };
 
 export interface Join {
-  readonly type: 'inner' | 'left' | 'cross';
+  /** `asOf` is a left join that takes the nearest row by the inequality in `on`. */
+  readonly type: 'inner' | 'left' | 'cross' | 'asOf';
   readonly table: string;
   readonly on?: Expr;
 }

@@ -1,12 +1,14 @@
 import { findAll } from '../expression/walk.js';
+import { readBy } from '../resolve/lookups/additions.js';
 import { inputsOf } from '../resolve/measures.js';
-import { eventSetsOf, inputsRead } from '../resolve/parts.js';
+import { additionsOf, eventSetsOf, inputsRead, lookupsOf } from '../resolve/parts.js';
 import type { Model, Step } from '../resolve/model.js';
 import type { Vocabulary } from './builder.js';
 
 /** The names that a statement must not give to anything of its own. */
 export function vocabularyOf({ steps }: Model): Vocabulary {
-  const inputs = steps.flatMap(inputsRead);
+  const lookups = steps.flatMap(lookupsOf);
+  const inputs = [...steps.flatMap(inputsRead), ...lookups.map(({ input }) => input)];
   const tables = inputs.flatMap(({ source }) => {
     const read = source?.request.source;
     return read?.kind === 'table' ? read.name : read?.kind === 'query' ? (read.sql.match(/\w+/g) ?? []) : [];
@@ -19,6 +21,7 @@ export function vocabularyOf({ steps }: Model): Vocabulary {
       ...shape.names,
       ...features.map(({ name }) => name),
     ]),
+    ...steps.flatMap(additionsOf).flatMap(({ columns }) => columns.map(({ name }) => name)),
     ...(open ? steps.flatMap(columnsNamed) : []),
   ];
   return { columns: new Set(columns), tables, open };
@@ -32,6 +35,11 @@ function columnsNamed(step: Step): string[] {
   const trees = [
     ...keys,
     ...inputsRead(step).flatMap(({ conditions }) => conditions),
+    ...additionsOf(step).flatMap((addition) => [
+      ...readBy(addition),
+      ...(addition.match?.keys.map(({ own }) => own) ?? []),
+    ]),
+    ...lookupsOf(step).flatMap(({ used, tiebreak }) => [...used.map(({ value }) => value), ...tiebreak]),
     ...step.measures.flatMap(inputsOf),
     ...step.features.map(({ value }) => value),
   ];

@@ -23,11 +23,13 @@ export function asOfTimes(asOf: AsOf, zone: Zone): Time[] {
 function hasRow(step: Step, keyed: Row, anchor: Moment): boolean {
   const { entities, closed = 'left' } = step.spec;
   if (entities === 'all') return true;
-  const isBackward = ({ window }: { window: Window }): boolean => window.kind !== 'next';
+  const streams = step.streams.filter(({ parentKeys }) => !parentKeys);
+  const isBackward = ({ window, lookup }: { window: Window; lookup?: string }): boolean =>
+    !lookup && window.kind !== 'next';
   const past = [{ window: parseWindow('all'), closed }];
   const listed = (step.spec.windows ?? []).map((text) => ({ window: parseWindow(text), closed })).filter(isBackward);
-  const onlyTargets = !step.streams.some(({ columns }) => columns.some(isBackward));
-  return step.streams.some(({ eventsOf, columns }) => {
+  const onlyTargets = !streams.some(({ columns }) => columns.some(isBackward));
+  return streams.some(({ eventsOf, columns }) => {
     const active = onlyTargets ? (listed.length > 0 ? listed : past) : columns.filter(isBackward);
     const deciding = entities === 'active' ? active : past;
     return deciding.some((one) => held(eventsOf(keyed), one.window, anchor, one.closed, step.zone).length > 0);

@@ -27,7 +27,20 @@ export interface Feature {
   frame?: Frame;
 }
 
+export interface Lookup {
+  source: Source;
+  keys: string[] | Record<string, string>;
+  where?: string;
+  time?: TimeColumn;
+  strict?: boolean;
+  until?: string;
+  max_age?: string;
+  known_at?: string;
+  tiebreak?: string[];
+}
+
 export interface FeatureSet {
+  keys?: Record<string, string>;
   source?: Source;
   entity?: string[];
   time?: TimeColumn;
@@ -65,6 +78,7 @@ export interface Panel {
 export interface Spec extends FeatureSet {
   source: Source;
   timezone?: string;
+  lookups?: Record<string, Lookup>;
   feature_sets?: FeatureSet[];
   group_by?: string[];
   as_of?: AsOf;

@@ -1,7 +1,8 @@
 import { aggregate, timeWeightedAverage } from './aggregates.js';
+import { instantIn, lookedUp } from './lookups.js';
 import { type Call, parseCall, satisfies } from './scalars.js';
 import { type Case, type Closed, columnName, type Expected, type FeatureSet, type Spec, tableOf } from './spec.js';
-import { compare, groupBy, parseTime, pick, project, type Row, show, type Table, Time, type Value } from './values.js';
+import { compare, groupBy, parseTime, pick, project, type Row, show, type Table, type Value } from './values.js';
 import { type Anchor, edgesOf, type Event, held, parseWindow, type Window } from './windows.js';
 import { Zone } from './zone.js';
 
@@ -12,12 +13,16 @@ export interface Column {
   closed: Closed;
   conditions: (string | undefined)[];
   fallback: Value;
+  /** Set where the feature is a lookup's column at the anchor, and no aggregate. */
+  lookup?: string;
 }
 
 /** The events of one feature set and the columns computed from them. */
 export interface Stream {
   /** Entity columns, then `group_by`. */
   key: string[];
+  /** For a parent: the column of the output row that each entity column equals. */
+  parentKeys?: Record<string, string>;
   events: Event[];
   eventsOf: (keyed: Row) => Event[];
   columns: Column[];
@@ -37,13 +42,14 @@ export class Step {
     const { spec } = testCase;
     this.spec = spec;
     this.zone = new Zone(spec.timezone);
-    const { types, rows } = tableOf(testCase, spec.source);
+    const { types } = tableOf(testCase, spec.source);
+    const rows = this.rowsOf(spec);
     this.input = { types, rows: rows.filter((row) => satisfies([spec.where], row, this.zone)) };
     this.main = this.stream({ ...spec, where: undefined }, this.input.rows);
     const sets = (spec.feature_sets ?? []).map((set) => {
       const { entity, time, windows, closed, tiebreak, known_at } = spec;
       return set.source
-        ? this.stream({ entity, time, windows, closed, ...set }, tableOf(testCase, set.source).rows)
+        ? this.stream({ entity, time, windows, closed, ...set }, this.rowsOf({ time, ...set }))
         : this.stream({ entity, time, windows, closed, tiebreak, known_at, ...set }, this.input.rows);
     });
     this.streams = [this.main, ...sets];
@@ -55,13 +61,21 @@ export class Step {
   }
 
   grouped(anchorColumn: string, rows: Row[]): Expected {
-    const sortedBy = [...(this.spec.entity ?? []), anchorColumn];
-    return { ...this.ungrouped([...sortedBy, ...(this.spec.group_by ?? [])], rows), sortedBy };
+    const entity = this.spec.entity ?? [];
+    const lastName = (key: string): string => key.replace(/^.*\./, '');
+    const sortedBy = [...entity.map(lastName), anchorColumn];
+    const shown = rows.map((row) => ({
+      ...row,
+      ...Object.fromEntries(entity.map((key) => [lastName(key), row[key]])),
+    }));
+    return { ...this.ungrouped([...sortedBy, ...(this.spec.group_by ?? [])], shown), sortedBy };
   }
 
   /** One row of key columns for each entity, or entity and group, in any stream. */
   keyRows(): Row[] {
-    const rows = this.streams.flatMap(({ events, key }) => events.map(({ row }) => project(row, key)));
+    const rows = this.streams
+      .filter(({ parentKeys }) => !parentKeys)
+      .flatMap(({ events, key }) => events.map(({ row }) => project(row, key)));
     return [...groupBy(rows, Object.values).values()].map(([first]) => first);
   }
 
@@ -74,9 +88,20 @@ export class Step {
 
   featuresAt(keyed: Row, anchor: Anchor | undefined): Row {
     const features: Row = {};
+    const justBefore = this.spec.sliding || this.spec.panel ? 1 : 0;
+    const looked = lookedUp(this.testCase, keyed, anchor && anchor.instant - justBefore, this.zone);
     for (const stream of this.streams) {
+      const parent = Object.entries(stream.parentKeys ?? {}).map(([own, theirs]) => [
+        own,
+        { ...keyed, ...looked }[theirs],
+      ]);
+      const asking = { ...keyed, ...Object.fromEntries(parent) };
       for (const column of stream.columns) {
-        features[column.name] = this.valueAt(stream, column, keyed, anchor) ?? column.fallback;
+        if (column.lookup) {
+          features[column.name] = looked[column.lookup] ?? null;
+          continue;
+        }
+        features[column.name] = this.valueAt(stream, column, asking, anchor) ?? column.fallback;
         const end = anchor && column.window.kind === 'next' ? edgesOf(column.window, anchor, this.zone)[1] : undefined;
         if (end !== undefined && Number.isFinite(end) && !stream.isComplete(end, column.closed))
           features[column.name] = null;
@@ -86,15 +111,11 @@ export class Step {
   }
 
   eventOf(row: Row, set: FeatureSet): Event {
-    const instantIn = (column: string): number | null => {
-      const time = row[column];
-      return time instanceof Time ? this.zone.momentOf(time).instant : null;
-    };
-    const instant = instantIn(columnName(set.time));
+    const instant = instantIn(row, set.time, this.zone) ?? null;
     return {
       row,
       instant: instant ?? NaN,
-      knownAt: set.known_at ? (instantIn(set.known_at) ?? Infinity) : -Infinity,
+      knownAt: set.known_at ? (instantIn(row, set.known_at, this.zone) ?? Infinity) : -Infinity,
       order: [instant, ...pick(row, set.tiebreak ?? [])],
     };
   }
@@ -114,6 +135,15 @@ export class Step {
     return timeWeightedAverage(call, before, events, edges, this.zone);
   }
 
+  /** The rows of a source, each with the columns of the lookups at its own time. */
+  private rowsOf({ source = this.spec.source, time }: FeatureSet): Row[] {
+    const { testCase, zone } = this;
+    return tableOf(testCase, source).rows.map((row) => ({
+      ...row,
+      ...lookedUp(testCase, row, instantIn(row, time, zone), zone),
+    }));
+  }
+
   private stream(set: FeatureSet, rows: Row[]): Stream {
     const entity = set.entity ?? [];
     const key = [...entity, ...(this.spec.group_by ?? [])];
@@ -124,6 +154,7 @@ export class Step {
     const groups = groupBy(events, ({ row }) => pick(row, key));
     return {
       key,
+      parentKeys: set.keys,
       events,
       eventsOf: (keyed) => groups.get(show(pick(keyed, key))) ?? [],
       columns: this.columns(set),
@@ -149,13 +180,14 @@ export class Step {
     const { panel, sliding } = this.spec;
     return Object.entries(set.features ?? {}).flatMap(([name, feature]) => {
       const inherited = panel && !name.includes('{window}') ? ['period'] : (set.windows ?? ['all']);
-      return (feature.windows ?? inherited).map((window) => ({
+      return (feature.windows ?? inherited).slice(0, name.includes('{window}') ? undefined : 1).map((window) => ({
         name: name.replace('{window}', window.replaceAll(' ', '_')),
         call: parseCall(feature.expr),
         window: parseWindow(window),
         closed: panel || sliding ? 'left' : (feature.closed ?? set.closed ?? 'left'),
         conditions: [set.where, feature.where],
         fallback: feature.default ?? null,
+        lookup: /^\w+\.\w+$/.exec(feature.expr)?.[0],
       }));
     });
   }

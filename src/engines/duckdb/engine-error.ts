@@ -72,6 +72,14 @@ const KNOWN_FAILURES: readonly { pattern: RegExp; explain: (detail: string) => P
     }),
   },
   {
+    pattern: /^Invalid Input Error: The lookup /,
+    explain: (detail) => ({
+      code: 'ambiguous_data',
+      message: `${detail}.`,
+      hint: "Add the missing key, a `time` or a `tiebreak` to the lookup, or leave rows out with the lookup's `where`.",
+    }),
+  },
+  {
     pattern: /^IO Error: No files found/,
     explain: (detail) => ({ code: 'file_not_found', message: detail }),
   },

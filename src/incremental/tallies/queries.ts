@@ -23,7 +23,7 @@ export interface EntityListing {
 /** The steps that give a set's rows as the anchored step reads them: parsed and filtered. */
 export function stepsGiving({ input, zone }: EventSet, earlier: readonly Step[]): Step[] {
   const { shape } = input;
-  const nothing = { measures: [], horizons: [], features: [], outputs: [], dropped: [] };
+  const nothing = { measures: [], horizons: [], added: [], features: [], outputs: [], dropped: [] };
   const read: Step = { body: { kind: 'plain' }, path: [], input, zone, leading: shape, shape, ...nothing };
   return input.source ? [read] : [...earlier, read];
 }

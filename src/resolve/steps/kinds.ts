@@ -1,5 +1,7 @@
-import { resolveColumns } from '../events.js';
 import { expandFeatures } from '../expand.js';
+import { resolveKeys } from '../keys.js';
+import { groupSite } from '../lookups/output-site.js';
+import { inputSite } from '../lookups/site.js';
 import { itemsOf } from '../settings.js';
 import { Shape } from '../shape.js';
 import { asOf } from './as-of.js';
@@ -17,16 +19,19 @@ export function outlineStep(setup: StepSetup): StepOutline {
   if (spec.panel) return panel(spec.panel, setup);
   const drafts = expandFeatures([own], undefined, context);
   const rows = own.input.shape;
+  const site = inputSite(own.input, own.settings, context);
   if (spec.regroup !== undefined) {
-    const keys = resolveColumns(itemsOf(spec.regroup, [...path, 'regroup']), rows, context);
+    const keys = resolveKeys(itemsOf(spec.regroup, [...path, 'regroup']), site, own.settings, context);
+    const leading = new Shape(keyColumns(keys, rows));
     return {
       body: { kind: 'regroup', keys },
-      leading: new Shape(keyColumns(keys, rows)),
+      leading,
+      site: groupSite(keys, own.input, leading, own.settings.zone),
       mode: { kind: 'group', rows },
       drafts,
     };
   }
   const framed = spec.frame !== undefined || drafts.some((draft) => draft.spec.frame);
   const frame = spec.frame && { value: spec.frame, path: [...path, 'frame'] };
-  return { body: { kind: framed ? 'frame' : 'plain' }, leading: rows, mode: { kind: 'frame', frame }, drafts };
+  return { body: { kind: framed ? 'frame' : 'plain' }, leading: rows, site, mode: { kind: 'frame', frame }, drafts };
 }

@@ -1,7 +1,8 @@
 import type { SpecPath } from '../../diagnostics/problem.js';
 import type { DataType } from '../../expression/data-type.js';
 import type { Context } from '../context.js';
-import type { EventSet, NamedValue, SharedAnchor } from '../model.js';
+import { anchoredSite } from '../lookups/output-site.js';
+import type { EventSet, Key, SharedAnchor } from '../model.js';
 import { Shape, type ShapeColumn } from '../shape.js';
 import type { StepOutline } from './outline.js';
 
@@ -14,9 +15,20 @@ export function repeated(
 ): Omit<StepOutline, 'drafts'> {
   const { shape } = events.input;
   if (shape.known(anchor.column)) reportTaken(anchor, at, context);
+  const nested = [...events.entity, ...events.groupBy].find((key) => key.nested);
+  if (nested && anchor.kind === 'panel' && anchor.fill) {
+    context.report({
+      code: 'invalid_value',
+      message: `A filler row shows its keys, and \`${nested.name}\` is no column of the input.`,
+      hint: 'Make it a feature in an earlier step, or set `fill: false`.',
+      place: nested.nested?.place ?? { path: at },
+    });
+  }
+  const leading = shape.with([{ name: anchor.column, type }]);
   return {
     body: { kind: 'repeat', anchor, events },
-    leading: shape.with([{ name: anchor.column, type }]),
+    leading,
+    site: { ...anchoredSite(anchor, events, leading), aliases: undefined },
     mode: { kind: 'membership', boundary: false },
   };
 }
@@ -50,6 +62,6 @@ function reportTaken({ kind, column }: SharedAnchor, at: SpecPath, context: Cont
   });
 }
 
-export function keyColumns(keys: readonly NamedValue[], shape: Shape): ShapeColumn[] {
-  return keys.map(({ name }) => ({ ...shape.known(name), name }));
+export function keyColumns(keys: readonly Key[], shape: Shape): ShapeColumn[] {
+  return keys.map(({ name, value, nested }) => (nested ? { name, type: value.type } : { ...shape.known(name), name }));
 }

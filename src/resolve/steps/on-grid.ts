@@ -8,6 +8,7 @@ import { resolveSliding } from '../anchors/sliding.js';
 import type { Context } from '../context.js';
 import { resolveEvents } from '../events.js';
 import { expandFeatures } from '../expand.js';
+import { anchoredSite } from '../lookups/output-site.js';
 import type { EventSet, SharedAnchor } from '../model.js';
 import { groupedColumns, repeated } from './leading.js';
 import { soleWindow, type StepOutline, type StepSetup } from './outline.js';
@@ -66,6 +67,7 @@ function onGrid(
   return {
     body: { kind: 'aggregate', anchor, sets: [events] },
     leading,
+    site: anchoredSite(anchor, events, leading),
     mode: { kind: 'window', boundary: true },
     drafts,
   };

@@ -6,6 +6,7 @@ import type { Mode, SourcedGroup } from '../aggregation.js';
 import type { Context } from '../context.js';
 import type { Draft, WindowRule } from '../expand.js';
 import type { SetDraft } from '../feature-sets.js';
+import type { Site } from '../lookups/site.js';
 import type { StepBody } from '../model.js';
 import type { Written } from '../settings.js';
 import { Shape } from '../shape.js';
@@ -23,6 +24,8 @@ export interface StepSetup {
 export interface StepOutline {
   readonly body: StepBody;
   readonly leading: Shape;
+  /** The output rows, for which lookups outside aggregates are made. */
+  readonly site: Site;
   readonly mode: Mode;
   readonly drafts: readonly Draft<SourcedGroup>[];
 }

@@ -13,6 +13,7 @@ import { incompleteTargets } from './incomplete-targets.js';
 import { lostNanoseconds } from './nanoseconds.js';
 import type { AuditContext } from './context.js';
 import { unmatchedLabels } from './unmatched-labels.js';
+import { unmatchedLookups } from './unmatched-lookups.js';
 
 /** Warnings about the data that a run reads. */
 export async function audit(
@@ -31,6 +32,7 @@ export async function audit(
       firstRow: (build) => firstRow(engine, planned, step, build),
     };
     warnings.push(...(await emptyFilters(context, planned.model)), ...(await incompleteTargets(engine, planned, step)));
+    warnings.push(...(await unmatchedLookups(context)));
     for (const set of eventSetsOf(step))
       for (const check of [incompleteEvents, lostNanoseconds, unmatchedLabels])
         warnings.push(...(await check(context, set)));

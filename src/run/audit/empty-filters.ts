@@ -48,7 +48,10 @@ function followsPlainSteps(step: Step, steps: readonly Step[]): boolean {
 
 async function hasRow({ firstRow }: AuditContext, input: Input, where?: Expr): Promise<boolean> {
   const items = [{ name: 'found', value: number(1) }];
-  return (await firstRow(({ inputs }) => ({ items, from: inputs.read(input).table, where }))) !== undefined;
+  return (
+    (await firstRow(({ inputs }) => ({ items, from: inputs.read(input, where ? [where] : []).table, where }))) !==
+    undefined
+  );
 }
 
 /** The keys of the conditions that hold in no row. */
@@ -63,7 +66,7 @@ async function unmetConditions(context: AuditContext, input: Input, all: readonl
         name: `n${index}`,
         value: builder.reduce({ reducer: 'count', args: [], condition }),
       })),
-      from: inputs.read(input).table,
+      from: inputs.read(input, conditions).table,
     }));
     met.push(...conditions.map((_, index) => Number(row?.[`n${index}`]) > 0));
   }

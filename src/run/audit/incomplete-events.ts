@@ -11,7 +11,7 @@ export async function incompleteEvents({ before, firstRow }: AuditContext, set: 
   const missing = anyOf(...[...valuesOf(set.entity), set.time.column].map((value) => expr`${value} IS NULL`));
   const row = await firstRow(({ builder, inputs }) => ({
     items: [{ name: 'n', value: builder.reduce({ reducer: 'count', args: [] }) }],
-    from: inputs.read(set.input).table,
+    from: inputs.read(set.input, valuesOf(set.entity)).table,
     where: missing,
   }));
   const count = Number(row?.n);

@@ -28,7 +28,9 @@ export function asOfAnchor(anchor: AsOfAnchor, own: EventSet, model: StepOf<'agg
   const rows = (): AnchorRows => {
     const keys = keyItems(builder, own).map(({ name }) => name);
     const seen = builder.name('first_seen');
-    const firsts = model.body.sets.map((set) => firstSeen(set, keys, anchor, model, timing, step));
+    const firsts = model.body.sets
+      .filter(({ parent }) => !parent)
+      .map((set) => firstSeen(set, keys, anchor, model, timing, step));
     const [first, second] = firsts;
     const grouped = (from: string): Select => ({
       items: [...keys.map((key) => kept(key)), { name: seen, value: call('min', column(seen)) }],
@@ -84,8 +86,10 @@ function firstSeen(
     [],
     scanRange(spans.length > 0 ? spans : [anchor.past], timingFor(set, timing, model.zone), set.zone),
   );
+  const shownAs = (name: string): string =>
+    (model.body.sets[0]?.entity[keys.indexOf(name)]?.name ?? name).toLowerCase();
   const position = (name: string): number => {
-    const index = set.anchorKeys.findIndex((key) => keyName(key) === name.toLowerCase());
+    const index = set.anchorKeys.findIndex((key) => keyName(key) === shownAs(name));
     return index < 0 ? keys.indexOf(name) : index;
   };
   const items = keys.map((name, index) => {

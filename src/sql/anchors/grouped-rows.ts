@@ -3,6 +3,7 @@ import type { Expr } from '../../expression/tree.js';
 import { contains } from '../../expression/walk.js';
 import type { EventSet, NamedValue } from '../../resolve/model.js';
 import type { Builder } from '../builder.js';
+import { overTable } from '../lookups/add-columns.js';
 import type { AnchorRows } from './anchor.js';
 
 /** Rows of a table that has one for each key and anchor, sorted by entity, time and group. */
@@ -28,7 +29,10 @@ export function groupedRows(
     relation: { table, hidden: [], cheap: false },
     order: repeats ? [...entity, shown.value, ...groups, ...anchor] : [...entity, ...anchor, ...groups],
     key: only ?? builder.column('anchor'),
-    keysOf: (set) => [...set.anchorKeys, ...groups],
+    keysOf: (set) =>
+      [...set.anchorKeys, ...set.groupBy.map(({ name }) => column(name))].map((key) =>
+        overTable(key, [...named, shown]),
+      ),
     computed: [...named, shown],
     unique: true,
   };

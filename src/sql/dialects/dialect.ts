@@ -26,6 +26,8 @@ export interface Dialect {
   readonly storesSharedCtes: boolean;
   /** Whether `row_number() OVER ()` follows the order of a scan, so that the input's order can be kept. */
   readonly keepsInputOrder: boolean;
+  /** Whether the engine has ASOF JOIN. */
+  readonly joinsAsOf: boolean;
   /** Whether `GROUP BY ALL` can stand for keys that would have to be written out again. */
   readonly groupsByAll: boolean;
   /** Whether a backslash escapes the next character in a string. */
@@ -76,6 +78,7 @@ const DEFAULTS = {
   slidesFrames: true,
   storesSharedCtes: false,
   keepsInputOrder: false,
+  joinsAsOf: false,
   groupsByAll: false,
   backslashEscapes: false,
   starExcept: 'EXCEPT',

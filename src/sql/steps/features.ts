@@ -94,7 +94,10 @@ export class FeatureSelects {
       if (node.kind === 'slot' && node.name === 'anchor' && anchor)
         return typed(layer === 0 ? anchor : this.fromFirst(anchor, 'anchor'), node.type);
       if (node.kind !== 'column' || layers.featureNamed(node)) return undefined;
-      if (layer > 0) return base.hidden.includes(node.name) ? this.fromFirst(node, 'order') : undefined;
+      if (layer > 0)
+        return base.hidden.includes(node.name)
+          ? this.fromFirst(node, node.name.includes('.') ? node.name : 'order')
+          : undefined;
       return typed(this.computed.get(node.name.toLowerCase()) ?? { ...node, table: base.table }, node.type);
     });
   }

@@ -20,7 +20,7 @@ export function usesInputOrder({ measures }: Step): boolean {
 /** A step with one row for each of its input's, and with window functions or none. */
 export function frameBase(model: Step, step: StepSql): Base {
   const { builder, inputs, ordered } = step;
-  const reorders = model.measures.length > 0;
+  const reorders = model.measures.length > 0 || model.input.added.length > 0;
   const relation = usesInputOrder(model) ? numbered(model, step) : inputs.readFor(model.input, ordered && reorders);
   const order = relation.order?.map((name) => column(name));
   const slots = { position: order?.[0] };

@@ -9,7 +9,8 @@ import { valuesOf } from '../builder.js';
 import { edgeAt } from '../edges.js';
 import { cellOfTime } from '../events.js';
 import { incompleteAt } from '../horizons.js';
-import { ALL_COLUMNS, type NamedWindow, subquery } from '../query.js';
+import { placed, withAdditions } from '../lookups/add-columns.js';
+import { ALL_COLUMNS, type From, type NamedWindow, subquery, type Table } from '../query.js';
 import { type Beside, membership } from './membership.js';
 import { panelRows } from './panel-rows.js';
 import type { Base } from './step.js';
@@ -36,10 +37,25 @@ function asOfRows(model: Step, anchor: AsOfAnchor, events: EventSet, step: StepS
   const times =
     name && builder.add('anchors', { items: [{ name, value: builder.column('anchor') }], from: timing.shared() });
   const beside: Beside = { key: name ? key : undefined, at: (edge) => edgeAt(edge, timing.moment(key), zone) };
+  const computed = [{ name: anchor.column, value: timing.shown(key) }];
+  const from: From = { from: table, joins: times ? [{ type: 'cross', table: times }] : [] };
+  const repeated = (): Table =>
+    times
+      ? builder.add('repeated', { comment: 'Each row, once for each time.', items: [ALL_COLUMNS], ...from })
+      : table;
+  const { added } = model;
+  const lookedUp =
+    added.length > 0
+      ? withAdditions(
+          inputs,
+          { table: repeated(), hidden: [], cheap: false },
+          placed(added, computed, timing.moment(key).utc),
+        )
+      : undefined;
   return {
-    from: { from: table, joins: times ? [{ type: 'cross', table: times }] : [] },
-    computed: [{ name: anchor.column, value: timing.shown(key) }],
-    hidden: name ? [...hidden, name] : hidden,
+    from: lookedUp ? { from: lookedUp.table } : from,
+    computed,
+    hidden: [...hidden, ...(name ? [name] : []), ...(lookedUp?.hidden ?? [])],
     order: order && [...order, ...(name ? [name] : [])].map((one) => column(one)),
     incomplete: incompleteAt(model, timing, key, step),
     reduces: true,

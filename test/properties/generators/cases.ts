@@ -3,6 +3,7 @@ import { timeText } from '../../reference/values.js';
 import { chainedCase } from './chained-cases.js';
 import type { Dice } from './dice.js';
 import { filledRowsCase, panelCase, repeatedRowsCase, slidingCase } from './grid-cases.js';
+import { lookupCase } from './lookup-cases.js';
 import { asOfCase, eachRowCase, keptRowsCase, labelsCase } from './point-cases.js';
 import { Scene } from './scene.js';
 import { frameCase, regroupCase } from './unanchored-cases.js';
@@ -53,6 +54,7 @@ function withCompleteUntil(scene: Scene): Case {
 
 export const OTHER_KINDS = [
   kind('complete_until', 25, withCompleteUntil),
+  kind('lookups', 25, lookupCase),
   kind('frame', 100, frameCase),
   kind('regroup', 30, regroupCase),
   kind('two steps', 20, chainedCase),

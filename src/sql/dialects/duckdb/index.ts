@@ -9,6 +9,7 @@ import { spell } from './spell.js';
 export const DUCKDB = defineDialect({
   storesSharedCtes: true,
   keepsInputOrder: true,
+  joinsAsOf: true,
   groupsByAll: true,
   starExcept: 'EXCLUDE',
   intrinsics: INTRINSICS,

@@ -40,13 +40,16 @@ export function anchorTimesOf(sql: JobSql, events: Pick<EventTable, 'keys'>): An
     items,
     from: rows.relation.table,
   };
-  const table = rows.unique
-    ? builder.shared('anchor_times', select, true)
-    : builder.shared('anchor_times', {
-        ...select,
-        distinct: true,
-        where: allOf(...items.map(({ value }) => notNull(value))),
-      });
+  // In a `group_by` column, NULL is a value like any other.
+  const required = [...rows.keysOf(job.events).slice(0, job.events.entity.length), rows.key];
+  const table =
+    rows.unique && !job.events.parent
+      ? builder.shared('anchor_times', select, true)
+      : builder.shared('anchor_times', {
+          ...select,
+          distinct: true,
+          where: allOf(...required.map(notNull)),
+        });
   return { table, keys };
 }
 
