@@ -5,7 +5,7 @@ import { writeFailure } from '../engines/write-failure.js';
 import type { Session } from '../engines/duckdb/session.js';
 import { computePartitions } from './compute.js';
 import { FolderWriter } from './folder/writer.js';
-import { withLock } from './folder/lock.js';
+import { withLock } from '../output/folder-lock.js';
 import { checkFolder, manifestToExtend } from './folder/manifest.js';
 import { contentsOf } from './folder/partition-files.js';
 import { type Backfill, type BackfillOptions, prepareBackfill } from './context.js';

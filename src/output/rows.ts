@@ -8,7 +8,7 @@ type Reviver = (value: unknown) => unknown;
 const WIDE_INTEGERS = ['BIGINT', 'UBIGINT', 'HUGEINT', 'UHUGEINT', 'BIGNUM'];
 
 // Rows cross from DuckDB as JSON text, with exact numbers as strings, as each client rounds different types.
-const inTransit = atAnyDepth(
+export const inTransit = atAnyDepth(
   (value, type) =>
     type.name === 'DECIMAL' || WIDE_INTEGERS.includes(type.name) ? asText(value) : jsonScalar(value, type),
   isoTime,
@@ -31,7 +31,7 @@ export async function readRows(
   return { columns: columns.map(({ name }) => name), rows };
 }
 
-function reviverOf(type: ColumnType): Reviver {
+export function reviverOf(type: ColumnType): Reviver {
   const revive = presentReviverOf(type);
   return (value) => (value === null ? null : revive(value));
 }

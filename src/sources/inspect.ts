@@ -8,7 +8,9 @@ import { nameFiles, whileReading } from './failures.js';
 import { commonFormat, FORMATS } from './formats/index.js';
 import type { FileFormat, InspectedSource, Inspection, ReadResult } from './inspection.js';
 import { listFiles, stampOf } from './list-files.js';
+import { filesOfState, readState, splitStates, stateQuery } from './live-state.js';
 import { withDefinitions } from './query-files.js';
+import { subquery, unionByName } from './reader-sql.js';
 import { readRemote } from './remote.js';
 import { Tables } from './table-formats.js';
 import { readTyped } from './typed-relation.js';
@@ -31,13 +33,17 @@ export async function inspectSource(
   const inUsersTerms = (text: string): string =>
     [...originals].reduce((named, [copy, original]) => named.replaceAll(copy, original), text);
   try {
-    const listing = await whileReading(request.id, () => listFiles(request.source, tables));
+    const { states, others } = splitStates(request.source);
+    const listing = await whileReading(request.id, () => listFiles(others, tables));
     const { skipped, snapshots } = listing;
-    const stamps = new Map(listing.files.filter((file) => !isPipe(file)).map((file) => [file, stampOf(file)]));
+    const stateFiles = states.flatMap(filesOfState);
+    const stamps = new Map(
+      [...listing.files, ...stateFiles].filter((file) => !isPipe(file)).map((file) => [file, stampOf(file)]),
+    );
     const warnings = new Set(skipped.length > 0 ? [skippedWarning(skipped)] : []);
     const inspection: Inspection = {
       session,
-      request,
+      request: states.length > 0 ? { ...request, source: others } : request,
       options,
       isForPrint: !convert,
       snapshots,
@@ -47,12 +53,14 @@ export async function inspectSource(
     };
     const files: string[] = [];
     for (const file of listing.files) files.push(await whileReading(file, () => unpack(inspection, file)));
-    const [format, { columns, relation, table, ...result }] = await read(inspection, files);
+    const [format, { columns, relation, table, ...result }] = await (states.length > 0
+      ? readWithStates(inspection, files, states)
+      : read(inspection, files));
     const converted = result.converted === true || files.some((file) => originals.has(file));
     return {
       columns,
       relation: converted && !convert ? undefined : relation,
-      files,
+      files: [...files, ...stateFiles],
       stamps,
       definition: await definitionOf(inspection),
       format,
@@ -84,6 +92,24 @@ function skippedWarning(files: readonly string[]): string {
 async function definitionOf({ session, request: { source } }: Inspection): Promise<string | undefined> {
   if (source.kind === 'files') return undefined;
   return withDefinitions(session, source.kind === 'query' ? source.sql : `FROM ${source.name.join('.')}`);
+}
+
+/** The rows that live features were given come after those of the other files. */
+async function readWithStates(
+  inspection: Inspection,
+  files: readonly string[],
+  states: readonly string[],
+): Promise<['state', ReadResult]> {
+  const { session, request } = inspection;
+  const hasOthers = request.source.kind === 'files' && request.source.paths.length > 0;
+  const relation = hasOthers ? (await read(inspection, files))[1].relation : undefined;
+  const selects = relation ? [`SELECT * FROM ${relation.kind === 'from' ? relation.sql : subquery(relation.sql)}`] : [];
+  for (const folder of states)
+    selects.push(await whileReading(folder, () => Promise.resolve(stateQuery(session, readState(folder)))));
+  return [
+    'state',
+    { ...(await readTyped(inspection, subquery(unionByName(selects)), states.join(', '))), converted: true },
+  ];
 }
 
 async function read(

@@ -14,7 +14,7 @@ export interface InspectedSource extends BoundSource {
   readonly stamps: ReadonlyMap<string, string>;
   /** The SQL behind a table or a query, with that of the views which it uses. */
   readonly definition?: string;
-  readonly format: FileFormat | 'table' | 'query' | 'remote';
+  readonly format: FileFormat | 'table' | 'query' | 'remote' | 'state';
   /** What was detected, each worded as the option that would state it. */
   readonly guesses: readonly string[];
   readonly warnings: readonly string[];

@@ -18,6 +18,8 @@ export interface Planned {
   readonly model: Model;
   readonly plans: ReadonlyMap<Step, StepPlan>;
   readonly dialect: Dialect;
+  /** The rows and measures of steps whose measures are computed outside the statement. */
+  readonly given?: ReadonlyMap<Step, (sql: StepSql) => Base>;
 }
 
 /** Chains a model's steps into one statement. */
@@ -44,8 +46,8 @@ export function upTo(planned: Planned, step: Step, ordered: boolean): StepSql {
   return { builder, inputs: new Inputs(builder, previous), zone: step.zone, ordered };
 }
 
-function buildStep({ model, plans }: Planned, step: Step, sql: StepSql): StepResult {
-  const base = baseOf(step, plans.get(step), model.limits, sql);
+function buildStep({ model, plans, given }: Planned, step: Step, sql: StepSql): StepResult {
+  const base = given?.get(step)?.(sql) ?? baseOf(step, plans.get(step), model.limits, sql);
   return new FeatureSelects(sql.builder, step, sql.ordered ? base : { ...base, order: undefined }).build();
 }
 

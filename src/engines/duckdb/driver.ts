@@ -1,4 +1,4 @@
-import type { Row } from './session.js';
+import type { Row, Session } from './session.js';
 
 /** The little that a session needs of a DuckDB client. */
 export interface Driver {
@@ -10,6 +10,6 @@ export interface Driver {
   readonly progress?: () => number;
 }
 
-export interface OpenDriver extends Driver {
+export interface OpenDriver extends Driver, Pick<Session, 'native'> {
   release(): Promise<void>;
 }

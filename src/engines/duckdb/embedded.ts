@@ -37,7 +37,7 @@ export async function openEmbedded(
     instance.closeSync();
     return Promise.resolve();
   };
-  return { ...driver, release };
+  return { ...driver, native: connection, release };
 }
 
 function configOf({ database, memoryLimit, threads }: EmbeddedOptions): Settings {

@@ -42,6 +42,7 @@ export async function openSession(options: SessionOptions = {}): Promise<Session
       return table;
     },
     scratchFolder: () => scratch.folder(),
+    native: driver.native,
     signal: options.signal,
     close: () =>
       dropTables()

@@ -1,3 +1,4 @@
+import type { DuckDBConnection } from '@duckdb/node-api';
 import type { Column } from '../../spec/source-request.js';
 import type { Described, Row } from '../engine.js';
 
@@ -20,6 +21,8 @@ export interface Session {
   materialize(sql: string): Promise<string>;
   /** A private folder, made on first use and removed by `close`. */
   scratchFolder(): string;
+  /** The client itself, where the database is Windrow's own and not the caller's. */
+  readonly native?: DuckDBConnection;
   readonly signal: AbortSignal | undefined;
   close(): Promise<void>;
 }

@@ -1,16 +1,6 @@
-import {
-  closeSync,
-  existsSync,
-  fsyncSync,
-  mkdirSync,
-  openSync,
-  readdirSync,
-  renameSync,
-  rmdirSync,
-  rmSync,
-  statSync,
-} from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, rmdirSync, rmSync, statSync } from 'node:fs';
 import path from 'node:path';
+import { moveDurably, syncFolder } from '../../output/durable.js';
 import { DAY } from '../../time/units.js';
 import { formatDate } from '../../time/written-time.js';
 
@@ -71,28 +61,4 @@ export function removeFile(folder: string, partition: string): void {
   rmSync(path.join(home, DATA_FILE), { force: true });
   syncFolder(home);
   if (readdirSync(home).length === 0) rmdirSync(home);
-}
-
-/** Renames a file so that, even after a power cut, the new name has all of it before anything later happens. */
-export function moveDurably(from: string, to: string): void {
-  sync(from, 'r+');
-  renameSync(from, to);
-  syncFolder(path.dirname(to));
-}
-
-function syncFolder(folder: string): void {
-  try {
-    sync(folder, 'r');
-  } catch {
-    // Windows and some network file systems cannot sync a folder.
-  }
-}
-
-function sync(target: string, flags: string): void {
-  const descriptor = openSync(target, flags);
-  try {
-    fsyncSync(descriptor);
-  } finally {
-    closeSync(descriptor);
-  }
 }

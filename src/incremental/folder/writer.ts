@@ -1,7 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { type Manifest, MANIFEST_FILE, manifestText, type PartitionRecord } from './manifest.js';
-import { type Contents, moveDurably, placeFile, removeFile } from './partition-files.js';
+import { moveDurably } from '../../output/durable.js';
+import { type Contents, placeFile, removeFile } from './partition-files.js';
 
 /** A partition that has been computed. One without rows has no file. */
 export interface Draft {

@@ -1,9 +1,9 @@
 import { constants, copyFileSync, existsSync, linkSync, mkdirSync, mkdtempSync, realpathSync } from 'node:fs';
 import path from 'node:path';
 import type { DuckDBInstance } from '@duckdb/node-api';
-import { fail } from '../../diagnostics/windrow-error.js';
-import { firstLine } from '../../engines/duckdb/engine-error.js';
-import { removeTemporary, trackTemporary } from '../../engines/duckdb/temporary-paths.js';
+import { fail } from '../diagnostics/windrow-error.js';
+import { firstLine } from '../engines/duckdb/engine-error.js';
+import { removeTemporary, trackTemporary } from '../engines/duckdb/temporary-paths.js';
 
 export const LOCK_FILE = '_windrow.lock';
 export const WORK_FOLDER = '_windrow.tmp';
@@ -11,25 +11,44 @@ export const WORK_FOLDER = '_windrow.tmp';
 /** The system's locks tell processes apart, and not the runs within one. */
 const heldHere = new Set<string>();
 
+export interface FolderLock {
+  /** An empty folder for files that are not yet whole. */
+  readonly drafts: string;
+  release(): void;
+}
+
 /**
- * Runs `work` as the folder's only writer, with an empty folder for its drafts. Node cannot lock a file, but DuckDB
- * locks a database that it opens, and the system lets go of that lock however the process ends. So none is ever stale.
+ * Makes the caller the folder's only writer. Node cannot lock a file, but DuckDB locks a database that it opens, and
+ * the system lets go of that lock however the process ends. So none is ever stale.
  */
-export async function withLock<T>(folder: string, work: (drafts: string) => Promise<T>): Promise<T> {
+export async function lockFolder(folder: string): Promise<FolderLock> {
   const home = realpathSync.native(folder);
   if (heldHere.has(home)) refuse(folder, process.pid);
   heldHere.add(home);
   const drafts = path.join(home, WORK_FOLDER);
   let lock: DuckDBInstance | undefined;
+  const release = (): void => {
+    if (lock) removeTemporary(drafts);
+    lock?.closeSync();
+    heldHere.delete(home);
+  };
   try {
     lock = await acquire(folder, path.join(home, LOCK_FILE), drafts);
     removeTemporary(drafts);
     mkdirSync(trackTemporary(drafts), { recursive: true });
-    return await work(drafts);
+    return { drafts, release };
+  } catch (error) {
+    release();
+    throw error;
+  }
+}
+
+export async function withLock<T>(folder: string, work: (drafts: string) => Promise<T>): Promise<T> {
+  const lock = await lockFolder(folder);
+  try {
+    return await work(lock.drafts);
   } finally {
-    if (lock) removeTemporary(drafts);
-    lock?.closeSync();
-    heldHere.delete(home);
+    lock.release();
   }
 }
 
