@@ -30,7 +30,9 @@ function partText({ node, uses, fallback, evidence }: Part, { row }: Answer): st
     `Formula: ${expression}`,
     ...where.map((condition) => `Where: ${condition}`),
     ...(fallback === undefined ? [] : [`Instead of NULL: ${valueText(fallback)}`]),
-    ...(uses.length > 0 ? [`With: ${uses.map((name) => `${name} = ${valueText(row[name])}`).join(', ')}`] : []),
+    ...(uses.size > 0
+      ? [`With: ${[...uses].map(([label, name]) => `${label} = ${valueText(row[name])}`).join(', ')}`]
+      : []),
   ];
   const unlisted = 'Its frame depends on another window call, so its rows cannot be listed.';
   const lists = evidence.map((one) => (one ? evidenceText(one) : unlisted));

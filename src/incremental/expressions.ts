@@ -1,6 +1,7 @@
 import type { Expr } from '../expression/tree.js';
+import { readBy } from '../resolve/lookups/additions.js';
 import type { Measure, Step } from '../resolve/model.js';
-import { inputsRead } from '../resolve/parts.js';
+import { additionsOf, inputsRead, lookupsOf } from '../resolve/parts.js';
 import { DUCKDB } from '../sql/dialects/duckdb/index.js';
 import { ExpressionPrinter } from '../sql/print-expression.js';
 
@@ -15,6 +16,8 @@ export function measureExpressions({ args, condition, placement, frame }: Measur
 export function stepExpressions(step: Step): Expr[] {
   return [
     ...inputsRead(step).flatMap(({ conditions }) => conditions),
+    ...additionsOf(step).flatMap(readBy),
+    ...lookupsOf(step).flatMap(({ input }) => input.conditions),
     ...step.measures.flatMap(measureExpressions),
     ...step.features.map(({ value }) => value),
   ];

@@ -9,6 +9,7 @@ import { nameOfDay } from './folder/partition-files.js';
 import type { Backfill } from './context.js';
 import type { Schedule } from './schedules/schedule.js';
 import { DaySums } from './tallies/day-sums.js';
+import { lookupTerms } from './tallies/lookups.js';
 import { type SetTallies, tallySets } from './tallies/tally-sets.js';
 import { typesUsed } from './tallies/queries.js';
 
@@ -53,12 +54,13 @@ export async function planPartialWork(
   }));
   const types = eventSetsOf(step).map((set) => typesUsed(step, set));
   const completeness = await completenessTerms(backfill);
+  const lookups = await lookupTerms(backfill);
   const current: string[] = [];
   const ranges: Planned[][] = [[]];
   for (const { day, dependencies } of schedule.partitions(sums)) {
     const [name, digest] = [
       nameOfDay(backfill.partitionColumn, day),
-      digestOf([backfill.basis, types, dependencies, ...completeness(day)]),
+      digestOf([backfill.basis, types, dependencies, ...completeness(day), ...lookups(day)]),
     ];
     const isCurrent = writer.has(name, digest);
     if (isCurrent || ranges.at(-1)?.length === MOST_PARTITIONS_IN_A_QUERY) ranges.push([]);

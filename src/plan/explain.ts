@@ -2,6 +2,7 @@ import type { Expr } from '../expression/tree.js';
 import { findAll } from '../expression/walk.js';
 import type { Anchor, Step } from '../resolve/model.js';
 import { counted } from '../diagnostics/counted.js';
+import { additionsOf, additionsToRows, eventSetsOf } from '../resolve/parts.js';
 import type { Job, StepPlan, StrategyName } from './plan.js';
 
 const METHODS: Record<StrategyName, string> = {
@@ -28,7 +29,7 @@ const MOST_NAMED = 6;
 /** Says in plain words how a step is computed, and why that way. */
 export function explainStep(step: Step, plan: StepPlan | undefined): string {
   const jobs = plan?.jobs.map((job) => explainJob(job, step, plan.values)) ?? [];
-  return [describeStep(step), ...jobs].join('\n\n');
+  return [describeStep(step), ...explainLookups(step), ...jobs].join('\n\n');
 }
 
 function describeStep({ body, features }: Step): string {
@@ -45,6 +46,18 @@ function describeStep({ body, features }: Step): string {
     case 'plain':
       return `Computes ${what} row by row.`;
   }
+}
+
+function explainLookups(step: Step): string[] {
+  return additionsOf(step).flatMap((addition) => {
+    const { match, columns } = addition;
+    if (!match) return [];
+    const ofEvents = eventSetsOf(step).some(({ input }) => input.added.includes(addition));
+    const rows = ofEvents ? 'event' : additionsToRows(step).includes(addition) ? 'output row' : 'row';
+    const keys = match.keys.map(({ name }) => name).join(', ');
+    const how = match.at ? `An as-of join finds the version at each ${rows}'s time` : `A join finds each ${rows}'s row`;
+    return `  ${columns.map(({ label }) => label).join(', ')}\n    Lookup: ${match.lookup.name}. ${how}${keys && `, by ${keys}`}.`;
+  });
 }
 
 function explainJob({ strategy, reason, measures, events }: Job, step: Step, values: readonly Expr[]): string {

@@ -1,3 +1,4 @@
+import { column } from '../expression/build.js';
 import type { Addition, EventSet, Input, Lookup, Step } from './model.js';
 
 export function eventSetsOf({ body }: Step): readonly EventSet[] {
@@ -17,5 +18,25 @@ export function additionsOf(step: Step): Addition[] {
 }
 
 export function lookupsOf(step: Step): Lookup[] {
-  return [...new Set(additionsOf(step).flatMap(({ match }) => match?.lookup ?? []))];
+  return lookupsIn(additionsOf(step));
+}
+
+export function lookupsIn(additions: readonly Addition[]): Lookup[] {
+  return [...new Set(additions.flatMap(({ match }) => match?.lookup ?? []))];
+}
+
+/** The additions that a step's features read outside aggregates. */
+export function additionsToRows({ body, input, added }: Step): readonly Addition[] {
+  if (body.kind === 'regroup') return [];
+  if (!('anchor' in body)) return input.added;
+  if (body.kind === 'repeat') return [...input.added, ...added];
+  return body.anchor.kind === 'rows' ? body.anchor.input.added : added;
+}
+
+/** The same step, from which those columns come out too. */
+export function showingAdded(step: Step): Step {
+  const columns = additionsToRows(step).flatMap((addition) => addition.columns);
+  const outputs = columns.map(({ name, value }) => ({ name, value: column(name, undefined, value.type) }));
+  const shape = step.shape.with(columns.map(({ name, value }) => ({ name, type: value.type })));
+  return { ...step, outputs: [...step.outputs, ...outputs], shape };
 }

@@ -3,7 +3,10 @@ import type { Session } from '../../engines/duckdb/session.js';
 import { allOf, call, cast, column, expr, notNull, when } from '../../expression/build.js';
 import type { Expr } from '../../expression/tree.js';
 import { findAll } from '../../expression/walk.js';
-import type { EventSet, Model, Step } from '../../resolve/model.js';
+import type { EventSet, Lookup, Model, Step } from '../../resolve/model.js';
+import { showingAdded } from '../../resolve/parts.js';
+import { stored } from '../../resolve/shape.js';
+import { valuesOf } from '../../sql/builder.js';
 import { cellOfTime } from '../../sql/events.js';
 import { DAY_GRID } from '../../time/grid.js';
 import { measureExpressions, print } from '../expressions.js';
@@ -20,11 +23,11 @@ export interface EntityListing {
   readonly timed: boolean;
 }
 
-/** The steps that give a set's rows as the anchored step reads them: parsed and filtered. */
-export function stepsGiving({ input, zone }: EventSet, earlier: readonly Step[]): Step[] {
+/** The steps that give a set's rows as the anchored step reads them: parsed, filtered, and with their lookups. */
+export function stepsGiving({ input, zone }: Pick<EventSet, 'input' | 'zone'>, earlier: readonly Step[]): Step[] {
   const { shape } = input;
   const nothing = { measures: [], horizons: [], added: [], features: [], outputs: [], dropped: [] };
-  const read: Step = { body: { kind: 'plain' }, path: [], input, zone, leading: shape, shape, ...nothing };
+  const read = showingAdded({ body: { kind: 'plain' }, path: [], input, zone, leading: shape, shape, ...nothing });
   return input.source ? [read] : [...earlier, read];
 }
 
@@ -33,7 +36,10 @@ function columnsUsed({ body, measures }: SharedStep, set: EventSet): Expr[] {
   const own = measures.filter(({ placement }) => placement?.events === set).flatMap(measureExpressions);
   const trees = [...keysOf(set), set.time.column, ...(set.knownAt ? [set.knownAt.column] : []), ...own];
   const names = new Set(trees.flatMap((tree) => findAll(tree, 'column')).map(({ name }) => name.toLowerCase()));
-  return set.input.shape.columns
+  const added = set.input.added.flatMap(({ columns }) =>
+    columns.map(({ name, value }) => ({ name, type: value.type })),
+  );
+  return [...set.input.shape.columns, ...added]
     .filter(({ name }) => body.kind === 'repeat' || names.has(name.toLowerCase()))
     .map(({ name, type }) => column(name, undefined, type));
 }
@@ -69,6 +75,21 @@ export function tallyArrivals(
   const groups = keys.length > 0 ? `GROUP BY ${keys.map(print).join(', ')}` : '';
   const from = fromRows(rows, allOf(isEvent(set), inRange));
   return tally(session, `SELECT ${items.join(', ')} ${from} ${groups} HAVING ${print(notNull(arrival))}`);
+}
+
+/** Tallies a lookup's rows by the day on which a version starts. Its end counts on the day of the end alone. */
+export async function tallyLookup(session: Session, model: Model, lookup: Lookup, zone: string): Promise<Tallies> {
+  const { input, versions } = lookup;
+  const rows = { ...model, steps: stepsGiving(lookup, []) };
+  const isEnd = (name: string): boolean =>
+    name === versions?.until?.name && !lookup.used.some((one) => one.name === name);
+  const mentioned = input.shape.columns.filter(({ name }) => input.source?.request.mentions(name) ?? true);
+  const columns = [...mentioned.filter(({ name }) => !isEnd(name)).map(stored), ...valuesOf(lookup.used)];
+  const select = (time: Expr | undefined, values: readonly Expr[], where?: Expr): string =>
+    `SELECT ${time ? print(dayOf(time, zone)) : 'NULL'}, ${print(hashOf(values))} ${fromRows(rows, where)}`;
+  const until = versions?.until;
+  const ends = until ? [select(until.moment.utc, [...columns, until.column], notNull(until.column))] : [];
+  return tally(session, [select(versions?.time.moment.utc, columns), ...ends].join(' UNION ALL '));
 }
 
 async function tally(session: Session, daysAndHashes: string): Promise<Tallies> {

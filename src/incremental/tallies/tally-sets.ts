@@ -1,5 +1,5 @@
 import type { EventSet, Model, Step } from '../../resolve/model.js';
-import { eventSetsOf } from '../../resolve/parts.js';
+import { eventSetsOf, lookupsOf } from '../../resolve/parts.js';
 import { inspectSource } from '../../sources/inspect.js';
 import { digestOf } from '../digest.js';
 import type { Backfill } from '../context.js';
@@ -48,12 +48,15 @@ async function tallySet(
   const { session, model, layout, inputs } = backfill;
   const rows = { ...model, steps: stepsGiving(set, model.steps.slice(0, layout.index)) };
   const ids = set.input.source ? [set.input.source.request.id] : Object.keys(inputs);
-  if (earlier && ids.every((id) => addedFiles(earlierStates[id], inputs[id])?.length === 0)) return earlier;
-  const newRows = earlier && (await rowsOfAddedFiles(backfill, rows, earlierStates));
+  const lookups = rows.steps.flatMap(lookupsOf).flatMap(({ input }) => input.source?.request.id ?? []);
+  const isUnchanged = (id: string): boolean => addedFiles(earlierStates[id], inputs[id])?.length === 0;
+  if (earlier && [...ids, ...lookups].every(isUnchanged)) return earlier;
+  const newRows =
+    earlier && lookups.every(isUnchanged) ? await rowsOfAddedFiles(backfill, rows, earlierStates) : undefined;
   const days = await tallyEvents(session, newRows ?? rows, layout.step, set);
   return {
     method,
-    days: newRows ? addTallies(earlier.days, days) : days,
+    days: earlier && newRows ? addTallies(earlier.days, days) : days,
     arrivals: listing ? await tallyArrivals(session, rows, layout.step.zone, set, listing) : {},
   };
 }

@@ -1,7 +1,7 @@
 import { allOf, call, column, expr, notNull, NULL, operator, TRUE, when } from '../../expression/build.js';
 import { atUtc } from '../../expression/clock.js';
 import type { Expr } from '../../expression/tree.js';
-import { contains } from '../../expression/walk.js';
+import { contains, fillSlots } from '../../expression/walk.js';
 import type { Match, NamedValue } from '../../resolve/model.js';
 import { ANCHOR_EDGE } from '../../time/span.js';
 import { scaled } from '../../time/units.js';
@@ -15,7 +15,7 @@ export interface Joined {
   readonly joins: readonly Join[];
   /** Whether the row has a match. It is never NULL. */
   readonly found: Expr;
-  /** A tree over the lookup's row, which is NULL where there is no match. */
+  /** A tree over the lookup's row, in which the slot `time` is the version's start. NULL where there is no match. */
   readonly valueOf: (tree: Expr) => Expr;
 }
 
@@ -47,7 +47,7 @@ export function joinLookup(builder: Builder, rows: string, match: Match, lookup:
   return {
     joins,
     found: allOf(notNull(theirs(versions.start)), valid) ?? TRUE,
-    valueOf: (tree) => when(valid, theirs(tree)),
+    valueOf: (tree) => when(valid, theirs(fillSlots(tree, { time: versions.start }))),
   };
 }
 

@@ -39,6 +39,7 @@ export class FeatureSelects {
     }
     const outputs = step.outputs.map(({ name, value }) => {
       const feature = layers.featureNamed(value);
+      if (!feature && value.kind === 'column') return { name, value: this.bind(value, last) };
       return { name, value: feature && layers.ofFeature(feature) === last ? this.bind(feature.value, last) : value };
     });
     const order = base.order?.map((key) => (last === 0 ? key : this.fromFirst(key, 'order')));

@@ -1,13 +1,17 @@
 import type { Expr } from '../../expression/tree.js';
 import { findAll } from '../../expression/walk.js';
+import { findAdded } from '../../resolve/lookups/additions.js';
 import { inputsOf, measureAt } from '../../resolve/measures.js';
 import type { Feature, Input, Measure, Model, Step } from '../../resolve/model.js';
+import { additionsOf } from '../../resolve/parts.js';
 
 /** A column of a source. */
 export interface SourceColumn {
   readonly kind: 'source';
   readonly name: string;
   readonly source: NonNullable<Input['source']>['request'];
+  /** For a lookup's column, what its keys are taken from. */
+  readonly keys: readonly Origin[];
 }
 
 /** A feature, with the columns and features that it depends on directly. */
@@ -46,7 +50,7 @@ export function lineageOf({ steps }: Model): StepLineage[] {
         const found = shape.known(name);
         if (!source || !found) return previous?.output(name);
         const key = `${source.request.id} ${found.name}`;
-        if (!sources.has(key)) sources.set(key, { kind: 'source', name: found.name, source: source.request });
+        if (!sources.has(key)) sources.set(key, { kind: 'source', name: found.name, source: source.request, keys: [] });
         return sources.get(key);
       };
     lineage.push(stepLineage(step, index, columnsOf));
@@ -59,16 +63,42 @@ function stepLineage(step: Step, stepIndex: number, columnsOf: (input: Input) =>
   const anchor = 'anchor' in body ? body.anchor : undefined;
   const features = new Map(step.features.map((feature) => [feature.name.toLowerCase(), feature]));
   const nodes = new Map<Feature, FeatureNode>();
-  const own: Columns = (name) => {
+  const added = additionsOf(step);
+  const lookedUp = new Map<string, Origin>();
+  /** The columns of some rows, and those that are added to them. */
+  const withAdded =
+    (columns: Columns): Columns =>
+    (name) => {
+      const found = findAdded(added, name);
+      if (!found) return columns(name);
+      const { match, value, label } = found;
+      if (!match) return originsIn([value], withAdded(columns))[0];
+      const [origin] = originsIn([value], columnsOf(match.lookup.input));
+      const keys = originsIn(
+        match.keys.map(({ wanted }) => wanted),
+        withAdded(columns),
+      );
+      if (origin?.kind === 'source' && !lookedUp.has(name)) lookedUp.set(name, { ...origin, name: label, keys });
+      return lookedUp.get(name);
+    };
+  const nestedKeys =
+    body.kind === 'regroup'
+      ? body.keys
+      : (body.kind === 'aggregate' && anchor?.kind !== 'rows' ? body.sets.slice(0, 1) : []).flatMap(
+          ({ entity, groupBy }) => [...entity, ...groupBy],
+        );
+  const own: Columns = withAdded((name) => {
     const feature = features.get(name.toLowerCase());
     if (feature) return nodeOf(feature);
     if (anchor?.kind === 'rows') return columnsOf(anchor.input)(name);
+    const key = nestedKeys.find((one) => one.nested && one.name === name);
+    if (key) return originsIn([key.value], withAdded(columnsOf(step.input)))[0];
     return name === anchor?.column ? undefined : columnsOf(step.input)(name);
-  };
+  });
   const readBy = (measure: Measure): Origin[] => {
     if (measure.frame) return originsIn(inputsOf(measure), own);
     const { events } = measure.placement ?? {};
-    const columns = columnsOf(events?.input ?? step.input);
+    const columns = withAdded(columnsOf(events?.input ?? step.input));
     const read = originsIn(inputsOf(measure), columns);
     // Every window reads the time column, so list it only for a measure that reads nothing else, such as count(*).
     return read.length > 0 || !events ? read : originsIn([events.time.column], columns);
@@ -86,7 +116,7 @@ function stepLineage(step: Step, stepIndex: number, columnsOf: (input: Input) =>
   const outputs = new Map(step.outputs.map(({ name, value }) => [name.toLowerCase(), value]));
   return {
     features: step.features.map(nodeOf),
-    filters: originsIn(step.input.conditions, columnsOf(step.input)),
+    filters: originsIn(step.input.conditions, withAdded(columnsOf(step.input))),
     output: (name) => {
       const value = outputs.get(name.toLowerCase());
       return value ? originsIn([value], own)[0] : own(name);
@@ -108,7 +138,11 @@ function measuresIn(trees: readonly Expr[], step: Step): Measure[] {
 export function ancestry(origins: readonly Origin[]): FeatureNode[] {
   const found = new Set(origins);
   for (const origin of found) {
-    if (origin.kind === 'feature') for (const parent of [...origin.uses, ...origin.reads]) found.add(parent);
+    for (const parent of parentsOf(origin)) found.add(parent);
   }
   return [...found].filter((origin) => origin.kind === 'feature');
+}
+
+export function parentsOf(origin: Origin): readonly Origin[] {
+  return origin.kind === 'source' ? origin.keys : [...origin.uses, ...origin.reads];
 }

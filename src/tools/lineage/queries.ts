@@ -41,7 +41,7 @@ export function insideStep(model: Model, index: number): Model {
 /** A model whose output is one of a step's inputs. */
 export function inputOnly(model: Model, index: number, input: Input): Model {
   const { shape } = input;
-  const nothing = { measures: [], features: [], outputs: [], dropped: [] };
+  const nothing = { measures: [], features: [], outputs: [], dropped: [], added: [] };
   const step: Step = { ...stepAt(model, index), ...nothing, body: { kind: 'plain' }, input, leading: shape, shape };
   return { ...model, steps: [...(input.source ? [] : model.steps.slice(0, index)), step] };
 }

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import type { Source } from '../../spec/source-request.js';
 import { counted } from '../../diagnostics/counted.js';
-import type { FeatureNode, Origin, StepLineage } from '../lineage/lineage.js';
+import { type FeatureNode, type Origin, parentsOf, type StepLineage } from '../lineage/lineage.js';
 
 /** A box of the drawing: a column, or the features of one or more templates. */
 export interface Box {
@@ -19,7 +19,9 @@ type Grouping = (origin: Origin) => unknown;
 /** One box for each template where that fits, and otherwise ever coarser groups. */
 export function lineageBoxes(lineage: readonly StepLineage[]): Box[] {
   const features = lineage.flatMap((step) => step.features);
-  const origins = [...new Set<Origin>([...features.flatMap(parentsOf), ...features])];
+  const withKeys = (origin: Origin): Origin[] =>
+    origin.kind === 'source' ? [...origin.keys.flatMap(withKeys), origin] : [origin];
+  const origins = [...new Set<Origin>([...features.flatMap(parentsOf).flatMap(withKeys), ...features])];
   const level = (node: FeatureNode): unknown[] => [
     node.stepIndex,
     Boolean(node.feature.target),
@@ -41,10 +43,6 @@ export function lineageBoxes(lineage: readonly StepLineage[]): Box[] {
   return boxes;
 }
 
-function parentsOf({ uses, reads }: FeatureNode): Origin[] {
-  return [...uses, ...reads];
-}
-
 function boxesOf(origins: readonly Origin[], grouping: Grouping, chained: boolean): Box[] {
   const groups = new Map<string, { index: number; members: [Origin, ...Origin[]] }>();
   const indexes = new Map<Origin, number>();
@@ -64,14 +62,17 @@ function boxesOf(origins: readonly Origin[], grouping: Grouping, chained: boolea
         : members.length > 1
           ? (names[0] ?? '')
           : first.name;
-    if (first.kind === 'source') return { label, note: nameOf(first.source.source), kind: 'column', parents: [] };
+    const parents = [...new Set(members.flatMap(parentsOf).flatMap((parent) => indexes.get(parent) ?? []))].filter(
+      (parent) => parent !== index,
+    );
+    if (first.kind === 'source') return { label, note: nameOf(first.source.source), kind: 'column', parents };
     const nodes = members.filter((one) => one.kind === 'feature');
-    const parents = new Set(nodes.flatMap(parentsOf).flatMap((parent) => indexes.get(parent) ?? []));
+
     return {
       label,
       note: `${chained ? `step ${first.stepIndex + 1}, ` : ''}${counted(members.length, 'feature')}`,
       kind: nodes.every(({ feature }) => feature.target) ? 'target' : 'derived',
-      parents: [...parents].filter((parent) => parent !== index),
+      parents,
     };
   });
 }

@@ -58,7 +58,9 @@ export function keepsAllRows(filter: KeyFilter): boolean {
 function matchInInput({ column, key }: KeyMatch, { step, input, events }: InputUse): KeyMatch[] {
   const isColumn = (tree: Expr): boolean => tree.kind === 'column' && sameName(tree.name, column);
   const partitioned = step.measures.every(({ frame }) => !frame || frame.partitionBy.some(isColumn));
-  const name = events ? events.entity[events.anchorKeys.findIndex(isColumn)]?.name : partitioned ? column : undefined;
-  const found = name === undefined ? undefined : input.shape.known(name);
+  const own = events?.entity[events.anchorKeys.findIndex(isColumn)];
+  const name = events ? own?.name : partitioned ? column : undefined;
+  const added = own?.value.kind === 'column' ? own.value : undefined;
+  const found = own?.nested ? added : name === undefined ? undefined : input.shape.known(name);
   return found && found.type?.family === key.type?.family ? [{ column: found.name, key }] : [];
 }

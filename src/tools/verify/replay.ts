@@ -1,6 +1,7 @@
 import { allOf, anyOf, call, column, expr, text } from '../../expression/build.js';
 import type { Expr } from '../../expression/tree.js';
-import type { Input, Model } from '../../resolve/model.js';
+import type { Addition, Input, Lookup, Model } from '../../resolve/model.js';
+import { lookupsOf } from '../../resolve/parts.js';
 import { quoteName, quoteText } from '../../sql/dialects/duckdb/quoting.js';
 import { readRows } from '../../output/rows.js';
 import type { Row, Session } from '../../engines/duckdb/session.js';
@@ -38,16 +39,19 @@ export async function prepareReplay(
   };
   await choose('true', `min(${CUTOFF})`);
   let cutoffRemovesRows = false;
+  const withCutVersions = await cutVersions(session, model);
   const inputs = new Map<InputUse, Input>();
   for (const [use, filter] of keyFilters) {
     const narrowed = narrow(use.input, conditionOf(filter));
-    const input = await materialise(session, model, use, narrowed, `_windrow_input_${inputs.size}`);
+    const input = await materialise(session, model, use.stepIndex, narrowed, `_windrow_input_${inputs.size}`);
     const cut = cuts.get(use);
     cutoffRemovesRows ||=
       cut !== undefined && (await hasRows(session, inputOnly(model, use.stepIndex, narrow(input, expr`NOT ${cut}`))));
-    inputs.set(use, narrow(input, allOf(input === narrowed ? undefined : conditionOf(filter), cut)));
+    const conditions = allOf(input === narrowed ? undefined : conditionOf(filter), cut);
+    inputs.set(use, { ...narrow(input, conditions), added: withCutVersions(input.added) });
   }
-  const rows = rowsOf(withInputs(model, inputs), { plan: 'plain' });
+  const steps = withInputs(model, inputs).steps.map((step) => ({ ...step, added: withCutVersions(step.added) }));
+  const rows = rowsOf({ ...model, steps }, { plan: 'plain' });
   const same = keys.map(quoteName).map((key) => `again.${key} IS NOT DISTINCT FROM drawn.${key}`);
 
   const replay: Replay = async (ids, input) => {
@@ -69,6 +73,23 @@ export async function prepareReplay(
     return found;
   };
   return { replay, cutoffRemovesRows };
+}
+
+/** Reads each lookup once, and gives the means to leave out the versions that start or arrive after the cut-off. */
+async function cutVersions(session: Session, model: Model): Promise<(added: readonly Addition[]) => Addition[]> {
+  const cut = new Map<Lookup, Lookup>();
+  for (const lookup of new Set(model.steps.flatMap(lookupsOf))) {
+    const input = await materialise(session, model, 0, lookup.input, `_windrow_lookup_${cut.size}`);
+    const times = [lookup.versions?.time, lookup.versions?.knownAt].filter((time) => time !== undefined);
+    // A version that starts at the anchor itself is a match.
+    const visible = allOf(...times.map(({ moment }) => expr`${moment.utc} <= ${CUTOFF_NOW}`));
+    cut.set(lookup, { ...lookup, input: narrow(input, visible) });
+  }
+  return (added) =>
+    added.map(({ match, columns }) => ({
+      columns,
+      match: match && { ...match, lookup: cut.get(match.lookup) ?? match.lookup },
+    }));
 }
 
 async function hasRows(session: Session, model: Model): Promise<boolean> {
@@ -98,7 +119,7 @@ function narrow(input: Input, condition: Expr | undefined): Input {
 async function materialise(
   session: Session,
   model: Model,
-  { stepIndex }: InputUse,
+  stepIndex: number,
   input: Input,
   table: string,
 ): Promise<Input> {

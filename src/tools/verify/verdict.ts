@@ -1,5 +1,6 @@
 import type { Model } from '../../resolve/model.js';
 import type { Row } from '../../engines/duckdb/session.js';
+import { lookupsOf } from '../../resolve/parts.js';
 import type { StepLineage } from '../lineage/lineage.js';
 import type { Difference, Findings } from './findings.js';
 import type { LookAhead } from './look-ahead.js';
@@ -53,7 +54,9 @@ export function limitsOf(
   uncut: readonly number[],
   cutoffRemovesRows: boolean,
 ): string[] {
-  const queries = inputUsesOf(model).flatMap(({ input: { source } }) =>
+  const lookups = model.steps.flatMap(lookupsOf);
+  const timeless = lookups.filter(({ versions }) => !versions).map(({ name }) => name);
+  const queries = [...inputUsesOf(model), ...lookups].flatMap(({ input: { source } }) =>
     source?.request.source.kind === 'query' ? source.request.id : [],
   );
   return [
@@ -62,6 +65,9 @@ export function limitsOf(
     ...(audited < model.steps.length - 1
       ? [`The rows have no time after step ${audited + 1}, so that step's output was audited.`]
       : []),
+    ...[...new Set(timeless)].map(
+      (name) => `The lookup \`${name}\` is unchecked: it has no \`time\`, so it shows today's values to the past.`,
+    ),
     ...[...new Set(queries)].map(
       (id) => `The query in \`${id}\` was cut by its result, so a leak inside it does not show.`,
     ),

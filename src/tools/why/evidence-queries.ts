@@ -61,7 +61,7 @@ function groupQuery({ body, input }: Step, measures: readonly Measure[], unfilte
     noun: 'row',
     from: `${unfiltered} WHERE ${['true', ...same].join(' AND ')}`,
     order: '',
-    columns: new Map(columnsRead(trees, input.shape)),
+    columns: new Map(columnsRead(trees, input)),
     rules: [...conditionRules([...input.conditions, measures[0]?.condition]), ...nullRules(measures)],
   };
 }

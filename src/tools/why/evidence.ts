@@ -5,6 +5,7 @@ import { quoteName } from '../../sql/dialects/duckdb/quoting.js';
 import { readRows } from '../../output/rows.js';
 import type { Row, Session } from '../../engines/duckdb/session.js';
 import { sqlOf } from '../lineage/queries.js';
+import { labelOf, lookupColumns } from './lookup-columns.js';
 
 /** A reason to leave a row out of an aggregate. `passes` is the SQL condition that included rows meet. */
 export interface ExclusionRule {
@@ -91,8 +92,10 @@ export function isPlain(tree: Expr): boolean {
   return findAll(tree, 'slot').length === 0 && findAll(tree, 'measure').length === 0;
 }
 
-/** The columns that some trees read, each once. */
-export function columnsRead(trees: readonly Expr[], shape?: Input['shape']): [string, string][] {
-  const names = trees.flatMap((tree) => findAll(tree, 'column')).map(({ name }) => shape?.known(name)?.name ?? name);
-  return [...new Set(names)].map((name) => [name, quoteName(name)]);
+/** The columns that some trees read, each once, and what explains those of lookups. */
+export function columnsRead(trees: readonly Expr[], input?: Input): [string, string][] {
+  const added = input?.added ?? [];
+  const read = [...lookupColumns(trees, added), ...trees].flatMap((tree) => findAll(tree, 'column'));
+  const names = read.map(({ name }) => input?.shape.known(name)?.name ?? name);
+  return [...new Set(names)].map((name) => [labelOf(name, added), quoteName(name)]);
 }

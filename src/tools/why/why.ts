@@ -8,6 +8,7 @@ import { atUtc } from '../../expression/clock.js';
 import { findAll } from '../../expression/walk.js';
 import { counted } from '../../diagnostics/counted.js';
 import type { Input, Model, Step } from '../../resolve/model.js';
+import { additionsToRows, showingAdded } from '../../resolve/parts.js';
 import { prepare } from '../../run/prepare.js';
 import { gatherStatistics } from '../../run/statistics.js';
 import { sameName } from '../../sources/inspection.js';
@@ -20,6 +21,7 @@ import { inputOnly, insideStep, rowsOf, sqlOf, stepAt } from '../lineage/queries
 import { type RowTime, microsLater, stepTimesOf } from '../lineage/row-times.js';
 import { evidenceQueriesOf } from './evidence-queries.js';
 import { type Evidence, gatherEvidence } from './evidence.js';
+import { addVersionColumns, labelOf, lookupColumns } from './lookup-columns.js';
 import { pickRow, POSITION, type Question, ROW } from './pick-row.js';
 
 export interface WhyOptions extends CompileOptions, Question {
@@ -31,8 +33,8 @@ export interface WhyOptions extends CompileOptions, Question {
 /** The explanation of one feature. */
 export interface Part {
   readonly node: FeatureNode;
-  /** The columns of the row that its expression names outside aggregates. */
-  readonly uses: readonly string[];
+  /** The columns of the row that its expression reads outside aggregates, by the names that the spec has for them. */
+  readonly uses: ReadonlyMap<string, string>;
   /** What replaces NULL, as the spec has it. */
   readonly fallback: unknown;
   /** Undefined stands for rows that cannot be listed. */
@@ -59,18 +61,23 @@ export async function why(session: Session, spec: SpecInput, name: string, optio
   const asked = findFeature(model, name, options.step);
   const index = asked.stepIndex;
   const step = stepAt(model, index);
+  addVersionColumns(step);
+  const added = additionsToRows(step);
   const [rowTime] = stepTimesOf(model, checked.spec)[index]?.rowTimes ?? [];
   // Only a frame needs the rows' order, and numbering them would keep the engine from skipping other entities.
   const ordered = step.body.kind === 'frame';
-  const rows = `(SELECT *, ${ordered ? 'row_number() OVER ()' : '0'} AS ${POSITION} FROM ${rowsOf(insideStep(model, index), { ...planning, sort: ordered })})`;
+  const rows = `(SELECT *, ${ordered ? 'row_number() OVER ()' : '0'} AS ${POSITION} FROM ${rowsOf(withLookups(insideStep(model, index)), { ...planning, sort: ordered })})`;
+  // Where the rows are an input's, a key may be an added column.
+  const keys = step.added.length > 0 ? [] : added.flatMap(({ columns }) => columns);
+  const keyed = { ...step, leading: step.leading.with(keys.map((one) => ({ name: one.name, type: one.value.type }))) };
   const { row, matching, named } = await pickRow(
     session,
-    { step, rows, entity: entityColumns(step, asked), rowTime },
+    { step: keyed, rows, entity: entityColumns(keyed, asked), rowTime },
     options,
   );
 
   const unfiltered = (input: Input): string =>
-    rowsOf(inputOnly(model, index, { ...input, conditions: [] }), { ...planning, sort: true });
+    rowsOf(withLookups(inputOnly(model, index, { ...input, conditions: [] })), { ...planning, sort: true });
   const isFeature = (origin: Origin): origin is FeatureNode => origin.kind === 'feature';
   const nodes = new Set([asked]);
   const parts: Part[] = [];
@@ -81,12 +88,10 @@ export async function why(session: Session, spec: SpecInput, name: string, optio
       evidence.push(query && (await gatherEvidence(session, query, options.limit)));
     }
     const fallback = valueAt(checked.spec, [...node.feature.info.path, 'default']);
-    parts.push({
-      node,
-      fallback,
-      evidence,
-      uses: [...new Set(findAll(node.feature.value, 'column').map((one) => one.name))],
-    });
+    const read = [node.feature.value, ...lookupColumns([node.feature.value], added)].flatMap((tree) =>
+      findAll(tree, 'column'),
+    );
+    parts.push({ node, fallback, evidence, uses: new Map(read.map((one) => [labelOf(one.name, added), one.name])) });
   }
   const sources = [...nodes].flatMap(({ uses, reads }) => [...uses, ...reads]).filter(isFeature);
   return {
@@ -97,6 +102,11 @@ export async function why(session: Session, spec: SpecInput, name: string, optio
     earlier: [...new Set(sources.filter((node) => !nodes.has(node)))],
     notes: [...notes, ...(await repeatedHourNotes(session, step, rowTime))],
   };
+}
+
+/** The model, with the columns of its last step's lookups in the output. */
+function withLookups(model: Model): Model {
+  return { ...model, steps: model.steps.map((step) => (step === model.steps.at(-1) ? showingAdded(step) : step)) };
 }
 
 /** A path may index a list that the spec wrote as its one item. */

@@ -53,7 +53,7 @@ export async function windowQuery(
   );
   const own = sameKeys(events, keys, theirs);
   const times = [time, ...(knownAt ? [knownAt] : [])];
-  const read = columnsRead([...measures.flatMap(inputsOf), ...input.conditions], input.shape);
+  const read = columnsRead([...measures.flatMap(inputsOf), ...input.conditions], input);
   const shown = times.map(
     ({ name, column: stored, moment }) =>
       [name, sqlOf(stored.type?.family === 'zoned' ? moment.wall : stored)] as const,
