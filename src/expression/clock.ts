@@ -5,9 +5,10 @@ import type { PeriodUnit } from '../time/period-kind.js';
 import { ELAPSED_UNITS, NO_SHIFT, scaled, type Shift, UNITS } from '../time/units.js';
 import { epochDay, epochDayOf, formatTime, parseTime } from '../time/written-time.js';
 import { UTC } from '../time/zone.js';
-import { call, cast, expr, intrinsic, number, operator, plus, text, times, typed } from './build.js';
-import { BIGINT, DATE, TIMESTAMP } from './data-type.js';
-import type { Expr } from './tree.js';
+import { call, cast, expr, intrinsic, notNull, number, operator, plus, text, times, typed, when } from './build.js';
+import { BIGINT, BOOLEAN, DATE, TIMESTAMP } from './data-type.js';
+import { child, type Expr } from './tree.js';
+import { rewrite } from './walk.js';
 
 /** One point in time, as two TIMESTAMPs with no zone: on the spec's wall clock and in UTC. */
 export interface Moment {
@@ -67,11 +68,43 @@ export function wallFromZoned(value: Expr, zone: string): Expr {
   return typed(intrinsic('wallFromZoned', value, text(zone)), TIMESTAMP);
 }
 
-/** The moment that a DATE, TIMESTAMP or TIMESTAMPTZ stands for. */
+/** The moment that a DATE, TIMESTAMP or TIMESTAMPTZ stands for. An infinite one has none: its `utc` is NULL. */
 export function momentOf(value: Expr, zone: string): Moment {
   if (!value.type) return momentOfAny(value, zone);
   if (value.type.family === 'zoned') return { wall: wallFromZoned(value, zone), utc: wallFromZoned(value, UTC) };
-  return (value.type.family === 'date' ? atBoundary : atWall)(cast(value, 'TIMESTAMP'), zone);
+  if (value.type.name === 'TIMESTAMP_NS') return atWall(typed(intrinsic('cutToMicros', value), TIMESTAMP), zone);
+  const finite = when(typed(intrinsic('isFinite', value), BOOLEAN), cast(value, 'TIMESTAMP'));
+  if (value.type.family === 'date') return atBoundary(finite, zone);
+  // The way from a zone to UTC leaves no infinite time.
+  return atWall(zone === UTC ? finite : cast(value, 'TIMESTAMP'), zone);
+}
+
+/** A stored time that is or may be a TIMESTAMPTZ, on the wall clock. Unlike a moment, it may be infinite. */
+export function wallClockOf(stored: Expr, zone: string): Expr {
+  const { wall } = momentOf(stored, zone);
+  return stored.type && zone !== UTC ? wall : typed(intrinsic('orInfinite', wall, stored), TIMESTAMP);
+}
+
+/** A stored time in UTC, for where infinity has a meaning: a version that holds from `-infinity`, say. */
+export function utcOrInfinite({ column, moment }: { readonly column: Expr; readonly moment: Moment }): Expr {
+  const bare = assumingFinite(moment.utc);
+  return bare.kind === 'intrinsic' || bare.kind === 'case'
+    ? typed(intrinsic('orInfinite', bare, column), TIMESTAMP)
+    : bare;
+}
+
+/** Whether a stored time is neither NULL nor infinite. */
+export function hasTime({ column }: { readonly column: Expr }): Expr {
+  const plain = column.type && column.type.family !== 'zoned';
+  return plain ? typed(intrinsic('isFinite', column), BOOLEAN) : notNull(momentOf(column, UTC).utc);
+}
+
+/** A moment's time without its own test for infinity, for rows that pass `hasTime`. Readers skip data by a bare column. */
+export function assumingFinite(time: Expr): Expr {
+  return rewrite(time, (node) => {
+    const [test] = node.kind === 'case' && node.args.length === 2 ? node.args : [];
+    return test?.kind === 'intrinsic' && test.name === 'isFinite' ? child(node, 1) : undefined;
+  });
 }
 
 function momentOfAny(value: Expr, zone: string): Moment {

@@ -34,7 +34,7 @@ const FAMILIES: readonly (readonly [RegExp, Family])[] = [
   [/^(VARCHAR|ENUM)/, 'text'],
   [/^DATE$/, 'date'],
   [/^TIMESTAMP(_S|_MS|_NS)?$/, 'timestamp'],
-  [/^TIMESTAMP WITH TIME ZONE$/, 'zoned'],
+  [/^TIMESTAMP( WITH TIME ZONE|TZ_NS)$/, 'zoned'],
   [/^INTERVAL$/, 'interval'],
 ];
 

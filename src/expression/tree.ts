@@ -14,6 +14,11 @@ export type Intrinsic =
   | 'wallFromUtc' // (utc, zone)
   | 'wallFromZoned' // (timestamptz, zone)
   | 'utcFromAny' // (a DATE, TIMESTAMP or TIMESTAMPTZ, whichever it turns out to be)
+  | 'isFinite' // (a DATE or TIMESTAMP): whether it is neither NULL nor infinite
+  | 'orInfinite' // (a TIMESTAMP, the stored time that it is made from): the first, or the second's infinity
+  | 'cutToMicros' // (a TIMESTAMP_NS): the TIMESTAMP at or before it, or NULL for an infinite one
+  | 'nanosPastMicros' // (a TIMESTAMP_NS): from 0 to 999
+  | 'oneOf' // (a frame's offset, each constant that it can equal): some engines take only constants there
   | 'isZoned' // (time): whether it turns out to be a TIMESTAMPTZ
   | 'zonedFromUtc' // (utc)
   | 'now' // (): a TIMESTAMPTZ

@@ -11,10 +11,10 @@ import type { Context } from './context.js';
 import { resolveColumns } from './events.js';
 import type { Draft, FeatureGroup } from './expand.js';
 import { resolveFrame } from './frame.js';
-import { resolveTime } from './input.js';
+import { nanosOf, resolveTime } from './input.js';
 import { inputSite, lookUpAt } from './lookups/site.js';
 import type { Measures } from './measures.js';
-import type { EventSet, Frame, Input, Measure, Placement } from './model.js';
+import { type EventSet, type Frame, type Input, type Measure, type Placement, type TimeRef } from './model.js';
 import { failInWindow, rowScope } from './scopes.js';
 import { namesIn, type Settings, type Written } from './settings.js';
 import type { Shape } from './shape.js';
@@ -40,11 +40,18 @@ const EVENT_TIME = typed(slot('time'), TIMESTAMP);
 
 export function placeSpan(span: Span, events: EventSet, settings: Settings, context: Context, among?: Expr): Placement {
   if (span.latest === undefined) return { events, span };
-  return { events, span, ranking: { among, tiebreak: tiebreakOf(settings, events.input, context) } };
+  const tiebreak = [...finerTime(events.time, events.input), ...tiebreakOf(settings, events.input, context)];
+  return { events, span, ranking: { among, tiebreak } };
 }
 
 function beforeWindow({ events, span: { name, start, knownBy } }: Placement): Placement {
   return { events, span: { name: `before_${name}`, end: start, knownBy } };
+}
+
+/** What orders the events within one microsecond, ahead of `tiebreak`. */
+function finerTime(time: TimeRef | undefined, { shape }: Input): Expr[] {
+  const nanos = time && nanosOf(time.column, shape);
+  return nanos ? [nanos] : [];
 }
 
 function tiebreakOf(settings: Settings, input: Input, context: Context): Expr[] {
@@ -131,7 +138,7 @@ export class Aggregation {
       time: () =>
         placement
           ? EVENT_TIME
-          : (this.groupTime() ??
+          : (this.groupTime()?.moment.utc ??
             fail(
               'missing_key',
               `\`${node.name}\` needs a \`time\` column in this step's input.`,
@@ -180,7 +187,7 @@ export class Aggregation {
         ? mode.frame
         : undefined;
     if (mode.kind === 'frame' && written) {
-      this.frame ??= resolveFrame(written, this.rows.scope, (tree) =>
+      this.frame ??= resolveFrame(written, this.rows.scope, draft.group.input.shape, (tree) =>
         fillReporting(tree, draft.bindings, this.context),
       );
       if (entry.analytic === 'ranking' && this.frame.orderBy.length === 0) {
@@ -233,16 +240,17 @@ export class Aggregation {
   }
 
   /** In a step with no anchor, the `time` setting counts only if its column has come through. */
-  private groupTime(): Expr | undefined {
+  private groupTime(): TimeRef | undefined {
     const { settings, group } = this.draft;
     const name = typeof settings.time?.value === 'object' ? settings.time.value.column : settings.time?.value;
     const present = name !== undefined && group.input.shape.find(name);
-    return present ? resolveTime(settings.time, group.input.shape, settings.zone, this.context).moment.utc : undefined;
+    return present ? resolveTime(settings.time, group.input.shape, settings.zone, this.context) : undefined;
   }
 
   private timeOrder({ name }: CallNode, placement: Placement | undefined): OrderKey[] {
     const { settings, group } = this.draft;
-    const time = placement ? EVENT_TIME : this.groupTime();
+    const stored = placement?.events.time ?? this.groupTime();
+    const time = placement ? EVENT_TIME : stored?.moment.utc;
     const present = namesIn(settings.tiebreak).every(({ value }) => group.input.shape.find(value));
     const tiebreak = placement || present || group.input.source ? tiebreakOf(settings, group.input, this.context) : [];
     if (!time && tiebreak.length === 0) {
@@ -251,7 +259,8 @@ export class Aggregation {
       );
     }
     const ties = tiebreak.map((value, index) => ({ name: `tie_${index + 1}`, value, nullable: true }));
-    return time ? [{ name: 'event_time', value: time, nullable: !placement }, ...ties] : ties;
+    const finer = finerTime(stored, group.input).map((value) => ({ name: 'nanos', value, nullable: !placement }));
+    return time ? [{ name: 'event_time', value: time, nullable: !placement }, ...finer, ...ties] : ties;
   }
 
   private positionIn(frame: Frame): OrderKey {

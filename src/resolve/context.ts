@@ -14,7 +14,7 @@ export interface Environment {
   readonly functions?: ReadonlyMap<string, 'scalar' | 'aggregate'>;
 }
 
-const DEFAULT_LIMITS: Limits = { rows_per_event: 100_000, periods: 100_000, columns: 20_000 };
+const DEFAULT_LIMITS: Limits = { rows: 1_000_000_000, rows_per_event: 100_000, periods: 100_000, columns: 20_000 };
 
 /** Gathers problems, so that resolving goes on past a mistake and all are reported together. */
 export class Context {

@@ -31,7 +31,9 @@ export function rowClockOf(earlier: readonly Step[], { time }: Settings): RowClo
 export function laterRowsRead(reducer: Measure['reducer'], frame: Frame, clock: RowClock): string | undefined {
   const isClock = (tree: Expr): boolean => tree.kind === 'column' && clock.columns.includes(tree.name.toLowerCase());
   if (clock.constant || frame.partitionBy.some(isClock)) return undefined;
-  const isTime = ({ value }: SortKey): boolean => isTemporal(value.type) || contains(value, isClock);
+  const isCount = (node: Expr): boolean => node.kind === 'intrinsic' && node.name === 'epochMicros';
+  const isTime = ({ value }: SortKey): boolean =>
+    isTemporal(value.type) || contains(value, (node) => isClock(node) || isCount(node));
   const { bounds } = frame;
   const keys = frame.orderBy.filter(({ value }) => value.kind !== 'slot');
   const [first] = keys;

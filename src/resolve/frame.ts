@@ -1,23 +1,28 @@
 import type { SpecPath } from '../diagnostics/problem.js';
 import { fail, WindrowError } from '../diagnostics/windrow-error.js';
-import { cast, number, operator, text } from '../expression/build.js';
-import { interval, intervalParts } from '../expression/clock.js';
+import { cast, number } from '../expression/build.js';
 import { describeType, isNumeric, isTemporal } from '../expression/data-type.js';
 import { parseExpression, parseSortKey } from '../expression/parse.js';
-import { child, type Expr, type SortKey } from '../expression/tree.js';
+import type { Expr, SortKey } from '../expression/tree.js';
 import type { FrameSpec } from '../spec/schema.js';
 import { type Duration, isZero } from '../time/duration.js';
-import { DAY, lengthRange } from '../time/units.js';
+import { DAY, lengthRange, NO_SHIFT, type Shift } from '../time/units.js';
 import { parseSignedDuration } from '../time/window.js';
-import { UTC } from '../time/zone.js';
 import { bind, type Scope } from './bind.js';
+import { inTimeOrder, timeAxis } from './frame-times.js';
 import type { Bound, Frame } from './model.js';
 import { itemsOf, type Written } from './settings.js';
+import type { Shape } from './shape.js';
 
 /** A bound as written. `position` only serves to tell which of two comes first. */
 interface WrittenBound {
   readonly position: number;
   readonly duration?: Duration;
+}
+
+interface Rows {
+  readonly shape: Shape;
+  readonly zone: string;
 }
 
 const KEYWORDS = new Map(
@@ -28,6 +33,7 @@ const KEYWORDS = new Map(
 export function resolveFrame(
   { value: spec, path }: Written<FrameSpec>,
   outer: Omit<Scope, 'aggregate'>,
+  shape: Shape,
   prepare: (tree: Expr) => Expr,
 ): Frame {
   const scope: Scope = { ...outer, aggregate: failAggregateInFrame };
@@ -53,19 +59,15 @@ export function resolveFrame(
     });
     return key ?? { value: { kind: 'column', name: item.value, args: [] }, descending: false, nullsFirst: true };
   });
-  const frame = { partitionBy, orderBy: orderBy.map((key) => ({ ...key, value: asInstant(key.value) })) };
+  const frame = { partitionBy, orderBy: orderBy.flatMap((key) => inTimeOrder(key, shape)) };
   if (spec.start === undefined && spec.end === undefined) return frame;
-  return context.attempt({ path, onKey: true }, () => withBounds(frame, orderBy, spec, path)) ?? frame;
+  return (
+    context.attempt({ path, onKey: true }, () => withBounds(frame, orderBy, spec, path, { shape, zone: scope.zone })) ??
+    frame
+  );
 }
 
-/** The wall clock runs through an hour twice in autumn, so a zoned column sorts by its instants. */
-function asInstant(value: Expr): Expr {
-  return value.kind === 'intrinsic' && value.name === 'wallFromZoned'
-    ? { ...value, args: [child(value), text(UTC)] }
-    : value;
-}
-
-function withBounds(frame: Frame, written: readonly SortKey[], spec: FrameSpec, path: SpecPath): Frame {
+function withBounds(frame: Frame, written: readonly SortKey[], spec: FrameSpec, path: SpecPath, rows: Rows): Frame {
   const type = spec.type?.toLowerCase() === 'range' ? 'range' : 'rows';
   const start = readBound(spec.start ?? 'unbounded_preceding', type, [...path, 'start']);
   const end = readBound(spec.end ?? 'current_row', type, [...path, 'end']);
@@ -84,7 +86,7 @@ function withBounds(frame: Frame, written: readonly SortKey[], spec: FrameSpec, 
     );
   }
   if (type === 'rows' || offsets.length === 0) {
-    return { ...frame, bounds: { type, start: toBound(start, number), end: toBound(end, number) } };
+    return { ...frame, bounds: { type, start: toBound(start, plainDistance), end: toBound(end, plainDistance) } };
   }
   const [key, ...more] = written;
   if (!key || more.length > 0) {
@@ -94,7 +96,7 @@ function withBounds(frame: Frame, written: readonly SortKey[], spec: FrameSpec, 
       'Order by one column, or use `type: rows`.',
     );
   }
-  const { value, distance } = rangeAxis(key.value, offsets);
+  const { value, distance } = rangeAxis(key, offsets, rows);
   return {
     ...frame,
     orderBy: [{ ...key, value }],
@@ -103,7 +105,12 @@ function withBounds(frame: Frame, written: readonly SortKey[], spec: FrameSpec, 
 }
 
 /** What a RANGE sorts by, in a type that its offsets can be added to, and how a plain number reads there. */
-function rangeAxis(value: Expr, offsets: readonly WrittenBound[]): { value: Expr; distance: (amount: number) => Expr } {
+function rangeAxis(
+  key: SortKey,
+  offsets: readonly WrittenBound[],
+  { shape, zone }: Rows,
+): { value: Expr; distance: (bound: WrittenBound) => Expr } {
+  const { value } = key;
   const { type } = value;
   const durations = offsets.flatMap(({ duration }) => duration ?? []);
   const whole = offsets.every(({ position }) => Number.isInteger(position));
@@ -126,7 +133,7 @@ function rangeAxis(value: Expr, offsets: readonly WrittenBound[]): { value: Expr
       type?.family !== 'integer' || /HUGEINT|UBIGINT/.test(type.name ?? '')
         ? value
         : cast(value, whole ? 'BIGINT' : 'DOUBLE');
-    return { value: widened, distance: number };
+    return { value: widened, distance: plainDistance };
   }
   if (durations.length < offsets.length && (!whole || (type && type.family !== 'date'))) {
     fail(
@@ -135,11 +142,13 @@ function rangeAxis(value: Expr, offsets: readonly WrittenBound[]): { value: Expr
       'Add a unit, as in `-7d`.',
     );
   }
-  const elapsed = durations.length > 0 && durations.every(({ months, days }) => months === 0 && days === 0);
-  return {
-    value: cast(elapsed ? asInstant(value) : value, 'TIMESTAMP'),
-    distance: (days) => interval(number(days), 'DAY'),
-  };
+  const shiftOf = ({ position, duration }: WrittenBound): Shift => duration ?? { ...NO_SHIFT, days: position };
+  const axis = timeAxis(key, offsets.map(shiftOf), shape, zone);
+  return { value: axis.value, distance: (bound) => axis.distance(shiftOf(bound)) };
+}
+
+function plainDistance({ position }: WrittenBound): Expr {
+  return number(Math.abs(position));
 }
 
 function readBound(written: string | number, type: 'rows' | 'range', path: SpecPath): WrittenBound {
@@ -170,14 +179,10 @@ function readBound(written: string | number, type: 'rows' | 'range', path: SpecP
   };
 }
 
-function toBound({ position, duration }: WrittenBound, distance: (amount: number) => Expr): Bound {
+function toBound(bound: WrittenBound, distance: (bound: WrittenBound) => Expr): Bound {
+  const { position } = bound;
   if (!Number.isFinite(position)) return 'unbounded';
-  if (position === 0) return 'current';
-  const parts = duration && intervalParts(duration).map(([amount, unit]) => interval(number(Math.abs(amount)), unit));
-  return {
-    preceding: position < 0,
-    distance: parts?.reduce((sum, part) => operator('+', sum, part)) ?? distance(Math.abs(position)),
-  };
+  return position === 0 ? 'current' : { preceding: position < 0, distance: distance(bound) };
 }
 
 function failAt(path: SpecPath, message: string, hint: string): never {

@@ -2,7 +2,15 @@ import type { SpecPath } from '../diagnostics/problem.js';
 import { fail } from '../diagnostics/windrow-error.js';
 import { cast, column, expr, intrinsic, text, times, typed } from '../expression/build.js';
 import { atUtc, atWall, momentOf, wallFromZoned } from '../expression/clock.js';
-import { describeType, isNumeric, isTemporal, parseType, TIMESTAMP, TIMESTAMPTZ } from '../expression/data-type.js';
+import {
+  BIGINT,
+  describeType,
+  isNumeric,
+  isTemporal,
+  parseType,
+  TIMESTAMP,
+  TIMESTAMPTZ,
+} from '../expression/data-type.js';
 import type { Expr } from '../expression/tree.js';
 import { hasOffset, wallFromText } from '../functions/scalars/calendar.js';
 import { readTimeColumn } from '../spec/list-sources.js';
@@ -42,10 +50,29 @@ export function resolveInput(
     if (!found || conversions.some(({ name }) => name === found.name)) continue;
     const value = context.attempt({ path: setting.path }, () => conversion(found, declared, zone));
     if (value) conversions.push({ name: found.name, value });
+    if (value && declared.unit === 'ns' && !isTemporal(found.type) && declared.type !== 'DATE') {
+      conversions.push({ name: nanosColumn(found.name), value: nanosInEpoch(stored(found)) });
+      shape = shape.with([{ name: nanosColumn(found.name), type: BIGINT, internal: true }]);
+    }
     const type = value?.type ?? found.type ?? (declared.type && parseType(declared.type));
     shape = shape.with([{ ...found, type, isTime: true }]);
   }
   return { source: rows.source, shape, conversions, added: [], conditions: bindWhere(where, shape, zone, context) };
+}
+
+function nanosColumn(time: string): string {
+  return `_${time}_nanoseconds`;
+}
+
+function nanosInEpoch(value: Expr): Expr {
+  return typed(expr`(${cast(value, 'BIGINT')} % 1000 + 1000) % 1000`, BIGINT);
+}
+
+/** What a stored time has past its microsecond, if it is in nanoseconds. That orders the events within one. */
+export function nanosOf(time: Expr, shape: Shape): Expr | undefined {
+  if (time.type?.name === 'TIMESTAMP_NS') return typed(intrinsic('nanosPastMicros', time), BIGINT);
+  const kept = time.kind === 'column' ? shape.known(nanosColumn(time.name)) : undefined;
+  return kept?.internal ? stored(kept) : undefined;
 }
 
 /** How to make a time of a column that the spec declares as text or as a number. */
@@ -74,7 +101,8 @@ function fromEpoch(value: Expr, unit: NonNullable<TimeColumn['unit']>, zone: str
   const whole = value.type?.family === 'integer';
   // DECIMAL keeps the digits of a large integer and the fraction of a double alike.
   const exact = whole ? cast(value, 'BIGINT') : cast(value, 'DECIMAL(28,6)');
-  const micros = unit === 'ns' ? expr`${cast(value, 'BIGINT')} // 1000` : times(exact, MICROS_IN[unit]);
+  const micros =
+    unit === 'ns' ? expr`(${cast(value, 'BIGINT')} - ${nanosInEpoch(value)}) // 1000` : times(exact, MICROS_IN[unit]);
   const utc = typed(intrinsic('fromEpochMicros', whole ? micros : cast(micros, 'BIGINT')), TIMESTAMP);
   return zone === UTC ? utc : typed(intrinsic('zonedFromUtc', utc), TIMESTAMPTZ);
 }

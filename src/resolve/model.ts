@@ -21,6 +21,7 @@ export interface Model {
 }
 
 export interface Limits {
+  readonly rows: number;
   readonly rows_per_event: number;
   readonly periods: number;
   readonly columns: number;

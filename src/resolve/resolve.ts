@@ -98,7 +98,12 @@ function resolveStep(
   const features = binder.bindAll();
   if (!skipped && mode.kind === 'frame' && mode.frame && binder.measures.all.length === 0) {
     // No feature has used the frame, so nothing has checked it.
-    resolveFrame(mode.frame, { ...binder.scope(settings, input.shape), inWindow: failInWindow }, (tree) => tree);
+    resolveFrame(
+      mode.frame,
+      { ...binder.scope(settings, input.shape), inWindow: failInWindow },
+      input.shape,
+      (tree) => tree,
+    );
   }
   const windows = [...(settings.windows ?? []), ...drafts.flatMap(({ window }) => window ?? [])].map(
     ({ value }) => value,

@@ -1,7 +1,7 @@
 import { suggest } from '../diagnostics/suggest.js';
 import { fail } from '../diagnostics/windrow-error.js';
 import { column } from '../expression/build.js';
-import { momentOf } from '../expression/clock.js';
+import { wallClockOf } from '../expression/clock.js';
 import type { DataType } from '../expression/data-type.js';
 import type { Expr } from '../expression/tree.js';
 import type { FeatureInfo, Target } from './model.js';
@@ -63,5 +63,5 @@ export function stored({ name, type }: ShapeColumn): Expr {
 /** A column as an expression sees it: a time with a zone reads as wall-clock time. */
 export function asRead(found: ShapeColumn, zone: string): Expr {
   const mayBeZoned = found.type ? found.type.family === 'zoned' : found.isTime;
-  return mayBeZoned ? momentOf(stored(found), zone).wall : stored(found);
+  return mayBeZoned ? wallClockOf(stored(found), zone) : stored(found);
 }

@@ -88,6 +88,7 @@ export const specSchema = z.strictObject({
   $schema: text.optional().describe('Where an editor finds the JSON Schema of a spec written in JSON.'),
   limits: z
     .strictObject({
+      rows: limit.describe('The most rows that a sliding step may give.'),
       rows_per_event: limit.describe('The most rows that one event may be repeated into.'),
       periods: limit.describe('The most times or periods that a step may have.'),
       columns: limit.describe('The most output columns.'),

@@ -1,5 +1,5 @@
 import { allOf, cast, column, expr, notNull, operator, plus } from '../expression/build.js';
-import { atBoundary, atUtc, cellOf, cellStart, shifted } from '../expression/clock.js';
+import { assumingFinite, atBoundary, atUtc, cellOf, cellStart, hasTime, shifted } from '../expression/clock.js';
 import type { Expr } from '../expression/tree.js';
 import { findAll } from '../expression/walk.js';
 import type { EventSet, NamedValue, TimeRef } from '../resolve/model.js';
@@ -46,25 +46,27 @@ export function scanEvents(
   trees: readonly Expr[],
   range: ScanRange,
 ): EventTable {
-  const timeItem = (name: string, { moment: { utc } }: TimeRef): NamedValue =>
+  const timeItem = (name: string, utc: Expr): NamedValue =>
     utc.kind === 'column' ? kept(utc.name) : builder.item(name, utc);
   const keys = keyItems(builder, set);
-  const time = timeItem('event_time', set.time);
-  const known = set.knownAt && timeItem('known_time', set.knownAt);
+  const time = timeItem('event_time', assumingFinite(set.time.moment.utc));
+  const known = set.knownAt && timeItem('known_time', set.knownAt.moment.utc);
   const used = trees.flatMap((tree) => findAll(tree, 'column')).map(({ name }) => kept(name));
   const items = new Map(
     [...keys, time, ...(known ? [known] : []), ...used].map((item) => [item.name.toLowerCase(), item]),
   );
   const where = allOf(
     ...set.entity.map(({ value }) => notNull(value)),
-    timeFilter(set.time, range) ?? notNull(set.time.column),
+    range.from && range.to ? undefined : hasTime(set.time),
+    timeFilter(set.time, range),
   );
   const { table: from, cheap } = inputs.read(set.input, valuesOf([...items.values()]));
   const table = builder.add(hint, { items: [...items.values()], from, where }, cheap);
   return { table, keys: keys.map(({ name }) => name), time: column(time.name), known: known && column(known.name) };
 }
 
-function timeFilter({ column: stored, moment: { utc } }: TimeRef, { from, to, test }: ScanRange): Expr | undefined {
+function timeFilter({ column: stored, moment }: TimeRef, { from, to, test }: ScanRange): Expr | undefined {
+  const utc = assumingFinite(moment.utc);
   const exact = test ? test(utc) : allOf(from && operator('>=', utc, from), to && operator('<=', utc, to));
   if (utc.kind === 'column') return exact;
   // A reader skips data only by the bare column. Two days cover any zone that it or the session may be in.

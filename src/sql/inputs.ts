@@ -109,7 +109,9 @@ export class Inputs implements LookupSql {
       const listed = [...shape.names, ...origin.hidden].map(
         (name) => conversions.find((one) => one.name === name) ?? kept(name),
       );
-      const items: Item[] = shape.open ? [{ star: true, replace: conversions }] : listed;
+      const added = conversions.filter(({ name }) => shape.known(name)?.internal);
+      const replace = conversions.filter((one) => !added.includes(one));
+      const items: Item[] = shape.open ? [{ star: true, replace }, ...added] : listed;
       table = this.builder.add(`parsed_${nameOf(input)}`, { items, from: table }, origin.cheap);
     }
     // Each reader of a random sample must see the same one.

@@ -1,13 +1,14 @@
 import { describe, test } from 'vitest';
 import { asOfTimes } from '../reference/as-of.js';
 import { evaluate } from '../reference/evaluate.js';
-import { type Case, type Expected, tableOf } from '../reference/spec.js';
-import { Estimate, project, type Row, Time, timeText } from '../reference/values.js';
+import { type Case, type Expected, type Result, tableOf } from '../reference/spec.js';
+import { Estimate, isTime, project, type Row, type Time, timeText, type Value } from '../reference/values.js';
 import { GRID_KINDS, POINT_KINDS } from './generators/cases.js';
 import type { Dice } from './generators/dice.js';
 import { drawValues } from './generators/events.js';
 import { WINDOW_FAMILIES } from './generators/features.js';
-import { asOfCase, labelsCase } from './generators/point-cases.js';
+import { withOddTimes } from './generators/odd-times.js';
+import { asOfCase, eachRowCase, labelsCase } from './generators/point-cases.js';
 import { Scene } from './generators/scene.js';
 import { describeFault, findFault } from './support/agreement.js';
 import { openDuckDB } from './support/duckdb-engine.js';
@@ -46,26 +47,46 @@ function withRows(testCase: Case, change: (rows: Row[]) => Row[]): Case {
 }
 
 function anchorsOf(testCase: Case, scene: Scene): Time[] {
-  const { labels, as_of = [] } = testCase.spec;
-  if (!labels) return asOfTimes(as_of, scene.zone);
-  return tableOf(testCase, labels.source).rows.flatMap(({ at }) => (at instanceof Time ? [at] : []));
+  const { source, labels, as_of = [] } = testCase.spec;
+  if (!labels && as_of !== 'each_row') return asOfTimes(as_of, scene.zone);
+  return tableOf(testCase, labels?.source ?? source)
+    .rows.map((row) => row[labels ? 'at' : 'ts'])
+    .filter(isTime);
 }
 
-function withAnotherFuture(dice: Dice): [Case, Case] {
+interface AnotherFuture {
+  original: Case;
+  changed: Case;
+  /** Whether an output row's anchor comes before every event that differs. */
+  isPast: (row: Row) => boolean;
+}
+
+function withAnotherFuture(dice: Dice): AnotherFuture {
   const scene = new Scene(dice, dice.chance(0.15));
   const backward = dice.pick(WINDOW_FAMILIES).filter((window) => !window.startsWith('next'));
-  const original = dice.pick([labelsCase, asOfCase])(scene, backward);
+  const original = withOddTimes(dice, dice.pick([labelsCase, asOfCase, eachRowCase])(scene, backward));
+  const { spec } = original;
   // Under `entities: all` the future may add rows, by design.
-  if (original.spec.entities === 'all') original.spec.entities = 'seen';
-  const instantOf = (time: Time): number => scene.zone.momentOf(time).instant;
-  const lastAnchor = Math.max(...anchorsOf(original, scene).map(instantOf));
+  if (spec.entities === 'all') spec.entities = 'seen';
+  const instantOf = (time: Value | undefined): number => (isTime(time) ? scene.zone.momentOf(time).instant : -Infinity);
+  const cut = instantOf(dice.pick(anchorsOf(original, scene)));
   const changed = withRows(original, (rows) =>
-    rows.flatMap((row) => {
-      const isFuture = row.ts instanceof Time && instantOf(row.ts) > lastAnchor;
-      return isFuture ? dice.several(0, 2, () => ({ ...row, ...drawValues(dice, 0.3) })) : [row];
-    }),
+    rows.flatMap((row) =>
+      instantOf(row.ts) > cut ? dice.several(0, 2, () => ({ ...row, ...drawValues(dice, 0.3) })) : [row],
+    ),
   );
-  return [original, changed];
+  const column = spec.labels ? 'at' : spec.as_of === 'each_row' ? 'ts' : 'as_of';
+  return { original, changed, isPast: (row) => instantOf(row[column]) <= cut };
+}
+
+async function samePast({ original, changed, isPast }: AnotherFuture): Promise<string | undefined> {
+  const past = <Rows extends Result | Expected>(result: Rows): Rows => ({
+    ...result,
+    rows: result.rows.filter(isPast),
+  });
+  const ofThePast = { ...engine, query: async (sql: string) => past(await engine.query(sql)) };
+  const fault = await findFault(ofThePast, changed, past(await compiledResult(original)));
+  return fault && describeFault(fault, changed);
 }
 
 function withShuffledRows(dice: Dice): [Case, Case] {
@@ -97,8 +118,8 @@ function asLabelsCase(snapshot: Case, { leading, rows }: Expected): Case {
 }
 
 describe('under every plan', { timeout: TIMEOUT }, () => {
-  test('changing, repeating or deleting events after the anchors changes no backward feature', () =>
-    forAll({ name: 'future', runs: 30, draw: withAnotherFuture }, sameResult));
+  test('changing, repeating or deleting events after any anchor changes no backward feature up to it', () =>
+    forAll({ name: 'future', runs: 30, draw: withAnotherFuture }, samePast));
 
   test('shuffling the input changes no value', () =>
     forAll({ name: 'shuffle', runs: 20, draw: withShuffledRows }, sameResult));

@@ -44,7 +44,7 @@ export function nominal({ months, days, elapsed }: Length): number {
 }
 
 export function floorTo(micros: number, step: number): number {
-  return micros - (((micros % step) + step) % step);
+  return Number.isFinite(micros) ? micros - (((micros % step) + step) % step) : micros;
 }
 
 function dateOf(wall: number): DateTime {

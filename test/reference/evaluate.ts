@@ -6,13 +6,13 @@ import { satisfies } from './scalars.js';
 import { evaluateSliding } from './sliding.js';
 import { type Case, columnName, type Expected, type Labels, tableOf } from './spec.js';
 import { Step } from './step.js';
-import { groupBy, pick, project, type Table, Time } from './values.js';
+import { groupBy, isTime, pick, project, type Table } from './values.js';
 
 function evaluatePerRow(step: Step, anchors: Table, { time, keys = {} }: Partial<Labels>): Expected {
   const rows = anchors.rows.map((row) => {
     const mapped = Object.entries(keys).map(([entityColumn, labelColumn]) => [entityColumn, row[labelColumn]]);
     const at = row[columnName(time)];
-    const anchor = at instanceof Time ? step.zone.momentOf(at) : undefined;
+    const anchor = isTime(at) ? step.zone.momentOf(at) : undefined;
     return { ...row, ...step.featuresAt({ ...row, ...Object.fromEntries(mapped) }, anchor) };
   });
   return step.ungrouped(Object.keys(anchors.types), rows);

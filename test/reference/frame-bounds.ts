@@ -20,11 +20,13 @@ function compareBy({ direction, nullsFirst }: SortKey, a: Value, b: Value): numb
   return compare(a, b) * (a === null || b === null ? (nullsFirst ? 1 : -1) : direction);
 }
 
-function moved(value: Value, offset: string | number, direction: number): Value {
+function moved(value: Value, offset: string | number, direction: number, zone: Zone): Value {
   if (!(value instanceof Time)) return value === null ? null : Number(value) + Number(offset) * direction;
+  if (!Number.isFinite(value.micros)) return value;
   if (typeof offset === 'number') return new Time(value.type, value.micros + offset * direction * DAY);
   const length = scale(parseLength(offset), offset.startsWith('-') ? -direction : direction);
-  return new Time(value.type, addCalendar(value.micros, length) + length.elapsed);
+  if (value.type === 'TIMESTAMPTZ') return new Time(value.type, zone.shift(zone.atInstant(value.micros), length));
+  return new Time(value.type, addCalendar(value.micros, length) + length.elapsed, value.nanos);
 }
 
 /** One partition in the frame's order. Tied rows stay in input order. */
@@ -41,20 +43,17 @@ export class Partition {
     this.rows = rows.toSorted((a, b) => this.order(a, b));
   }
 
-  /** A TIMESTAMPTZ column goes by its instants, and by the wall clock only where a bound is in days or months. */
+  /** A TIMESTAMPTZ column goes by its instants. */
   private valueOf({ expression }: SortKey, row: Row): Value {
     const stored = row[expression];
-    const onCalendar = [this.frame.start, this.frame.end].some((bound) => /\d(d|w|mo)$/.test(String(bound)));
-    return stored instanceof Time && stored.type === 'TIMESTAMPTZ' && !onCalendar
-      ? stored
-      : scalar(expression, row, this.zone);
+    return stored instanceof Time && stored.type === 'TIMESTAMPTZ' ? stored : scalar(expression, row, this.zone);
   }
 
   /** Zero for peers. `offset` first moves `current` along the order. */
   order(row: Row, current: Row, offset?: string | number): number {
     const orders = this.keys.map((key) => {
       const value = this.valueOf(key, current);
-      const edge = offset === undefined ? value : moved(value, offset, key.direction);
+      const edge = offset === undefined ? value : moved(value, offset, key.direction, this.zone);
       return compareBy(key, this.valueOf(key, row), edge);
     });
     return orders.find((order) => order !== 0) ?? 0;

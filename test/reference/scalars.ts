@@ -20,7 +20,7 @@ export const CONDITIONS: Record<string, Scalar> = {
   's IS NOT NULL': ({ s }) => s !== null,
   "s = 'a' OR b": ({ s, b }) => (s === 'a' || b === true ? true : s === null || b === null ? null : false),
   'NOT b': ({ b }) => (b === null ? null : !b),
-  'hour(ts) < 12': ofWallClock((wall) => wall - floorTo(wall, DAY) < 12 * HOUR),
+  'hour(ts) < 12': ofWallClock((wall) => (Number.isFinite(wall) ? wall - floorTo(wall, DAY) < 12 * HOUR : null)),
 };
 
 const EXPRESSIONS: Record<string, Scalar> = {
@@ -33,7 +33,10 @@ const EXPRESSIONS: Record<string, Scalar> = {
   'coalesce(i, 7)': ({ i }) => i ?? 7,
   'CAST(ts AS DATE)': ofWallClock((wall) => new Time('DATE', floorTo(wall, DAY))),
   'CAST(ts AS TIMESTAMP)': ofWallClock((wall) => new Time('TIMESTAMP', wall)),
-  ts: ofWallClock((wall) => new Time('TIMESTAMP', wall)),
+  ts: ({ ts }, zone) =>
+    ts instanceof Time
+      ? new Time('TIMESTAMP', ts.type === 'TIMESTAMPTZ' ? zone.wallOf(ts.micros) : ts.micros, ts.nanos)
+      : null,
 };
 
 export function scalar(text: string, row: Row, zone: Zone): Value {

@@ -2,7 +2,18 @@ import { aggregate, timeWeightedAverage } from './aggregates.js';
 import { instantIn, lookedUp } from './lookups.js';
 import { type Call, parseCall, satisfies } from './scalars.js';
 import { type Case, type Closed, columnName, type Expected, type FeatureSet, type Spec, tableOf } from './spec.js';
-import { compare, groupBy, parseTime, pick, project, type Row, show, type Table, type Value } from './values.js';
+import {
+  compare,
+  groupBy,
+  isTime,
+  parseTime,
+  pick,
+  project,
+  type Row,
+  show,
+  type Table,
+  type Value,
+} from './values.js';
 import { type Anchor, edgesOf, type Event, held, parseWindow, type Window } from './windows.js';
 import { Zone } from './zone.js';
 
@@ -111,12 +122,13 @@ export class Step {
   }
 
   eventOf(row: Row, set: FeatureSet): Event {
+    const time = row[columnName(set.time)];
     const instant = instantIn(row, set.time, this.zone) ?? null;
     return {
       row,
       instant: instant ?? NaN,
       knownAt: set.known_at ? (instantIn(row, set.known_at, this.zone) ?? Infinity) : -Infinity,
-      order: [instant, ...pick(row, set.tiebreak ?? [])],
+      order: [instant, isTime(time) ? time.nanos : 0, ...pick(row, set.tiebreak ?? [])],
     };
   }
 
@@ -148,7 +160,7 @@ export class Step {
     const entity = set.entity ?? [];
     const key = [...entity, ...(this.spec.group_by ?? [])];
     const events = rows
-      .filter((row) => !pick(row, [...entity, columnName(set.time)]).includes(null))
+      .filter((row) => !pick(row, entity).includes(null) && isTime(row[columnName(set.time)]))
       .map((row) => this.eventOf(row, set))
       .sort((a, b) => compare(a.order, b.order));
     const groups = groupBy(events, ({ row }) => pick(row, key));

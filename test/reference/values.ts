@@ -5,7 +5,14 @@ export class Time {
   constructor(
     readonly type: TimeType,
     readonly micros: number,
+    /** Past the microsecond, in a TIMESTAMP_NS. */
+    readonly nanos = 0,
   ) {}
+}
+
+/** An infinite time counts as NULL. */
+export function isTime(value: Value | undefined): value is Time {
+  return value instanceof Time && Number.isFinite(value.micros);
 }
 
 /** A result that floating point or a sketch can only get to within `slack`. */
@@ -36,7 +43,7 @@ export function project(row: Row, columns: string[]): Row {
 /** The total order of values: NULL is smallest, NaN is greatest, and lists go item by item. */
 export function compare(a: Value, b: Value): number {
   if (a === null || b === null) return Number(a !== null) - Number(b !== null);
-  if (a instanceof Time && b instanceof Time) return a.micros - b.micros;
+  if (a instanceof Time && b instanceof Time) return compare(a.micros, b.micros) || a.nanos - b.nanos;
   if (Array.isArray(a) && Array.isArray(b)) {
     for (const [index, item] of a.entries()) {
       const order = compare(item, b[index] ?? null);
@@ -56,12 +63,14 @@ export function show(value: Value): string {
   return typeof value === 'string' ? `'${value}'` : String(value);
 }
 
-export function timeText({ type, micros }: Time): string {
+export function timeText({ type, micros, nanos }: Time): string {
+  if (!Number.isFinite(micros)) return String(micros);
   const seconds = Math.floor(micros / 1e6);
   const text = new Date(seconds * 1000).toISOString().slice(0, 19).replace('T', ' ');
   if (type === 'DATE') return text.slice(0, 10);
   const fraction = micros - seconds * 1e6;
-  return text + (fraction === 0 ? '' : `.${String(fraction).padStart(6, '0')}`) + (type === 'TIMESTAMPTZ' ? 'Z' : '');
+  const digits = String(fraction).padStart(6, '0') + (nanos === 0 ? '' : String(nanos).padStart(3, '0'));
+  return text + (Number(digits) === 0 ? '' : `.${digits}`) + (type === 'TIMESTAMPTZ' ? 'Z' : '');
 }
 
 export function parseTime(text: string): Time {

@@ -52,7 +52,7 @@ export class Zone {
 
   // Looking up an offset is slow, and clocks change on a quarter of an hour, except in Newfoundland.
   private offsetAt(instant: number): number {
-    if (this.name === 'UTC') return 0;
+    if (this.name === 'UTC' || !Number.isFinite(instant)) return 0;
     const millis = floorTo(instant, this.name === 'America/St_Johns' ? MINUTE : 15 * MINUTE) / 1000;
     const key = `${this.name} ${millis}`;
     const offset = offsets.get(key) ?? IANAZone.create(this.name).offset(millis) * MINUTE;

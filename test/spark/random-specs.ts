@@ -42,7 +42,7 @@ describe('on random specs, Spark and DuckDB both give the rows of the reference 
       {
         name,
         runs: runs * SHARE_OF_RUNS,
-        draw: (dice) => ({ testCase: withinLimits(draw(dice)), mode: dice.pick(MODES) }),
+        draw: (dice) => ({ testCase: withinLimits(draw(dice, false)), mode: dice.pick(MODES) }),
       },
       async ({ testCase, mode }) => {
         await setMode(mode);

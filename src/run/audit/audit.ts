@@ -12,10 +12,11 @@ import { emptyFilters } from './empty-filters.js';
 import { incompleteTargets } from './incomplete-targets.js';
 import { lostNanoseconds } from './nanoseconds.js';
 import type { AuditContext } from './context.js';
+import { refuseHugeSliding } from './sliding-size.js';
 import { unmatchedLabels } from './unmatched-labels.js';
 import { unmatchedLookups } from './unmatched-lookups.js';
 
-/** Warnings about the data that a run reads. */
+/** Warnings about the data that a run reads. It throws where that would give a result far larger than was meant. */
 export async function audit(
   session: Session,
   engine: Pick<Engine, 'query'>,
@@ -31,6 +32,7 @@ export async function audit(
       sourceOf: ({ source }: Input) => source && sources.get(source.request.id),
       firstRow: (build) => firstRow(engine, planned, step, build),
     };
+    await refuseHugeSliding(context, planned.model.limits);
     warnings.push(...(await emptyFilters(context, planned.model)), ...(await incompleteTargets(engine, planned, step)));
     warnings.push(...(await unmatchedLookups(context)));
     for (const set of eventSetsOf(step))

@@ -1,14 +1,18 @@
 import { anyOf, expr } from '../../expression/build.js';
+import { momentOf } from '../../expression/clock.js';
 import { contains } from '../../expression/walk.js';
 import type { EventSet, Step } from '../../resolve/model.js';
 import { valuesOf } from '../../sql/builder.js';
 import { counted } from '../../diagnostics/counted.js';
+import { UTC } from '../../time/zone.js';
 import type { AuditContext } from './context.js';
 
 export async function incompleteEvents({ before, firstRow }: AuditContext, set: EventSet): Promise<string[]> {
   const names = [...set.entity, set.time].map(({ name }) => name);
   if (!set.input.source && before && names.every((name) => isAnchorColumn(before, name))) return [];
-  const missing = anyOf(...[...valuesOf(set.entity), set.time.column].map((value) => expr`${value} IS NULL`));
+  const missing = anyOf(
+    ...[...valuesOf(set.entity), momentOf(set.time.column, UTC).utc].map((value) => expr`${value} IS NULL`),
+  );
   const row = await firstRow(({ builder, inputs }) => ({
     items: [{ name: 'n', value: builder.reduce({ reducer: 'count', args: [] }) }],
     from: inputs.read(set.input, valuesOf(set.entity)).table,

@@ -7,7 +7,8 @@ import { textList } from '../../sources/reader-sql.js';
 import { quoteText } from '../../sql/dialects/duckdb/quoting.js';
 import type { AuditContext } from './context.js';
 
-const CONSEQUENCE = 'Times are compared in whole microseconds, so those within one count as equal.';
+const CUT_ON_READING = 'It is read in whole microseconds, so times within one count as equal.';
+const CUT_AT_EDGES = "A window's edges are placed in whole microseconds, so times within one fall on the same side.";
 
 export async function lostNanoseconds(context: AuditContext, { input, time, knownAt }: EventSet): Promise<string[]> {
   const { body } = context.step;
@@ -16,9 +17,9 @@ export async function lostNanoseconds(context: AuditContext, { input, time, know
   const warnings: string[] = [];
   for (const one of [{ input, time }, ...(knownAt ? [{ input, time: knownAt }] : []), ...labels]) {
     const { name } = one.time;
-    if (await hasFractions(context, one.input, one.time)) warnings.push(`\`${name}\` has nanoseconds. ${CONSEQUENCE}`);
+    if (await hasFractions(context, one.input, one.time)) warnings.push(`\`${name}\` has nanoseconds. ${CUT_AT_EDGES}`);
     else if (await isCutOnReading(context, one.input, one.time))
-      warnings.push(`\`${name}\` is stored in nanoseconds. ${CONSEQUENCE}`);
+      warnings.push(`\`${name}\` is stored in nanoseconds. ${CUT_ON_READING}`);
   }
   return warnings;
 }
@@ -35,7 +36,7 @@ async function hasFractions({ firstRow }: AuditContext, input: Input, time: Time
 }
 
 function nanosOf({ source, conversions }: Input, { name, column: stored }: TimeRef): Expr | undefined {
-  if (stored.type?.name === 'TIMESTAMP_NS') return expr`epoch_ns(${stored})`;
+  if (stored.type?.name === 'TIMESTAMP_NS') return expr`@nanosPastMicros(${stored})`;
   const declared = source?.request.times.find((one) => sameName(one.column, name));
   const converted = conversions.some((one) => one.name === name);
   return declared?.unit === 'ns' && converted ? cast(column(name), 'BIGINT') : undefined;

@@ -66,42 +66,17 @@ function boundaries({ from, to, grid, dates }: SlidingAnchor, zone: string): Bou
   return { first: from && plus(cellAt(earliest(from)), 1), last: to && cellAt(justAfter(to)) };
 }
 
-/** Lists the window ends that see an event. Each cell lists them only up to the next cell's first, so none comes twice. */
-export function slidingAnchor(
-  anchor: SlidingAnchor,
-  own: EventSet,
-  limits: Limits,
-  { builder, inputs, zone }: StepSql,
-): AnchorSql {
-  const { timing, shown, around } = slides(anchor, own, limits);
+/** Lists the window ends that see an event. */
+export function slidingAnchor(anchor: SlidingAnchor, own: EventSet, limits: Limits, step: StepSql): AnchorSql {
+  const { builder, zone } = step;
+  const { timing, shown } = slides(anchor, own, limits);
   const decidedBy = anchor.longest.map(({ span }) => span);
   const rowsFrom = (table: string, keys: readonly string[]): AnchorRows =>
     groupedRows(builder, own, table, keys, shown(builder.column('anchor')));
   const rows = (summary: EventTable | undefined): AnchorRows => {
-    const events = summary ?? scanEvents(builder, inputs, own, 'history', [], scanRange(decidedBy, timing, zone));
+    const events = summary ?? slidingHistory(anchor, own, limits, step);
     const keys = events.keys.map((name) => kept(name));
-    const cell = builder.column('cell');
-    const cells =
-      events.cells && sameGrid(events.cells.grid, anchor.grid)
-        ? events.table
-        : builder.add('active_cells', {
-            comment: 'The cells of the grid, numbered from 1970, in which each entity has an event.',
-            distinct: true,
-            items: [...keys, builder.item('cell', cellIn(events, anchor.grid, zone))],
-            from: events.table,
-          });
-    const [first, last] = around(cell, subquery(call('max', cell), cells));
-    const handover = plus(over(call('lead', cell), 'by_cell'), slidingReach(anchor, own).first - 1);
-    const runs = builder.add('runs', {
-      comment: 'For each cell, the window ends that see it and not yet the next one.',
-      items: [
-        ...keys,
-        builder.item('first_anchor', first),
-        builder.item('last_anchor', expr`least(${last}, ${handover})`),
-      ],
-      from: cells,
-      windows: [{ name: 'by_cell', frame: { partitionBy: keysIn(events), orderBy: [ascending(cell)] } }],
-    });
+    const runs = windowEndRuns(anchor, own, limits, events, step);
     const series = intrinsic('series', builder.column('first_anchor'), builder.column('last_anchor'));
     return rowsFrom(
       builder.add('anchors', {
@@ -114,4 +89,53 @@ export function slidingAnchor(
   };
   const trailing: Trailing = (key) => withinBoundaries(key, boundaries(anchor, zone));
   return { timing, decidedBy, trailing, rows, rowsFrom };
+}
+
+/** The events that decide which rows exist. */
+export function slidingHistory(
+  anchor: SlidingAnchor,
+  own: EventSet,
+  limits: Limits,
+  { builder, inputs, zone }: StepSql,
+): EventTable {
+  const range = scanRange(
+    anchor.longest.map(({ span }) => span),
+    slides(anchor, own, limits).timing,
+    zone,
+  );
+  return scanEvents(builder, inputs, own, 'history', [], range);
+}
+
+/** A table of runs of window ends, from `first_anchor` to `last_anchor`. Each stops before the next, so none comes twice. */
+export function windowEndRuns(
+  anchor: SlidingAnchor,
+  own: EventSet,
+  limits: Limits,
+  events: EventTable,
+  { builder, zone }: StepSql,
+): string {
+  const { around } = slides(anchor, own, limits);
+  const keys = events.keys.map((name) => kept(name));
+  const cell = builder.column('cell');
+  const cells =
+    events.cells && sameGrid(events.cells.grid, anchor.grid)
+      ? events.table
+      : builder.add('active_cells', {
+          comment: 'The cells of the grid, numbered from 1970, in which each entity has an event.',
+          distinct: true,
+          items: [...keys, builder.item('cell', cellIn(events, anchor.grid, zone))],
+          from: events.table,
+        });
+  const [first, last] = around(cell, subquery(call('max', cell), cells));
+  const handover = plus(over(call('lead', cell), 'by_cell'), slidingReach(anchor, own).first - 1);
+  return builder.add('runs', {
+    comment: 'For each cell, the window ends that see it and not yet the next one.',
+    items: [
+      ...keys,
+      builder.item('first_anchor', first),
+      builder.item('last_anchor', expr`least(${last}, ${handover})`),
+    ],
+    from: cells,
+    windows: [{ name: 'by_cell', frame: { partitionBy: keysIn(events), orderBy: [ascending(cell)] } }],
+  });
 }

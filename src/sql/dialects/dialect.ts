@@ -1,4 +1,4 @@
-import { call, expr, operator, when } from '../../expression/build.js';
+import { call, cast, expr, notNull, number, operator, when } from '../../expression/build.js';
 import { child, type Expr, type Intrinsic } from '../../expression/tree.js';
 import type { Analytic, Reducer, Reduction } from '../../functions/reducers.js';
 import type { Frame } from '../../resolve/model.js';
@@ -22,6 +22,8 @@ export type Intrinsics = Readonly<Record<Intrinsic, (...args: Expr[]) => Expr>>;
 export interface Dialect {
   /** Whether the engine slides a window frame along, rather than adding each one up anew. */
   readonly slidesFrames: boolean;
+  /** Whether a frame's offset may differ from row to row. */
+  readonly variesFrameOffsets: boolean;
   /** Whether a CTE with several readers is stored unless it says NOT MATERIALIZED. */
   readonly storesSharedCtes: boolean;
   /** Whether `row_number() OVER ()` follows the order of a scan, so that the input's order can be kept. */
@@ -66,6 +68,12 @@ export function named(name: string): (...args: Expr[]) => Expr {
 const DEFAULT_INTRINSICS = {
   divide: (a, b) => operator('/', a, b),
   shiftRight: (value, bits) => operator('>>', value, bits),
+  // Most engines have neither infinite times nor nanoseconds.
+  isFinite: notNull,
+  orInfinite: (time) => time,
+  cutToMicros: (time) => cast(time, 'TIMESTAMP'),
+  nanosPastMicros: () => number(0),
+  oneOf: (offset) => offset,
   now: named('now'),
   series: (first, last) => expr`@explode(generate_series(${first}, ${last}))`,
   explode: named('unnest'),
@@ -76,6 +84,7 @@ const DEFAULT_INTRINSICS = {
 /** Standard SQL, or else what most engines do. */
 const DEFAULTS = {
   slidesFrames: true,
+  variesFrameOffsets: false,
   storesSharedCtes: false,
   keepsInputOrder: false,
   joinsAsOf: false,

@@ -1,5 +1,5 @@
 import { allOf, call, cast, column, expr, notNull, number, text } from '../../expression/build.js';
-import { shifted } from '../../expression/clock.js';
+import { shifted, utcOrInfinite } from '../../expression/clock.js';
 import type { Expr } from '../../expression/tree.js';
 import type { Lookup, Match, NamedValue, TimeRef } from '../../resolve/model.js';
 import { NO_SHIFT } from '../../time/units.js';
@@ -22,7 +22,7 @@ export function lookupTable(builder: Builder, { lookup, keys: pairs }: Match, ro
   const item = (hint: string, value: Expr): NamedValue =>
     value.kind === 'column' ? kept(value.name) : builder.item(hint, value);
   const timeItem = (hint: string, time: TimeRef | undefined): NamedValue[] =>
-    time ? [item(hint, time.moment.utc)] : [];
+    time ? [item(hint, utcOrInfinite(time))] : [];
   const keys = pairs.map((key) => item(`${key.name}_key`, key.own));
   const start = timeItem('version_start', versions?.time);
   const until = timeItem('version_end', versions?.until);

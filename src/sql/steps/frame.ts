@@ -1,5 +1,5 @@
-import { call, column, expr, intrinsic } from '../../expression/build.js';
-import type { Expr } from '../../expression/tree.js';
+import { allOf, call, column, expr, intrinsic, operator, text, TRUE } from '../../expression/build.js';
+import { child, type Expr } from '../../expression/tree.js';
 import { contains, fillSlots } from '../../expression/walk.js';
 import { inputsOf } from '../../resolve/measures.js';
 import type { Bound, Frame, Measure, Step } from '../../resolve/model.js';
@@ -27,6 +27,7 @@ export function frameBase(model: Step, step: StepSql): Base {
   const reduce: Base['valueOf'] = (measure, select) => {
     const bound = (tree: Expr): Expr => select.bound(fillSlots(tree, slots));
     const { partitionBy, orderBy, bounds } = measure.frame ?? { partitionBy: [], orderBy: [] };
+    const offset = (end: Bound): Bound => (typeof end === 'object' ? { ...end, distance: bound(end.distance) } : end);
     const frame = {
       partitionBy: partitionBy.map(bound),
       orderBy: orderBy.flatMap((key) =>
@@ -34,18 +35,19 @@ export function frameBase(model: Step, step: StepSql): Base {
           ? (order ?? []).map((value) => ascending(bound(value)))
           : [{ ...key, value: bound(key.value) }],
       ),
-      bounds,
+      bounds: bounds && { ...bounds, start: offset(bounds.start), end: offset(bounds.end) },
     };
     const reduction = {
       ...measure,
       args: measure.args.map(bound),
       condition: measure.condition && bound(measure.condition),
     };
-    const value = builder.reduce(reduction, select.window(frame));
+    const reduced = (rows: Frame): Expr => builder.reduce(reduction, select.window(rows));
+    const value = builder.dialect.variesFrameOffsets ? reduced(frame) : overConstantOffsets(frame, reduced);
     const [key] = frame.orderBy;
     const forNulls = frameOfNulls(frame);
     if (!key || !forNulls) return value;
-    return expr`CASE WHEN ${key.value} IS NULL THEN ${builder.reduce(reduction, select.window(forNulls))} ELSE ${value} END`;
+    return expr`CASE WHEN ${key.value} IS NULL THEN ${reduced(forNulls)} ELSE ${value} END`;
   };
   return {
     from: { from: relation.table },
@@ -55,6 +57,29 @@ export function frameBase(model: Step, step: StepSql): Base {
     reduces: true,
     valueOf: reduce,
   };
+}
+
+/** A day or a month has only a few lengths. Each gets a frame, and a row takes the one that fits it. */
+function overConstantOffsets(frame: Frame, reduced: (frame: Frame) => Expr): Expr {
+  const { bounds } = frame;
+  const choicesOf = (end: Bound): { end: Bound; fits?: Expr }[] => {
+    if (typeof end !== 'object' || end.distance.kind !== 'intrinsic' || end.distance.name !== 'oneOf') return [{ end }];
+    const [, ...constants] = end.distance.args;
+    return constants.map((distance) => ({
+      end: { ...end, distance },
+      fits: operator('=', child(end.distance), distance),
+    }));
+  };
+  const [starts, ends] = bounds ? [choicesOf(bounds.start), choicesOf(bounds.end)] : [[], []];
+  if (![...starts, ...ends].some(({ fits }) => fits)) return reduced(frame);
+  const branches = starts.flatMap((start) =>
+    ends.flatMap((end) => [
+      allOf(start.fits, end.fits) ?? TRUE,
+      reduced({ ...frame, bounds: { type: 'range', start: start.end, end: end.end } }),
+    ]),
+  );
+  const message = "A frame's edge lies across a clock change of an unusual size. Write its bounds in hours.";
+  return { kind: 'case', args: [...branches, intrinsic('raise', text(message))], type: branches[1]?.type };
 }
 
 /** Several columns will do to sort by. As a value, a row's place must be one. */

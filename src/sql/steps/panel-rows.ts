@@ -1,4 +1,5 @@
 import { allOf, boolean, column, expr, notNull, NULL, plus } from '../../expression/build.js';
+import { hasTime } from '../../expression/clock.js';
 import type { Expr } from '../../expression/tree.js';
 import type { EventSet, Limits, PanelAnchor } from '../../resolve/model.js';
 import { gridOfPeriods } from '../../time/period-kind.js';
@@ -16,7 +17,7 @@ export function panelRows(anchor: PanelAnchor, events: EventSet, limits: Limits,
   const { table, hidden, order } = inputs.readFor(events.input, step.ordered);
   const key = builder.hidden('anchor');
   const end = plus(cellOfTime(gridOfPeriods(anchor.period), events.time.moment.utc, zone), 1);
-  const isEvent = [...valuesOf(events.entity), events.time.column].map(notNull);
+  const isEvent = [...valuesOf(events.entity).map(notNull), hasTime(events.time)];
   const tagged = builder.add('tagged', {
     comment: 'Each row in range, with the end of its period, counted in periods from 1970.',
     items: [ALL_COLUMNS, { name: key, value: end }],

@@ -1,4 +1,5 @@
 import { allOf, call, column, intrinsic, notNull, NULL } from '../../expression/build.js';
+import { assumingFinite, hasTime } from '../../expression/clock.js';
 import type { Expr } from '../../expression/tree.js';
 import { slidingReach } from '../../plan/grids.js';
 import type { AsOfAnchor, EventSet, Limits, SlidingAnchor, Step, StepOf } from '../../resolve/model.js';
@@ -70,9 +71,9 @@ function slidingRows(anchor: SlidingAnchor, events: EventSet, limits: Limits, st
   const { table, hidden, order } = inputs.readFor(events.input, step.ordered);
   const [cell, key] = [builder.hidden('cell'), builder.hidden('anchor')];
   const cells = builder.add('events', {
-    items: [ALL_COLUMNS, { name: cell, value: cellOfTime(anchor.grid, events.time.moment.utc, zone) }],
+    items: [ALL_COLUMNS, { name: cell, value: cellOfTime(anchor.grid, assumingFinite(events.time.moment.utc), zone) }],
     from: table,
-    where: allOf(...[...valuesOf(events.entity), events.time.column].map(notNull)),
+    where: allOf(...valuesOf(events.entity).map(notNull), hasTime(events.time)),
   });
   const boundaries = intrinsic('series', ...around(column(cell), subquery(call('max', column(cell)), cells)));
   let from = builder.add('repeated', { items: [ALL_COLUMNS, { name: key, value: boundaries }], from: cells });

@@ -1,4 +1,5 @@
 import { allOf, column, expr, intrinsic, notNull, TRUE, when } from '../../expression/build.js';
+import { assumingFinite, hasTime } from '../../expression/clock.js';
 import type { Expr } from '../../expression/tree.js';
 import { resultType } from '../../functions/reducers.js';
 import { valuesOf } from '../builder.js';
@@ -19,10 +20,10 @@ function micros(time: Expr): Expr {
 function overOwnRows(sql: JobSql): InPlace {
   const { builder, job } = sql;
   const keys = valuesOf(job.events.entity);
-  const time = job.events.time.moment.utc;
+  const time = assumingFinite(job.events.time.moment.utc);
   const { windows, nameOf } = rangeFrames(spansOf(sql), keys, micros(time), IN_MICROSECONDS, builder.windows);
   // Rows with no key share a partition, and rows with no time share a frame. Neither kind has any events.
-  const isEvent = allOf(...[...keys, job.events.time.column].map(notNull)) ?? TRUE;
+  const isEvent = allOf(...keys.map(notNull), hasTime(job.events.time)) ?? TRUE;
   const flag = { name: builder.hidden('has_key_and_time'), value: isEvent };
   const columns = [flag];
   const values = new Map<number, Expr>();

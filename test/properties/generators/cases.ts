@@ -4,6 +4,7 @@ import { chainedCase } from './chained-cases.js';
 import type { Dice } from './dice.js';
 import { filledRowsCase, panelCase, repeatedRowsCase, slidingCase } from './grid-cases.js';
 import { lookupCase } from './lookup-cases.js';
+import { withOddTimes } from './odd-times.js';
 import { asOfCase, eachRowCase, keptRowsCase, labelsCase } from './point-cases.js';
 import { Scene } from './scene.js';
 import { frameCase, regroupCase } from './unanchored-cases.js';
@@ -12,11 +13,16 @@ export interface CaseKind {
   name: string;
   /** How many cases a default test run draws. */
   runs: number;
-  draw: (dice: Dice) => Case;
+  /** `oddTimes` allows infinite times and nanoseconds. */
+  draw: (dice: Dice, oddTimes?: boolean) => Case;
 }
 
 function kind(name: string, runs: number, make: (scene: Scene) => Case, busy = false): CaseKind {
-  return { name, runs, draw: (dice) => make(new Scene(dice, busy)) };
+  const draw = (dice: Dice, oddTimes = true): Case => {
+    const testCase = make(new Scene(dice, busy));
+    return oddTimes ? withOddTimes(dice, testCase) : testCase;
+  };
+  return { name, runs, draw };
 }
 
 export const POINT_KINDS = [

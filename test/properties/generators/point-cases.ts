@@ -80,11 +80,11 @@ export function keptRowsCase(scene: Scene): Case {
   };
 }
 
-export function eachRowCase(scene: Scene): Case {
+export function eachRowCase(scene: Scene, windows = scene.dice.pick(WINDOW_FAMILIES)): Case {
   const timeType = scene.timeType();
   const anchors = scene.dice.several(1, 3, () => scene.anchorTime(timeType));
   const plan = { anchors, anchorKeys: { as_of: 'each_row' }, busiest: 400, ownEntities: true, timeType };
-  return drawCase(scene, scene.dice.pick(WINDOW_FAMILIES), plan);
+  return drawCase(scene, windows, plan);
 }
 
 export function labelsCase(scene: Scene, windows = scene.dice.pick(WINDOW_FAMILIES)): Case {

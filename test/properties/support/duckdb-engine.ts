@@ -2,22 +2,35 @@ import * as duckdb from '@duckdb/node-api';
 import { afterAll } from 'vitest';
 import { DAY } from '../../reference/calendar.js';
 import type { Result } from '../../reference/spec.js';
-import { compare, pick, type Table, Time, type Value } from '../../reference/values.js';
+import { compare, type Table, Time, type Value } from '../../reference/values.js';
 import type { Engine } from './engine.js';
 
-function toDuckDB(value: Value): duckdb.DuckDBValue {
+function toDuckDB(value: Value, type: string | undefined): duckdb.DuckDBValue {
   if (!(value instanceof Time)) return typeof value === 'object' ? null : value;
+  if (!Number.isFinite(value.micros)) return String(value.micros);
+  if (type === 'TIMESTAMP_NS') return duckdb.timestampNanosValue(BigInt(value.micros) * 1000n + BigInt(value.nanos));
   if (value.type === 'DATE') return duckdb.dateValue(value.micros / DAY);
   return (value.type === 'TIMESTAMP' ? duckdb.timestampValue : duckdb.timestampTZValue)(BigInt(value.micros));
+}
+
+/** DuckDB stores an infinite time as the greatest count. */
+function orInfinite(micros: number, { isFinite }: { isFinite: boolean }): number {
+  return isFinite ? micros : micros * Infinity;
 }
 
 function fromDuckDB(value: duckdb.DuckDBValue): Value {
   if (typeof value === 'bigint') return Number(value);
   if (value === null || typeof value !== 'object') return value;
   if (value instanceof duckdb.DuckDBDecimalValue) return value.toDouble();
-  if (value instanceof duckdb.DuckDBDateValue) return new Time('DATE', value.days * DAY);
-  if (value instanceof duckdb.DuckDBTimestampValue) return new Time('TIMESTAMP', Number(value.micros));
-  if (value instanceof duckdb.DuckDBTimestampTZValue) return new Time('TIMESTAMPTZ', Number(value.micros));
+  if (value instanceof duckdb.DuckDBDateValue) return new Time('DATE', orInfinite(value.days * DAY, value));
+  if (value instanceof duckdb.DuckDBTimestampValue)
+    return new Time('TIMESTAMP', orInfinite(Number(value.micros), value));
+  if (value instanceof duckdb.DuckDBTimestampTZValue)
+    return new Time('TIMESTAMPTZ', orInfinite(Number(value.micros), value));
+  if (value instanceof duckdb.DuckDBTimestampNanosecondsValue) {
+    const micros = orInfinite(Number(value.nanos / 1000n), value);
+    return new Time('TIMESTAMP', micros, value.isFinite ? Number(value.nanos % 1000n) : 0);
+  }
   if (value instanceof duckdb.DuckDBListValue) return value.items.map(fromDuckDB);
   if (value instanceof duckdb.DuckDBStructValue) return Object.values(value.entries).map(fromDuckDB);
   if (value instanceof duckdb.DuckDBMapValue) {
@@ -31,9 +44,10 @@ async function load(connection: duckdb.DuckDBConnection, name: string, { types, 
   await connection.run(`CREATE OR REPLACE TABLE ${name} (${definitions.join(', ')})`);
   const appender = await connection.createAppender(name);
   for (const row of rows) {
-    for (const value of pick(row, Object.keys(types))) {
+    for (const [column, type] of Object.entries(types)) {
+      const value = row[column] ?? null;
       if (typeof value === 'number') appender.appendDouble(value);
-      else appender.appendValue(toDuckDB(value));
+      else appender.appendValue(toDuckDB(value, type));
     }
     appender.endRow();
   }

@@ -7,6 +7,7 @@ import { reduce } from './reduce.js';
 import { spell } from './spell.js';
 
 export const DUCKDB = defineDialect({
+  variesFrameOffsets: true,
   storesSharedCtes: true,
   keepsInputOrder: true,
   joinsAsOf: true,

@@ -1,5 +1,24 @@
 import { expr } from '../../../expression/build.js';
+import type { Expr } from '../../../expression/tree.js';
 import { named, type OwnIntrinsics } from '../dialect.js';
+
+// DuckDB 2.0 reads pandas' zoned times as TIMESTAMPTZ_NS, which few functions take, and its casts round nanoseconds.
+
+/** A column that was a TIMESTAMPTZ where its schema was read may not be one where the SQL runs. */
+function inMicros(zoned: Expr): Expr {
+  return zoned.kind === 'column' ? expr`CAST(${zoned} AS TIMESTAMPTZ)` : zoned;
+}
+
+function flooredMicros(time: Expr): Expr {
+  return expr`(epoch_ns(${time}) - @nanosPastMicros(${time})) // 1000`;
+}
+
+/** `typeof` is a constant, so DuckDB keeps just one branch. */
+function utcFromAny(time: Expr): Expr {
+  return expr`make_timestamp(CASE WHEN typeof(${time}) LIKE '%NS' THEN ${flooredMicros(time)}
+    WHEN typeof(${time}) LIKE '%ZONE' THEN epoch_us(CAST(${time} AS TIMESTAMPTZ))
+    ELSE epoch_us(CAST(${time} AS TIMESTAMP)) END)`;
+}
 
 export const INTRINSICS: OwnIntrinsics = {
   epochMicros: named('epoch_us'),
@@ -11,9 +30,15 @@ export const INTRINSICS: OwnIntrinsics = {
   wallFromUtc: (utc, zone) => expr`timezone(${zone}, @zonedFromUtc(${utc}))`,
   // Going through the epoch needs no calendar, and so is many times faster than timezone('UTC', …).
   wallFromZoned: (zoned, zone) =>
-    zone.kind === 'literal' && zone.value === 'UTC' ? expr`@utcFromAny(${zoned})` : expr`timezone(${zone}, ${zoned})`,
-  utcFromAny: (time) => expr`make_timestamp(epoch_us(${time}))`,
-  isZoned: (time) => expr`typeof(${time}) = 'TIMESTAMP WITH TIME ZONE'`,
+    zone.kind === 'literal' && zone.value === 'UTC'
+      ? expr`make_timestamp(epoch_us(${inMicros(zoned)}))`
+      : expr`timezone(${zone}, ${inMicros(zoned)})`,
+  utcFromAny,
+  isFinite: named('isfinite'),
+  orInfinite: (time, stored) => expr`coalesce(${time}, CAST(CAST(${stored} AS TIMESTAMPTZ) AS TIMESTAMP))`,
+  cutToMicros: (time) => expr`make_timestamp(${flooredMicros(time)})`,
+  nanosPastMicros: (time) => expr`nanosecond(${time}) % 1000`,
+  isZoned: (time) => expr`typeof(${time}) IN ('TIMESTAMP WITH TIME ZONE', 'TIMESTAMPTZ_NS')`,
   zonedFromUtc: (utc) => expr`make_timestamptz(epoch_us(${utc}))`,
   parseTime: named('strptime'),
   raise: named('error'),

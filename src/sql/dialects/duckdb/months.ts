@@ -38,6 +38,8 @@ export function withMonthsApart(frame: Frame): Frame {
   const disguised = (node: Expr): Expr | undefined =>
     isMonths(node) ? { ...node, args: [expr`${child(node)} + CAST(${key.value} IS NULL AS INTEGER)`] } : undefined;
   const apart = (bound: Bound): Bound =>
-    typeof bound === 'object' ? { ...bound, distance: rewrite(bound.distance, disguised) } : bound;
+    typeof bound === 'object' && !varies(bound.distance)
+      ? { ...bound, distance: rewrite(bound.distance, disguised) }
+      : bound;
   return { ...frame, bounds: { ...bounds, start: apart(bounds.start), end: apart(bounds.end) } };
 }

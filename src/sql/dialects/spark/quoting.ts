@@ -20,7 +20,8 @@ const ESCAPES: Readonly<Record<string, string>> = {
 
 export function quoteName(name: string): string {
   const plain = /^[A-Za-z_]\w*$/.test(name) && !KEYWORDS.has(name.toLowerCase());
-  return plain ? name : `\`${name.replaceAll('`', '``')}\``;
+  // A name takes no escapes. Spark replaces `${_}`, which is no setting, with nothing, and does not look again.
+  return plain ? name : `\`${name.replaceAll('`', '``').split('${').join('$${_}{')}\``;
 }
 
 export function quoteText(text: string): string {
