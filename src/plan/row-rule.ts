@@ -31,8 +31,8 @@ export function rowRule(step: StepOf<'aggregate'>, textbook: boolean): RowRule {
 export function entitySpans(step: StepOf<'aggregate'>, { entities, past, windows }: AsOfAnchor, set: EventSet): Span[] {
   if (set.parent) return [];
   if (entities !== 'active') return [entities === 'all' ? EVERY_EVENT : past];
-  const backward = step.measures.flatMap(({ placement }) =>
-    placement?.span.knownBy && !placement.events.parent ? [placement] : [],
+  const backward = step.measures.flatMap(({ placement, carried }) =>
+    placement?.span.knownBy && !carried && !placement.events.parent ? [placement] : [],
   );
   const spans =
     backward.length > 0

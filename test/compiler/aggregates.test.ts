@@ -23,6 +23,7 @@ describe('time_weighted_avg', () => {
     ['ends where a window with an offset does', { windows: '30m offset 30m' }, [10, 50, 7, 7, null, 8]],
     ['looks ahead', { windows: 'next 1h' }, [70, 90, 7, 7, 8, 8]],
     ['starts at the first of the last events', { windows: 'last 2' }, [40, 66, 7, 7, 8, 8]],
+    ['makes no entity active', { entities: 'active' }, [25, 70, 4]],
   ])('%s', async (_, settings, expected) => {
     for (const plan of PLAN_NAMES)
       expect((await result({ ...BALANCES, ...settings }, { plan })).rows.map(({ level }) => level)).toEqual(expected);
