@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { parse } from 'yaml';
 import { init, type InitOptions } from '../../src/tools/init/init.js';
 import { withSession } from '../../src/engines/duckdb/open-session.js';
 import { loadSpec, run } from '../../src/index.js';
@@ -20,7 +21,7 @@ const SALES = csv(
 async function drafted(data: string, options: InitOptions = {}) {
   const folder = folderWith({ 'data.csv': data });
   const output = path.join(folder, 'spec.yaml');
-  await withSession({}, (session) => init(session, path.join(folder, 'data.csv'), { output, ...options }));
+  await withSession({}, (session) => init(session, [path.join(folder, 'data.csv')], { output, ...options }));
   const spec = loadSpec(output);
   return { spec, rows: (await run(spec)).rows };
 }
@@ -99,5 +100,47 @@ describe('windrow init', () => {
       `windrow init data.csv -o spec.yaml ${flags}; code=$?; ls; exit $code`,
     );
     expect(outcome).toEqual({ status, stdout: 'data.csv\n', stderr: expect.stringContaining(message) });
+  });
+});
+
+describe('init with several files', () => {
+  const FILES = {
+    'sales.csv': csv('id,customer_id,product_id,sold_at,quantity', (n, day) => `${n},${n % 3},${1 + (n % 2)},${day},1`),
+    'customers.csv': 'customer_id,tier,signup_date\n0,gold,2020-01-01\n1,basic,2021-01-01\n',
+    'products.csv': 'id,brand,weight\n1,acme,2.5\n2,zeta,4.5\n',
+    'brands.csv': 'brand,country\nacme,CZ\nzeta,DE\n',
+    'prices.csv':
+      'product_id,valid_to,valid_from,price\n1,,2023-01-01,1.5\n2,2024-02-29,2023-01-01,1.5\n2,,2024-02-29,8.5\n',
+    'tags.csv': 'product_id,tag\n1,new\n1,red\n2,red\n',
+    'rooms.csv': 'id,floor\n0,1\n1,1\n2,2\n',
+  };
+
+  it('finds the events, and a lookup wherever a unique key matches', () => {
+    const folder = folderWith(FILES);
+    const { stdout, stderr } = shell(
+      folder,
+      'mkdir specs; windrow init *.csv -o specs/f.yaml && windrow run specs/f.yaml --format json',
+    );
+    const { source, lookups } = parse(readFileSync(path.join(folder, 'specs/f.yaml'), 'utf8'));
+    expect(source).toBe('../sales.csv');
+    expect(lookups).toEqual({
+      customers: { source: '../customers.csv', keys: 'customer_id' },
+      prices: { source: '../prices.csv', keys: 'product_id', time: 'valid_from', until: 'valid_to' },
+      products: { source: '../products.csv', keys: { id: 'product_id' } },
+      brands: { source: '../brands.csv', keys: { brand: 'products.brand' } },
+    });
+    expect(stderr).toMatch(/rooms.csv is left out[^]*tags.csv is left out/);
+    const rows = JSON.parse(stdout);
+    expect(rows.map((row) => row.customers_tier)).toEqual(['gold', 'basic', null]);
+    expect(rows[2]).toMatchObject({
+      avg_prices_price_1d: 8.5,
+      avg_products_weight_1d: 4.5,
+      distinct_brands_country_7d: 2,
+    });
+  });
+
+  it('unites files that have the same columns', () => {
+    const folder = folderWith({ 'a.csv': FILES['sales.csv'], 'b.csv': FILES['sales.csv'] });
+    expect(shell(folder, 'windrow init a.csv b.csv').stdout).toMatch(/# 120 events.*\nsource: \[a.csv, b.csv\]\n/);
   });
 });

@@ -4,13 +4,13 @@ import type { InitOptions } from '../../tools/init/init.js';
 import { withSession } from '../../engines/duckdb/open-session.js';
 import { abortOnInterrupt } from '../interrupts.js';
 import { examples } from '../options.js';
-import { say } from '../stderr.js';
+import { remark, say } from '../stderr.js';
 import { print } from '../stdout.js';
 
 export function initCommand(): Command {
   return new Command('init')
-    .description('Look at a data file, and draft a spec that runs as it is')
-    .argument('<data>', 'a file, folder or glob of events')
+    .description('Look at data files, and draft a spec that runs as it is')
+    .argument('<data...>', 'a file, folder or glob of events, and any tables to look up')
     .option('-o, --output <file>', 'write a new .yaml file instead of printing')
     .option('-q, --quiet', 'print nothing on stderr but errors')
     .optionsGroup('Instead of its guesses:')
@@ -22,7 +22,11 @@ export function initCommand(): Command {
     .option('--windows <list>', 'such as 14d,30d', commaList)
     .addHelpText(
       'after',
-      examples('init sales.csv -o features.yaml', 'init sales.csv --entity shop_id --windows 7d,28d'),
+      examples(
+        'init sales.csv -o features.yaml',
+        'init sales.csv products.csv',
+        'init sales.csv --entity shop_id --windows 7d,28d',
+      ),
     )
     .action(run);
 }
@@ -31,9 +35,16 @@ function commaList(text: string, earlier: readonly string[] = []): string[] {
   return [...earlier, ...text.split(',').flatMap((item) => item.trim() || [])];
 }
 
-async function run(data: string, flags: InitOptions & { readonly quiet?: boolean }): Promise<void> {
+async function run(data: readonly string[], flags: InitOptions & { readonly quiet?: boolean }): Promise<void> {
   const { init } = await import('../../tools/init/init.js');
   const { text, draft } = await withSession({ signal: abortOnInterrupt() }, (session) => init(session, data, flags));
+  remark(
+    'warning',
+    draft.unused.map(
+      (file) => `${file} is left out: it has no unique key that matches a column of the events or of a lookup.`,
+    ),
+    flags,
+  );
   if (flags.output === undefined) return void (await print(text));
   const chosen = `entity ${draft.entity.join(', ') || '[]'}, time ${draft.time.column}, as of ${draft.asOf.join(', ')}`;
   if (!flags.quiet) say(printable(`Wrote ${flags.output}: ${chosen}.\nNext: windrow run ${shellWord(flags.output)}`));

@@ -1,5 +1,6 @@
 import { isNumeric } from '../../expression/data-type.js';
 import { quoteName } from '../../sql/dialects/duckdb/quoting.js';
+import type { LookupDraft } from './guess-lookups.js';
 import * as names from './names.js';
 import { type ColumnProfile, ranked } from './profile.js';
 
@@ -30,6 +31,27 @@ export function starterFeatures(columns: readonly ColumnProfile[]): Map<string, 
   const [category] = ranked(columns, categoryScore);
   if (category) add('count', category, 'DISTINCT ');
   return features;
+}
+
+/** One feature that shows how to use a lookup: of the entity itself, or over the events. */
+export function lookupFeatures(
+  { name, table, key, equals, through, time, until }: LookupDraft,
+  entity: readonly string[],
+): [string, string][] {
+  const columns = table.profile.columns.filter((one) => ![key, time, until].includes(one.name));
+  const [amount] = ranked(columns, numberScore);
+  const texts = columns.filter(({ type }) => type.family === 'text').sort((a, b) => a.distinct - b.distinct);
+  const category = texts.find(({ distinct }) => distinct > 1) ?? texts[0];
+  const ofEntity = !through && entity.includes(equals);
+  const shown = ofEntity ? (category ?? amount) : (amount ?? category);
+  if (!shown) return [];
+  const [words, value] = [[name, ...names.wordsOf(shown.name)].join('_'), `${name}.${quoteName(shown.name)}`];
+  if (ofEntity) return [[words, value]];
+  return [
+    shown === amount
+      ? [`avg_${words}_{window}`, `avg(${value})`]
+      : [`distinct_${words}_{window}`, `count(DISTINCT ${value})`],
+  ];
 }
 
 function numberScore({ name, type, least, greatest }: ColumnProfile): number {

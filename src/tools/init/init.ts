@@ -19,16 +19,16 @@ export interface InitOptions extends Choices {
 /** Drafts a spec for some data, proves that it compiles, and writes it to a file that did not exist. */
 export async function init(
   session: Session,
-  data: string,
+  files: readonly string[],
   options: InitOptions,
 ): Promise<{ text: string; draft: Draft }> {
   const { output } = options;
   if (output !== undefined) checkOutput(output);
-  const draft = await draftSpec(session, data, options);
-  const spec = parseSpecBytes(Buffer.from(specText(draft, data)), 'the draft');
+  const draft = await draftSpec(session, files, options);
+  const spec = parseSpecBytes(Buffer.from(specText(draft)), 'the draft');
   await prepare(session, spec, { asOf: options.asOf, windows: options.windows }, 'inspect');
   const folder = path.dirname(output ?? '.');
-  const text = `${schemaLine(folder)}\n\n${specText(draft, pathFrom(folder, data))}`;
+  const text = `${schemaLine(folder)}\n\n${specText(draft, (file) => pathFrom(folder, file))}`;
   if (output !== undefined) writeNew(output, text);
   return { text, draft };
 }

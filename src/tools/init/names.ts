@@ -26,6 +26,9 @@ export const looksLikeTime = hasWord('time timestamp ts date datetime dt day at 
 export const looksLikeOtherTime = hasWord(
   'birth dob born updated modified loaded ingested signup registered joined expiry expires due end ended deleted',
 );
+/** When a version of a row begins. */
+export const looksLikeStart = hasWord('from start since effective changed updated date day time timestamp ts at');
+export const looksLikeEnd = hasWord('to until end ended expiry expires');
 export const looksLikeMoney = hasWord('amount amt value total revenue sales spend cost sum paid');
 export const looksLikeQuantity = hasWord('quantity qty units');
 export const looksLikePrice = hasWord('price');

@@ -21,6 +21,15 @@ export interface Profile {
   readonly columns: readonly ColumnProfile[];
 }
 
+/** Some files that are read as one table. */
+export interface Table {
+  readonly files: readonly [string, ...string[]];
+  /** What follows FROM to read them. */
+  readonly from: string;
+  readonly columns: readonly Column[];
+  readonly profile: Profile;
+}
+
 type Figures = [present: string, distinct: string, least: string, greatest: string, whole: string];
 
 export async function profileColumns(session: Session, from: string, columns: readonly Column[]): Promise<Profile> {

@@ -2,9 +2,17 @@ import { stringify } from 'yaml';
 import type { TimeColumn } from '../../spec/source-request.js';
 import { formatDate } from '../../time/written-time.js';
 import { counted } from '../../diagnostics/counted.js';
+import { sameName } from '../../sources/inspection.js';
+import { quoteName } from '../../sql/dialects/duckdb/quoting.js';
+import type { LookupDraft } from './guess-lookups.js';
 import type { DayRange } from './time-range.js';
 
 export interface Draft {
+  /** The files of the events. */
+  readonly files: readonly string[];
+  readonly lookups: readonly LookupDraft[];
+  /** The files that are neither. */
+  readonly unused: readonly string[];
   readonly rowCount: number;
   readonly entity: readonly string[];
   readonly time: TimeColumn;
@@ -20,17 +28,17 @@ export interface Draft {
 
 const MOST_OTHERS = 3;
 
-/** A draft as commented YAML. */
-export function specText(draft: Draft, source: string): string {
+/** A draft as commented YAML. `pathOf` gives a file's path as the spec is to have it. */
+export function specText(draft: Draft, pathOf = (file: string): string => file): string {
   const { entity, time, range, timezone } = draft;
   const covered = `from ${formatDate(range.first)} to ${formatDate(range.last)}`;
   const features = [...draft.features].map(([name, expr]) =>
     // An aggregate without {window} in its name has to pick one.
-    line(name, name.includes('{window}') ? expr : { expr, windows: 'all' }),
+    line(name, name.includes('{window}') || !expr.endsWith(')') ? expr : { expr, windows: 'all' }),
   );
   return [
     `# ${counted(draft.rowCount, 'event')}, ${covered}.`,
-    line('source', source),
+    line('source', single(draft.files.map(pathOf))),
     '',
     entity.length > 0
       ? '# Whose events they are: each gets a row.'
@@ -41,6 +49,7 @@ export function specText(draft: Draft, source: string): string {
     line('time', time.format || time.unit ? time : time.column) + orElse(draft.otherTimes),
     ...(timezone ? [line('timezone', timezone)] : []),
     '',
+    ...(draft.lookups.length > 0 ? [...lookupLines(draft.lookups, pathOf), ''] : []),
     '# Features see only what happened before this. For a training set, list several dates or use `labels`.',
     line('as_of', single(draft.asOf)),
     '',
@@ -52,6 +61,20 @@ export function specText(draft: Draft, source: string): string {
     ...features.map((feature) => `  ${feature}`),
     '',
   ].join('\n');
+}
+
+function lookupLines(lookups: readonly LookupDraft[], pathOf: (file: string) => string): string[] {
+  const lines = lookups.map(({ name, table, key, equals, through, time, until, found }) => {
+    const wanted = (through ? `${through.name}.` : '') + quoteName(equals);
+    const keys = !through && sameName(key, equals) ? key : { [key]: wanted };
+    const share = found < 1 ? ` # ${Math.floor(100 * found)}% find a row` : '';
+    return `  ${line(name, { source: single(table.files.map(pathOf)), keys, time, until })}${share}`;
+  });
+  return [
+    "# `name.column` is the column of the matching row. A lookup with no `time` shows today's values to the past.",
+    'lookups:',
+    ...lines,
+  ];
 }
 
 function single(items: readonly string[]): string | readonly string[] {
