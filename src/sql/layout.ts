@@ -76,10 +76,9 @@ export class LayoutCompiler extends DefaultQueryCompiler {
   }
 
   protected override visitSelectQuery(node: SelectQueryNode): void {
-    const selections = node.selections ?? [];
     if (node.with) this.visitNode(node.with);
     this.append(node.frontModifiers?.length ? 'SELECT DISTINCT' : 'SELECT');
-    this.indented(selections.length > 1 ? BREAK : ' ', selections, `,${BREAK}`);
+    this.indented('', node.selections ?? []);
     this.clause(`${BREAK}FROM `, node.from?.froms);
     this.clause(BREAK, node.joins, BREAK);
     if (node.where) {

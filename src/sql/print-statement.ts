@@ -66,8 +66,11 @@ class QueryWriter {
   select(creator: QueryCreator<Tables>, select: Select): KyselySelect {
     const { from, joins = [], where, groupBy = [], windows = [], orderBy = [] } = select;
     const texts = select.items.map((item) => this.item(item));
-    // A single column shares the line of its SELECT.
-    const items = texts.map((text) => sql.raw(this.wrap(text, texts.length > 1 ? ITEM_WIDTH : CLAUSE_WIDTH)).as(''));
+    // A single column shares the line of its SELECT. Several make one fragment, as kysely is slow with thousands.
+    const lines = texts.map((text) =>
+      texts.length > 1 ? BREAK + this.wrap(text, ITEM_WIDTH) : ` ${this.wrap(text, CLAUSE_WIDTH)}`,
+    );
+    const items = [sql.raw(lines.join(',')).as('')];
     const table = typeof from === 'object' ? sql.raw(this.reader(from.reader)).as('') : from;
     let query = (
       table === undefined ? creator.selectNoFrom(items) : creator.selectFrom(table as string).select(items)
