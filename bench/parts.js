@@ -4,6 +4,7 @@ import {
   BACKFILL,
   COMPILING,
   LARGE,
+  LOOKUPS,
   MAIN,
   SIZES,
   SMALL,
@@ -20,6 +21,7 @@ const part = (name, works, sides, timeout, repeatUnder = 4) => ({ name, works, s
 export const PARTS = [
   part('works', MAIN, ['sql', 'windrow', 'sorted', 'polars'], 300, 20),
   part('aggregates', AGGREGATES, ['aggregate'], 45),
+  part('lookups', LOOKUPS, ['sql', 'windrow'], 60, 20),
   part('compiler', COMPILING, ['compile', 'print-sql'], 30),
   part('start', [START_UP], ['bare', 'example'], 30),
   part('growth', SIZES, ['windrow'], 60),

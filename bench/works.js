@@ -83,6 +83,11 @@ export const AGGREGATES = [
   }),
 );
 
+export const LOOKUPS = [
+  work('lookup', 'lookup', 'with-products', { title: '100,000 products', baseline: 'LEFT JOIN' }),
+  work('lookup-versions', 'lookup-versions', 'with-products', { title: '1M prices', baseline: 'ASOF LEFT JOIN' }),
+];
+
 export const SPARK_DENSE = sampled('spark-dense', 'labels', 'dense-2m', { title: 'Labels, dense' });
 export const SPARK_SPARSE = sampled('spark-sparse', 'labels', 'sparse-1m', { title: 'Labels, sparse' });
 

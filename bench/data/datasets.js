@@ -12,6 +12,7 @@ export const DATASETS = {
   'dense-1m': { ...dense, events: 1e6 },
   'sparse-text': { ...sparse, ...text },
   'dense-2m-text': { ...dense, events: 2e6, ...text },
+  'with-products': { ...sparse, products: 100e3 },
   'sparse-100k': { ...sparse, events: 100e3, entities: 1e3, labels: 200 },
   'sparse-100m': { ...sparse, events: 100e6, entities: 1e6, labels: 1e6 },
   'hot-100m': { ...sparse, shape: 'hot', events: 100e6, entities: 1e6, labels: 1e6 },
@@ -32,6 +33,7 @@ export function scaled(dataset, scale) {
     events: resize(dataset.events),
     labels: resize(dataset.labels),
     entities: dataset.shape === 'dense' ? dataset.entities : resize(dataset.entities),
+    ...(dataset.products && { products: resize(dataset.products) }),
     ...(dataset.tied && { tied: resize(dataset.tied) }),
   };
 }

@@ -6,6 +6,7 @@ import { quote, withDuckDb } from '../harness/duckdb.js';
 
 const SECONDS = 731 * 86_400;
 const HOT_SHARE = 0.3;
+const PRICES_EACH = 10;
 const TIED_AT = 500.5 * 86_400;
 
 const MACROS = `
@@ -22,7 +23,7 @@ function entityOf({ shape, entities }, draw) {
 
 /** Tied events are one entity's, at one instant, and keep their place in the order of time. */
 function eventsOf(dataset) {
-  const { events, tied = 0 } = dataset;
+  const { events, products, tied = 0 } = dataset;
   const gap = SECONDS / (events - tied);
   const firstTied = Math.round(TIED_AT / gap);
   return `
@@ -31,7 +32,7 @@ function eventsOf(dataset) {
       if(is_tied, 0, ${entityOf(dataset, 1)}) AS client_id,
       time_at(if(is_tied, ${TIED_AT}, (if(id < ${firstTied}, id, id - ${tied}) + uniform(3, id)) * ${gap})) AS paid_at,
       round(1 - 50 * ln(1 - uniform(4, id)), 2) AS amount,
-      below(1000, pow(uniform(5, id), 3)) AS merchant_id
+      below(1000, pow(uniform(5, id), 3)) AS merchant_id${products ? `, below(${products}, uniform(9, id)) AS product_id` : ''}
     FROM (SELECT id, id >= ${firstTied} AND id < ${firstTied + tied} AS is_tied FROM range(${events}) AS t(id))`;
 }
 
@@ -45,6 +46,25 @@ function labelsOf(dataset) {
     FROM (SELECT id, ${'tied' in dataset} AND id % 100 = 0 AS follows_tie FROM range(${dataset.labels}) AS t(id))`;
 }
 
+/** Each product has a price in each tenth of the time, so the earliest events find none. */
+function catalogOf({ products }) {
+  return {
+    products: `
+      SELECT
+        CAST(id AS INTEGER) AS product_id,
+        ['toys', 'books', 'food', 'tools'][1 + below(4, uniform(10, id))] AS category,
+        round(uniform(11, id) / 2, 2) AS margin,
+        md5(CAST(id AS VARCHAR)) AS description
+      FROM range(${products}) AS t(id)`,
+    prices: `
+      SELECT
+        CAST(id % ${products} AS INTEGER) AS product_id,
+        time_at((id // ${products} + 0.9 * uniform(12, id)) * ${SECONDS / PRICES_EACH}) AS valid_from,
+        round(1 + 99 * uniform(13, id), 2) AS amount
+      FROM range(${products * PRICES_EACH}) AS t(id)`,
+  };
+}
+
 /** Real keys are often text, and real files are often in no order. */
 function disguised(query, { textKeys, shuffled }, id) {
   if (!textKeys && !shuffled) return query;
@@ -52,11 +72,12 @@ function disguised(query, { textKeys, shuffled }, id) {
   return `SELECT * ${keys} FROM (${query}) ${shuffled ? `ORDER BY hash(${id})` : ''}`;
 }
 
-/** Writes events.parquet and labels.parquet, unless the folder has them from the same recipe. */
+/** Writes a Parquet file for each table, unless the folder has them from the same recipe. */
 export async function generate(dataset, folder) {
   const queries = {
     events: disguised(eventsOf(dataset), dataset, 'event_id'),
     labels: disguised(labelsOf(dataset), dataset, 'label_id'),
+    ...(dataset.products && catalogOf(dataset)),
   };
   const recipe = [MACROS, ...Object.values(queries)].join('\n');
   const recipeFile = path.join(folder, 'recipe.sql');

@@ -1,4 +1,5 @@
 // How each side computes a work. Given the work, its data folder and an output path, `command` gives the process to time.
+import { copyFileSync } from 'node:fs';
 import path from 'node:path';
 import { AGGREGATE_SIDES } from './aggregates.js';
 import { BACKFILL_SIDES } from './backfill.js';
@@ -8,9 +9,17 @@ import { environmentOf, versionOf } from './python.js';
 const SAMPLED_LABELS = 200;
 const SPARK_MEMORY = '8g';
 
+/** No flag replaces a lookup's source, so such a spec is put beside its data. */
+export function specFile(name, folder) {
+  const [file, copy] = [inBench('specs', `${name}.yaml`), path.join(folder, `${name}.yaml`)];
+  if (!name.startsWith('lookup')) return file;
+  copyFileSync(file, copy);
+  return copy;
+}
+
 function specAndSources({ work, folder }) {
   const labels = work.spec.startsWith('labels') ? ['--labels', path.join(folder, 'labels.parquet')] : [];
-  return [inBench('specs', `${work.spec}.yaml`), '--source', path.join(folder, 'events.parquet'), ...labels];
+  return [specFile(work.spec, folder), '--source', path.join(folder, 'events.parquet'), ...labels];
 }
 
 function windrowRun(...flags) {

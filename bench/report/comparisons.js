@@ -1,6 +1,6 @@
 // The tables that set Windrow beside other ways to do the same work. Each takes the results by work and side.
 import { PEERS } from '../parts.js';
-import { HEADLINE, MAIN, SMALL, SPARK_DENSE, SPARK_SPARSE } from '../works.js';
+import { HEADLINE, LOOKUPS, MAIN, SMALL, SPARK_DENSE, SPARK_SPARSE } from '../works.js';
 import { memoryOf, percent, ratioOf, seconds, SIDE_TITLES, sizeOf, timeOf } from './format.js';
 import { table } from './markdown.js';
 
@@ -18,6 +18,14 @@ export function baselines(results) {
     return [work.title, sizeOf(work), work.baseline, timeOf(sql), timeOf(windrow), ratioOf(sql, windrow)];
   });
   return table(['Work', 'Size', 'Baseline', 'SQL', 'Windrow', 'Speed-up'], rows, 3);
+}
+
+export function lookups(results) {
+  const rows = LOOKUPS.map((work) => {
+    const { sql, windrow } = results(work);
+    return [work.title, work.baseline, timeOf(sql), timeOf(windrow), ratioOf(windrow, sql)];
+  });
+  return table(['Lookup', 'Baseline', 'SQL', 'Windrow', 'Cost against SQL'], rows, 2);
 }
 
 /** A peer that was stopped counts with its time-out, which gives a lower bound. */

@@ -11,6 +11,9 @@ const [file, folder, output, labels] = process.argv.slice(2);
 const quote = (text) => `'${text.replaceAll("'", "''")}'`;
 const parquet = (name) => `read_parquet(${quote(path.join(folder, `${name}.parquet`))})`;
 
+const query = readFileSync(file, 'utf8');
+const lookups = ['products', 'prices'].filter((name) => query.includes(`JOIN ${name}`));
+
 const connection = await duckdb.connect(await duckdb.open());
 await duckdb.query(
   connection,
@@ -18,5 +21,6 @@ await duckdb.query(
   SET temp_directory = ${quote(path.join(folder, 'spill'))};
   CREATE VIEW events AS FROM ${parquet('events')};
   CREATE VIEW labels AS FROM ${parquet('labels')} ${labels ? `WHERE label_id < ${Number(labels)}` : ''};
-  COPY (${readFileSync(file, 'utf8')}) TO ${quote(output)} (FORMAT parquet)`,
+  ${lookups.map((name) => `CREATE VIEW ${name} AS FROM ${parquet(name)};`).join('')}
+  COPY (${query}) TO ${quote(output)} (FORMAT parquet)`,
 );

@@ -44,7 +44,15 @@ export class FeatureBinder {
   ) {
     const leading = (this.leading = site.shape);
     const featureNamed = (name: string): Feature | undefined => this.bound.get(name.toLowerCase());
-    this.targets = new TargetFinder({ ...timeline, leading, mode, measures: this.measures, featureNamed });
+    const lists = [...new Set([site.added, ...drafts.map(({ group }) => group.input.added)])];
+    this.targets = new TargetFinder({
+      added: () => lists.flat(),
+      ...timeline,
+      leading,
+      mode,
+      measures: this.measures,
+      featureNamed,
+    });
     for (const draft of drafts) context.attempt({ path: draft.path, onKey: true }, () => this.declare(draft));
   }
 

@@ -1,17 +1,20 @@
 import { anyOf, boolean, column, expr, NULL, typed } from '../expression/build.js';
 import { BOOLEAN } from '../expression/data-type.js';
 import type { Expr } from '../expression/tree.js';
-import { exprKey } from '../expression/walk.js';
+import { exprKey, findAll } from '../expression/walk.js';
 import type { Mode } from './aggregation.js';
 import { laterRowsRead, type RowClock } from './frame-direction.js';
 import { type Horizons, incompleteIn } from './horizons.js';
+import { findAdded, readBy } from './lookups/additions.js';
 import { inputsOf, type Measures } from './measures.js';
-import type { Feature, Measure, Step, Target } from './model.js';
+import type { Addition, Feature, Measure, Step, Target } from './model.js';
 import type { Settings } from './settings.js';
 import type { Shape } from './shape.js';
 
 export interface TargetSite {
   readonly leading: Shape;
+  /** The columns that are added to the step's rows and to its inputs. */
+  readonly added: () => readonly Addition[];
   readonly mode: Mode;
   readonly measures: Measures;
   readonly horizons: Horizons;
@@ -34,7 +37,14 @@ export class TargetFinder {
     const rows = reader && (reader.placement?.events.input.shape ?? (mode.kind === 'group' ? mode.rows : undefined));
     const found: Target[] = [];
     const visit = (node: Expr): void => {
-      if (node.kind === 'column') found.push(...this.ofColumn(node.name, rows));
+      const added = node.kind === 'column' ? findAdded(this.site.added(), node.name) : undefined;
+      if (added) {
+        // A lookup's column is a target if the lookup's source says so, or if its key is one.
+        const [own] = added.match ? findAll(added.value, 'column') : [];
+        if (own && added.match?.lookup.input.shape.known(own.name)?.target)
+          found.push({ reason: `it derives from ${added.label}`, horizons: [], incomplete: [] });
+        readBy({ match: added.match, columns: [added] }).forEach(visit);
+      } else if (node.kind === 'column') found.push(...this.ofColumn(node.name, rows));
       const measure = node.kind === 'measure' ? measures.get(node.id) : undefined;
       // `first` and the lists number the rows only to order those that their own frame holds.
       if (measure && !(reader && measure.reducer === 'row_number')) found.push(...this.ofMeasure(measure, settings));

@@ -4,6 +4,7 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { generate } from '../../bench/data/generate.js';
 import { findDifference } from '../../bench/harness/agreement.js';
 import { quote, withDuckDb } from '../../bench/harness/duckdb.js';
+import { specFile } from '../../bench/harness/sides.js';
 import { PAGES, render } from '../../bench/report/publish.js';
 import { loadSpec, run } from '../../src/index.js';
 import { filesIn, ROOT, scratchFolder, succeed } from '../project/repository.js';
@@ -11,7 +12,7 @@ import { filesIn, ROOT, scratchFolder, succeed } from '../project/repository.js'
 const folder = scratchFolder();
 const inFolder = (name: string): string => path.join(folder, `${name}.parquet`);
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
-beforeAll(() => generate({ shape: 'ties', events: 3000, entities: 20, labels: 200, tied: 50 }, folder));
+beforeAll(() => generate({ shape: 'ties', events: 3000, entities: 20, labels: 200, tied: 50, products: 30 }, folder));
 
 describe('the benchmark', () => {
   // The SQL of `daily` gives only two of its snapshots.
@@ -21,7 +22,7 @@ describe('the benchmark', () => {
 
   it.each(specs)('%s gives the rows of its hand-written SQL', async (name) => {
     succeed(ROOT, 'node', 'bench/sql/run.js', `bench/sql/${name}.sql`, folder, inFolder('baseline'));
-    const spec = loadSpec(path.join(ROOT, 'bench', 'specs', `${name}.yaml`));
+    const spec = loadSpec(specFile(name, folder));
     const labels = name.startsWith('labels') ? inFolder('labels') : undefined;
     const { rowCount } = await run(spec, { source: inFolder('events'), labels, output: inFolder('windrow') });
     expect(rowCount).toBeGreaterThan(0);

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { toSql } from '../../src/index.js';
+import { compile, toSql } from '../../src/index.js';
 import { connection, ORDERS, problems, result, SNAPSHOT, values } from './support.js';
 
 await connection.run(`
@@ -122,6 +122,31 @@ test('a run says how many events found no row', async () => {
     '2 events of 6 found no row in the lookup `land`.',
     '2 events of 6 found no row in the lookup `tier`.',
   ]);
+});
+
+test.each([
+  [{ until: 'ends' }, 3],
+  [{ until: 'ends', strict: true }, 5],
+  [{ max_age: '5d' }, 3],
+  [{ keys: [], until: 'ends' }, 2],
+  [{}, 2],
+])('the count heeds versions that end: %j', async (settings, missed) => {
+  const sql = `FROM (VALUES ('ann', DATE '2024-05-01', DATE '2024-05-20'), ('ann', DATE '2024-05-20', DATE '2024-05-30'),
+    ('ann', DATE '2024-06-01', NULL)) AS t(who, since, ends)`;
+  const plan = { source: { sql }, keys: 'who', time: 'since', ...settings };
+  const { rows, warnings } = await result({ ...ORDERS, lookups: { plan }, features: { since: 'plan.since' } });
+  expect(rows.filter(({ since }) => since === null)).toHaveLength(missed);
+  expect(warnings).toEqual([`${missed} rows of 6 found no row in the lookup \`plan\`.`]);
+});
+
+test('what is looked up by a target is a target', () => {
+  const first = { as_of: '2024-05-01', features: { country: { expr: 'first(country)', windows: 'next 7d' } } };
+  const { features } = compile({
+    ...ORDERS,
+    lookups: { land },
+    steps: [first, { features: { going_to: 'land.name' } }],
+  });
+  expect(features.map(({ target }) => target)).toEqual([true, true]);
 });
 
 test.each([

@@ -1,34 +1,26 @@
 import { counted } from '../../diagnostics/counted.js';
 import { expr } from '../../expression/build.js';
+import type { Expr } from '../../expression/tree.js';
 import { readBy } from '../../resolve/lookups/additions.js';
-import type { Input, Step } from '../../resolve/model.js';
+import type { Addition, Input, Match, NamedValue, Step } from '../../resolve/model.js';
 import { eventSetsOf, inputsRead } from '../../resolve/parts.js';
+import type { StepSql } from '../../sql/anchors/anchor.js';
 import { splitConditions } from '../../sql/inputs.js';
 import { matchRows } from '../../sql/lookups/add-columns.js';
+import { coverageOf } from '../../sql/lookups/coverage.js';
+import type { Select, Table } from '../../sql/query.js';
 import type { AuditContext } from './context.js';
 
 /** How many rows of each input find no row of a lookup, before any `where` that reads one drops them. */
-export async function unmatchedLookups({ step, firstRow }: AuditContext): Promise<string[]> {
+export async function unmatchedLookups(context: AuditContext): Promise<string[]> {
+  const { step } = context;
   const warnings: string[] = [];
   for (const input of inputsRead(step)) {
     const unfiltered = { ...input, conditions: splitConditions(input).early };
     for (const addition of input.added) {
       const { match } = addition;
       if (!match) continue;
-      const row = await firstRow(({ builder, inputs }) => {
-        const { from, joins, found } = matchRows(inputs, inputs.read(unfiltered, readBy(addition)).table, match);
-        const missed = builder.reduce({ reducer: 'count', args: [], condition: expr`NOT ${found}` });
-        const all = builder.reduce({ reducer: 'count', args: [] });
-        return {
-          items: [
-            { name: 'missed', value: missed },
-            { name: 'total', value: all },
-          ],
-          from,
-          joins,
-        };
-      });
-      const [missed, total] = [Number(row?.missed), Number(row?.total)];
+      const { missed, total } = await countMisses(context, unfiltered, addition, match);
       if (missed === 0) continue;
       const { name, versions } = match.lookup;
       const advice = missed === total ? ` Check its \`keys\`${versions ? ' and `time`' : ''}.` : '';
@@ -37,6 +29,44 @@ export async function unmatchedLookups({ step, firstRow }: AuditContext): Promis
     }
   }
   return warnings;
+}
+
+async function countMisses(
+  { firstRow }: AuditContext,
+  input: Input,
+  addition: Addition,
+  match: Match,
+): Promise<{ missed: number; total: number }> {
+  const rowsOf = ({ inputs }: StepSql): Table => inputs.read(input, readBy(addition)).table;
+  const count = ({ builder }: StepSql, name: string, condition?: Expr): NamedValue => ({
+    name,
+    value: builder.reduce({ reducer: 'count', args: [], condition }),
+  });
+  const joined = (sql: StepSql, rows: Table): Select => {
+    const { from, joins, found } = matchRows(sql.inputs, rows, match);
+    return { items: [count(sql, 'missed', expr`NOT ${found}`), count(sql, 'total')], from, joins };
+  };
+  const first = await firstRow((sql) => {
+    const coverage = coverageOf(sql.inputs, rowsOf(sql), match);
+    if (!coverage) return joined(sql, rowsOf(sql));
+    const { from, joins, missed, unsure } = coverage;
+    return {
+      items: [count(sql, 'missed', missed), count(sql, 'total'), ...(unsure ? [count(sql, 'unsure', unsure)] : [])],
+      from,
+      joins,
+    };
+  });
+  const rest =
+    Number(first?.unsure) > 0
+      ? await firstRow((sql) => {
+          const { from, joins, unsure } = coverageOf(sql.inputs, rowsOf(sql), match) ?? {};
+          return joined(
+            sql,
+            sql.builder.add('unsure', { items: [{ star: true, table: from }], from, joins, where: unsure }),
+          );
+        })
+      : undefined;
+  return { missed: Number(first?.missed) + Number(rest?.missed ?? 0), total: Number(first?.total) };
 }
 
 function nounFor(input: Input, step: Step): string {

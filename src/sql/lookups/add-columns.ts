@@ -56,11 +56,14 @@ function addColumns(sql: LookupSql, { table, cheap }: Rows, { match, columns }: 
 /** The FROM clause in which each row stands beside its row of a lookup. */
 export function matchRows(sql: LookupSql, rows: Table, match: Match): Joined & { readonly from: string } {
   const { builder } = sql;
-  const from =
-    typeof rows === 'string'
-      ? rows
-      : builder.shared('input', { comment: 'The rows of the source.', items: [ALL_COLUMNS], from: rows }, true);
+  const from = named(sql, rows);
   return { from, ...joinLookup(builder, from, match, lookupTable(builder, match, sql.rowsOf(match))) };
+}
+
+/** The rows under a name by which their columns can be qualified. */
+export function named({ builder }: LookupSql, rows: Table): string {
+  if (typeof rows === 'string') return rows;
+  return builder.shared('input', { comment: 'The rows of the source.', items: [ALL_COLUMNS], from: rows }, true);
 }
 
 /** A tree over a step's output row, as one over a table in which some of its columns have to be `computed`. */

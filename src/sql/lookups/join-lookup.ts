@@ -76,7 +76,7 @@ function latestAt(
   });
 }
 
-function equal(left: readonly Expr[], right: readonly Expr[]): Expr | undefined {
+export function equal(left: readonly Expr[], right: readonly Expr[]): Expr | undefined {
   return allOf(...left.map((value, index) => operator('=', value, right[index] ?? NULL)));
 }
 

@@ -48,11 +48,16 @@ export function lookupTable(builder: Builder, { lookup, keys: pairs }: Match, ro
 
   const [first, last, arrived] = [start, until, known].map(([one]) => one && column(one.name));
   const keyColumns = keys.map((key) => column(key.name));
-  const begins = first && versions?.strict ? shifted(first, { ...NO_SHIFT, micros: 1 }) : first;
-  const from = begins && arrived ? call('greatest', begins, arrived) : begins;
+  const from = first && eligibleFrom(first, arrived, Boolean(versions?.strict));
   const contested = ties.length > 0 || arrived !== undefined;
   const table = contested ? winners(builder, name, checked, keyColumns, [...start, ...ties], from) : checked;
   return { table, keys: keyColumns, versions: first && from && { start: first, until: last, from } };
+}
+
+/** The first instant at which a version can match. */
+export function eligibleFrom(start: Expr, known: Expr | undefined, strict: boolean): Expr {
+  const begins = strict ? shifted(start, { ...NO_SHIFT, micros: 1 }) : start;
+  return known ? call('greatest', begins, known) : begins;
 }
 
 function unique(items: readonly NamedValue[]): NamedValue[] {
