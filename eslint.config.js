@@ -15,4 +15,6 @@ export default defineConfig(
       '@typescript-eslint/no-non-null-assertion': 'error',
     },
   },
+  // Loops over typed arrays index within bounds, and a fallback for each read would hide a fault and cost time.
+  { files: ['src/**/sweep/*.ts'], rules: { '@typescript-eslint/no-non-null-assertion': 'off' } },
 );

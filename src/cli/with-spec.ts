@@ -22,7 +22,11 @@ export async function withSpec<T>(
 }
 
 /** Compiles the spec against its sources, for a command that computes nothing. */
-export async function compileFile(file: string, flags: SpecFlags, purpose: Purpose): Promise<Prepared> {
+export async function compileFile(
+  file: string,
+  flags: SpecFlags & { readonly sweeps?: boolean },
+  purpose: Purpose,
+): Promise<Prepared> {
   const { prepare } = await import('../run/prepare.js');
   const prepared = await withSpec(file, flags, (session, spec) => prepare(session, spec, flags, purpose));
   remark('warning', prepared.notes, flags);

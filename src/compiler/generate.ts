@@ -36,12 +36,13 @@ export function explain({ model, plans }: Planned): string {
   return steps.map((text, index) => (steps.length > 1 ? `Step ${index + 1}. ${text}` : text)).join('\n\n');
 }
 
-export function planModel(model: Model, options: GenerateOptions): Planned {
+export function planModel(model: Model, options: GenerateOptions, sweeps = false): Planned {
   const dialect = DIALECTS[oneOf('dialect', options.dialect ?? 'duckdb', DIALECT_NAMES)];
   const planning: PlanOptions = {
     plan: oneOf('plan', options.plan ?? 'auto', PLAN_NAMES),
     statisticsOf: options.statisticsOf ?? ((): undefined => undefined),
     slidesFrames: dialect.slidesFrames,
+    sweeps,
   };
   const steps = model.steps.filter((step) => isStep(step, 'aggregate'));
   return { model, dialect, plans: new Map(steps.map((step) => [step, planStep(step, planning)])) };

@@ -1,11 +1,21 @@
-import { divide, expr, slot, typed } from '../expression/build.js';
+import { divide, expr, field, slot, typed } from '../expression/build.js';
 import { DOUBLE, TIMESTAMP } from '../expression/data-type.js';
 import type { Expr } from '../expression/tree.js';
+import { byFrequency, itemAt, mapItems } from './aggregates/sortable.js';
 import { literalNumber, type Reduce, type Reduction } from './reducers.js';
 import { areaOfRows, decay, decayedField, momentOfValues, timedValues } from './summaries.js';
 
 /** The reducers that SQL lacks, each in terms of those that it has, over the same rows. */
 const EXPANSIONS: Readonly<Record<string, (reduce: Reduce, ...args: Expr[]) => Expr>> = {
+  mode: (reduce, x) => field(itemAt(byFrequency(reduce('frequencies', x)), 1), 'value'),
+  entropy: (reduce, x) => {
+    const total = reduce('count', x);
+    const bits = mapItems(reduce('frequencies', x), (item) => {
+      const count = field(item, 'value');
+      return expr`${count} * log2(@divide(${total}, ${count}))`;
+    });
+    return typed(divide(expr`@listSum(${bits})`, total), DOUBLE);
+  },
   // Two passes over the values: engines use sums of powers, which lose every digit when the mean is large.
   moment: (reduce, x, order) =>
     momentOfValues(reduce('collect', x), reduce('count', x), reduce('avg', x), literalNumber(order)),

@@ -30,6 +30,8 @@ export type Reducer =
   | 'frequencies' // a list of {key, value: count} in no order
   | 'totals' // (x, w): a list of {key, value: the sum of w} in no order
   // No dialect supplies the rest: `expansions.ts` writes them in terms of those above.
+  | 'mode' // the most frequent value, with ties to the greater
+  | 'entropy' // of the values' frequencies, in bits
   | 'moment' // (x, k): the mean of (x - mean)^k, for a constant k from 2 to 4
   | 'decayedSum' // (x, time, h): the sum of x * 2^((time - anchor) / h), for a constant h in microseconds
   | 'decayedAvg' // (x, time, h): the mean with those weights, however long before the anchor the events lie
@@ -82,6 +84,7 @@ export function resultType({ reducer, args }: Reduction<Reducer | Analytic>): Da
       return BIGINT;
     case 'covariance':
     case 'moment':
+    case 'entropy':
     case 'decayedSum':
     case 'decayedAvg':
     case 'area':

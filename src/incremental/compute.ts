@@ -9,6 +9,7 @@ import { PERIODS } from '../functions/scalars/periods.js';
 import { copyToFile } from '../output/copy.js';
 import type { SharedAnchor } from '../resolve/model.js';
 import { gatherStatistics } from '../run/statistics.js';
+import { sweepModel } from '../run/sweep-model.js';
 import { readerCall } from '../sources/reader-sql.js';
 import { quoteName, quoteText } from '../sql/dialects/duckdb/quoting.js';
 import { UTC } from '../time/zone.js';
@@ -68,10 +69,24 @@ const PARQUET = { format: 'parquet' } as const;
 
 /** Computes an anchor's rows, or those on some days, into a file for each partition that has any. */
 async function writeDrafts(backfill: Backfill, drafts: string, anchor: SharedAnchor, days?: Days): Promise<Draft[]> {
-  const { session, layout, options, partitionColumn } = backfill;
+  const { session, layout, options } = backfill;
   const model = withAnchor(backfill.model, layout, anchor);
-  const statisticsOf = await gatherStatistics(session, { ...backfill.prepared, model }, options);
-  const { sql } = generate(model, { plan: options.plan, sort: false, statisticsOf });
+  const statisticsOf = await gatherStatistics(session, { ...backfill.prepared, model }, { ...options, sweeps: true });
+  const planning = { plan: options.plan, sort: false, statisticsOf };
+  const swept = await sweepModel(session, model, planning);
+  const written = await writeRows(backfill, swept?.sql ?? generate(model, planning).sql, drafts, anchor, days);
+  await swept?.release();
+  return written;
+}
+
+async function writeRows(
+  backfill: Backfill,
+  sql: string,
+  drafts: string,
+  anchor: SharedAnchor,
+  days?: Days,
+): Promise<Draft[]> {
+  const { session, layout, partitionColumn } = backfill;
   const home = mkdtempSync(path.join(drafts, 'rows-'));
   if (!layout.partitioned) {
     const file = path.join(home, 'all.tmp');

@@ -7,6 +7,7 @@ import { landsOn, edgeKey, edgesOf, fixedDistance } from '../time/span.js';
 import { UTC } from '../time/zone.js';
 import { anchorGrid, commonGrid, isOneTime, isRegular } from './grids.js';
 import type { PlacedMeasure, StrategyName } from './plan.js';
+import { isSweepable } from './sweepable.js';
 
 /** Where measures are to be computed. */
 export interface Site {
@@ -123,4 +124,5 @@ export const RULES: Readonly<Record<StrategyName, Rules>> = {
       placement.ranking !== undefined && !placement.events.knownAt && !isOneTime(anchor),
     shares: rankingKey,
   },
+  sweep: { merges: false, applies: isSweepable, shares: rankingKey },
 };

@@ -6,6 +6,7 @@ import { isEveryEvent, RULES, type Site } from './applicability.js';
 import { isOneTime } from './grids.js';
 import type { PlacedMeasure, PlanOptions, Statistics, StrategyName } from './plan.js';
 import { timesSeen } from './spacing.js';
+import { isSweepable } from './sweepable.js';
 
 export interface Choice {
   readonly strategy: StrategyName;
@@ -26,6 +27,10 @@ const EVENTS_FOR_BLOCKS = 2000;
 const FEW_WINDOWS = 3;
 /** A frame over one event costs about as much as this many (event, anchor) pairs. */
 const PAIRS_PER_FRAME = 20;
+/** Starting a sweep takes about as long as SQL does for this many events. */
+const EVENTS_FOR_SWEEP = 50_000;
+/** With this many events to an entity, SQL is quicker to reduce them to cells than the sweep is to read them. */
+const EVENTS_FOR_CELLS = 5000;
 
 /** `peers` are all the measures over the same events. */
 export function choose(
@@ -36,13 +41,15 @@ export function choose(
 ): Choice {
   const { plan } = options;
   if (plan === 'plain') return { strategy: 'join', reason: 'the plain plan was asked for' };
-  if (plan !== 'auto' && RULES[plan].applies(measure, site)) return { strategy: plan, reason: 'it was asked for' };
+  const applies = (strategy: StrategyName): boolean =>
+    (strategy !== 'sweep' || Boolean(options.sweeps)) && RULES[strategy].applies(measure, site);
+  if (plan !== 'auto' && applies(plan)) return { strategy: plan, reason: 'it was asked for' };
   const statistics = (): Statistics | undefined => options.statisticsOf(measure.placement.events);
   const candidates = isOneTime(site.anchor)
     ? atOneTime(peers, statistics)
     : atManyTimes(measure, peers, site, options, statistics);
-  for (const [strategy, why] of candidates) {
-    const reason = RULES[strategy].applies(measure, site) ? why() : undefined;
+  for (const [strategy, why] of [sweeping(peers, site, statistics), ...candidates]) {
+    const reason = applies(strategy) ? why() : undefined;
     if (reason) return { strategy, reason };
   }
   const reason = isOneTime(site.anchor)
@@ -58,16 +65,46 @@ export function chooseShortest(measure: PlacedMeasure, site: Site, { slidesFrame
   return { strategy: inPlace ? 'frames' : 'join', reason: 'the input is small, and this is the shortest SQL' };
 }
 
+function needsEvents(measure: PlacedMeasure): boolean {
+  const { ranking, events } = measure.placement;
+  return isSweepable(measure) && (!isMergeable(measure) || Boolean(ranking ?? events.knownAt));
+}
+
 /** The different spans of the measures that merge, and of those that count distinct values. */
 const spansAmong = remembered((peers: readonly PlacedMeasure[]) => {
   const spansOf = (measures: readonly PlacedMeasure[]): Span[] =>
     distinctSpans(measures.map(({ placement }) => placement.span));
-  return { merged: spansOf(peers.filter(isMergeable)), distinct: spansOf(peers.filter(({ distinct }) => distinct)) };
+  return {
+    merged: spansOf(peers.filter(isMergeable)),
+    distinct: spansOf(peers.filter(({ distinct }) => distinct)),
+    needsEvents: peers.some(needsEvents),
+  };
 });
 
 function windowsPerEvent(anchor: AsOfAnchor, peers: readonly PlacedMeasure[]): number {
   const { merged } = spansAmong(peers);
   return merged.length * Math.max(...merged.map((span) => timesSeen(anchor, span)));
+}
+
+/** Reading the events is most of a sweep, so the measures over one set of events all take it, or none does. */
+function sweeping(
+  peers: readonly PlacedMeasure[],
+  { anchor }: Site,
+  statistics: () => Statistics | undefined,
+): Candidate {
+  const why = (): string | undefined => {
+    if (anchor.kind === 'rows') return 'each anchor has windows of its own, and one ordered pass serves them all';
+    const { merged, distinct, needsEvents } = spansAmong(peers);
+    if (isOneTime(anchor) && distinct.length < 2) return undefined;
+    const found = statistics();
+    if (found ? found.events < EVENTS_FOR_SWEEP : isOneTime(anchor)) return undefined;
+    if (needsEvents) return 'some values cannot be merged from parts of a window';
+    const dense = found && found.eventsPerEntity >= EVENTS_FOR_CELLS;
+    return dense || merged.length === 0
+      ? undefined
+      : 'an entity has too few events for SQL to gain by grouping them first';
+  };
+  return ['sweep', why];
 }
 
 function atOneTime(peers: readonly PlacedMeasure[], statistics: () => Statistics | undefined): Candidate[] {

@@ -15,6 +15,7 @@ const METHODS: Record<StrategyName, string> = {
   blocks: 'Cuts time into blocks, and joins the tail of one, some whole ones and the head of another.',
   distinct: 'Finds when each value was last seen, then counts the values seen in each window.',
   latest: "Numbers each entity's events, and fetches the latest ones by their numbers.",
+  sweep: 'Sorts the events in memory, and slides each window along them once. Printed SQL does without it.',
 };
 
 const ANCHORS: Record<Anchor['kind'], string> = {

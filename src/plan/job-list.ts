@@ -28,6 +28,8 @@ export class JobList {
   add(measure: PlacedMeasure, choice: Choice): Expr {
     const sharesSum = measure.reducer === 'avg' && isMergeable(measure) && this.sums.has(inputKey(measure));
     const reduce: Reduce = (reducer, ...args) => this.place({ ...measure, reducer, args }, choice);
+    if (choice.strategy === 'sweep')
+      return measure.reducer === 'avg' ? fromPartials(measure, reduce) : this.place(measure, choice);
     if (RULES[choice.strategy].merges || sharesSum) return fromPartials(measure, reduce);
     return expanded(measure, reduce) ?? this.place(measure, choice);
   }

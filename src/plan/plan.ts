@@ -1,6 +1,7 @@
 import type { Expr } from '../expression/tree.js';
 import type { Reduction } from '../functions/reducers.js';
 import type { EventSet, Measure, Placement } from '../resolve/model.js';
+import type { Span } from '../time/span.js';
 
 /** The ways that aggregates can reach their anchors. All give the same values. */
 export const STRATEGY_NAMES = [
@@ -13,6 +14,7 @@ export const STRATEGY_NAMES = [
   'blocks',
   'distinct',
   'latest',
+  'sweep',
 ] as const;
 
 export type StrategyName = (typeof STRATEGY_NAMES)[number];
@@ -32,6 +34,14 @@ export interface Job {
   readonly reason: string;
 }
 
+/** At which of the shared anchors an entity has a row. */
+export interface ListingRule {
+  /** At those where one of these holds an event. */
+  readonly deciding: readonly Span[];
+  /** If there is such an anchor, then also at all others, or at all later ones. */
+  readonly fill: boolean | 'since_first';
+}
+
 export interface StepPlan {
   readonly jobs: readonly Job[];
   /** For each of the step's measures by id, its value in terms of the jobs' measures. */
@@ -42,6 +52,8 @@ export interface StepPlan {
   readonly presence?: Expr;
   /** A job whose groups serve as the step's rows, which saves a pass to list the entities. */
   readonly rowsJob?: Job;
+  /** A sweep that lists the step's rows as it goes. */
+  readonly listing?: ListingRule & { readonly job: Job };
   /** Whether to leave out what makes the SQL faster but longer, such as time buckets in a join. */
   readonly textbook: boolean;
 }
@@ -61,4 +73,6 @@ export interface PlanOptions {
   readonly statisticsOf: (events: EventSet) => Statistics | undefined;
   /** Whether the engine slides a window frame along, rather than adding each one up anew. */
   readonly slidesFrames: boolean;
+  /** Whether the plan is for a run that can sweep. Otherwise it has to be SQL alone. */
+  readonly sweeps?: boolean;
 }

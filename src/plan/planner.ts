@@ -7,6 +7,7 @@ import { JobList } from './job-list.js';
 import type { PlacedMeasure, PlanOptions, StepPlan } from './plan.js';
 import { rowRule } from './row-rule.js';
 import { isSmall } from './small-input.js';
+import { listingRule } from './sweepable.js';
 
 /** Sorts a step's measures into jobs, each with the strategy that suits it. */
 export function planStep(step: StepOf<'aggregate'>, options: PlanOptions): StepPlan {
@@ -28,7 +29,11 @@ export function planStep(step: StepOf<'aggregate'>, options: PlanOptions): StepP
     );
 
   const values = measures.map(add);
-  const { deciding, onePass } = rowRule(step, textbook);
+  const lister = jobs
+    .list()
+    .find((job) => job.strategy === 'sweep' && job.events === sets[0] && !job.measures[0]?.placement.ranking);
+  const listing = lister && listingRule(step, lister.events);
+  const { deciding, onePass } = listing ? { deciding: [], onePass: false } : rowRule(step, textbook);
   const counts = deciding.map((placement) =>
     add({ id: -1, reducer: 'count', args: [], placement, label: `events_${placement.span.name}` }),
   );
@@ -41,6 +46,7 @@ export function planStep(step: StepOf<'aggregate'>, options: PlanOptions): StepP
     featureNames: featureNames(step, values),
     presence,
     rowsJob: onePass && deciders.size === 1 && job && RULES[job.strategy].listsRows ? job : undefined,
+    listing: listing && { ...listing, job: lister },
     textbook,
   };
 }

@@ -1,4 +1,4 @@
-import { generate, type Generated } from '../compiler/generate.js';
+import { generate, type Generated, type GenerateOptions } from '../compiler/generate.js';
 import type { CompileOptions } from '../compiler/options.js';
 import type { Session } from '../engines/duckdb/session.js';
 import type { Binder, Engine } from '../engines/engine.js';
@@ -16,6 +16,8 @@ import { gatherStatistics } from './statistics.js';
 import { checkTypes } from './type-errors.js';
 
 export interface Prepared extends BoundSpec, Generated {
+  /** The options that it was planned with, statistics among them. */
+  readonly planning: GenerateOptions;
   /** The columns of `sql`, if the engine has checked it. */
   readonly columns: readonly Column[] | undefined;
   /** All that a run reads, which its output must not replace. */
@@ -32,7 +34,7 @@ export interface Prepared extends BoundSpec, Generated {
 export async function prepare(
   session: Session,
   spec: SpecInput,
-  options: CompileOptions & { readonly database?: string },
+  options: CompileOptions & { readonly database?: string; readonly sweeps?: boolean },
   purpose: Purpose,
   engine?: Binder,
 ): Promise<Prepared> {
@@ -55,6 +57,7 @@ export async function prepare(
   return {
     ...bound,
     ...generated,
+    planning,
     columns,
     features: generated.features.map((feature) => ({ ...feature, type: types.get(feature.name) ?? feature.type })),
     inputs: {

@@ -8,6 +8,7 @@ import type { SpecInput } from '../spec/define-spec.js';
 import { isRecord } from '../spec/records.js';
 import { untriedFilters } from './audit/empty-filters.js';
 import { prepare } from './prepare.js';
+import { sweepModel } from './sweep-model.js';
 
 type Options = CompileOptions & EngineOptions & { readonly output?: string; readonly database?: string };
 
@@ -33,12 +34,13 @@ export async function runSpec<Delivered>(
   let ifEmpty: readonly string[];
   try {
     // Every check comes before the main query, so that nothing can fail once the output has been replaced.
-    const prepared = await prepare(session, spec, options, 'run', engine);
+    const prepared = await prepare(session, spec, { ...options, sweeps: true }, 'run', engine);
     if (output !== undefined && !isRemote(output)) await refuseOverlap(output, prepared.inputs);
     delivery.warn([...new Set([...prepared.notes, ...(await prepared.audit(engine))])]);
     ifEmpty = untriedFilters(prepared.model);
     if (engine.write) return await engine.write(prepared.sql);
-    result = await engine.compute(prepared);
+    const swept = await sweepModel(session, prepared.model, prepared.planning, (warning) => delivery.warn([warning]));
+    result = await engine.compute({ ...prepared, ...swept });
   } finally {
     await engine.close();
   }

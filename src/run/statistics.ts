@@ -18,10 +18,10 @@ const BYTES_PER_CELL = 4;
 export async function gatherStatistics(
   session: Session,
   { model, sources }: BoundSpec,
-  options: GenerateOptions,
+  options: GenerateOptions & { readonly sweeps?: boolean },
 ): Promise<PlanOptions['statisticsOf']> {
   const asked = new Set<EventSet>();
-  planModel(model, { ...options, statisticsOf: (events) => void asked.add(events) });
+  planModel(model, { ...options, statisticsOf: (events) => void asked.add(events) }, options.sweeps);
   const inspected = ({ source }: Input): InspectedSource | undefined => source && sources.get(source.request.id);
   const rowsIn = async (input: Input): Promise<number | undefined> => {
     const from = parquetReader(inspected(input));

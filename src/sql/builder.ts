@@ -4,7 +4,7 @@ import { rewrite } from '../expression/walk.js';
 import type { Reduction } from '../functions/reducers.js';
 import type { NamedValue } from '../resolve/model.js';
 import type { Dialect, Reducing } from './dialects/dialect.js';
-import { ALL_COLUMNS, type Cte, type Query, type Table } from './query.js';
+import { ALL_COLUMNS, type Cte, type Query, type SweepSql, type Table } from './query.js';
 
 /** Hands out names that differ from each other and from some that are taken, ignoring case. */
 export class Names {
@@ -63,6 +63,12 @@ export class Builder {
   add(hint: string, query: Query, inline?: boolean): string {
     const name = this.tables.fresh(hint);
     this.ctes.push({ name, query, inline });
+    return name;
+  }
+
+  addSweep(sweep: SweepSql): string {
+    const name = this.tables.fresh('swept');
+    this.ctes.push({ name, query: { items: [ALL_COLUMNS], from: sweep.events }, sweep });
     return name;
   }
 

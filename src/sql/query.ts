@@ -1,5 +1,6 @@
 import type { Expr, SortKey } from '../expression/tree.js';
-import type { Frame, NamedValue } from '../resolve/model.js';
+import type { SweepTask } from '../plan/sweep-task.js';
+import type { EventSet, Frame, NamedValue } from '../resolve/model.js';
 
 /** All of a table's columns, less some, or with some replaced. */
 export interface Star {
@@ -54,6 +55,22 @@ export interface Cte {
   readonly query: Query;
   /** A plain scan, which each reader should run with its own filters and columns. */
   readonly inline?: boolean;
+  /** What makes the table in a run, in place of the query. */
+  readonly sweep?: SweepSql;
+}
+
+/** A sweep and the CTEs that it reads. It makes a table of the step's rows, with a column for each measure. */
+export interface SweepSql {
+  readonly task: SweepTask;
+  readonly events: string;
+  readonly anchors: string;
+  /** The rows, and the anchors' column with each one's position. Missing where the sweep lists the rows. */
+  readonly rows?: { readonly table: string; readonly position: string; readonly everyEvent: boolean };
+  /** The first columns of shared anchors, which listed rows have too. */
+  readonly passed?: readonly string[];
+  /** What the table's rows come sorted by. */
+  readonly order?: readonly Expr[];
+  readonly source: { readonly set: EventSet; readonly cheap: boolean };
 }
 
 export interface Statement {

@@ -9,8 +9,9 @@ export function explainCommand(): Command {
     .addOption(dialectOption())
     .addHelpText('after', examples('explain features.yaml'))
     .action(async (file: string, flags: SpecFlags) => {
-      const { planned } = await compileFile(file, flags, 'inspect');
+      const { planned, model, planning } = await compileFile(file, { ...flags, sweeps: true }, 'inspect');
+      const { planWithSweeps } = await import('../../run/sweep-model.js');
       const { explain } = await import('../../compiler/generate.js');
-      await print(`${printable(explain(planned)).trimEnd()}\n`);
+      await print(`${printable(explain(planWithSweeps(model, planning) ?? planned)).trimEnd()}\n`);
     });
 }

@@ -24,8 +24,15 @@ export async function openSession(options: SessionOptions = {}): Promise<Session
     scratch.remove();
     throw engineError(error);
   });
-  const query: Session['query'] = (sql, { progress = false } = {}) =>
-    runWatched(driver, sql, options.signal, progress ? options.onProgress : undefined);
+  const { onProgress } = options;
+  let done = 0;
+  const query: Session['query'] = (sql, { progress = false } = {}) => {
+    const [before, share] = [done, Number(progress) * (1 - done)];
+    done = progress === true ? 0 : before + share;
+    const follow = (fraction: number): void =>
+      onProgress?.(progress === true && fraction === 1 ? 1 : before + share * fraction);
+    return runWatched(driver, sql, options.signal, onProgress && progress ? follow : undefined);
+  };
   const tables: string[] = [];
   // This bypasses the signal, so that a cancelled run too leaves nothing on the caller's connection.
   const dropTables = (): Promise<unknown> =>

@@ -4,18 +4,23 @@ import type { Described, Row } from '../engine.js';
 
 export type { Described, Row };
 
+/** Makes the caller's progress display follow a statement: the last of a run, or one for a share of what is left. */
+export interface Followed {
+  readonly progress?: boolean | number;
+}
+
 /**
  * A DuckDB connection, in UTC and the Gregorian calendar, for the length of one command or library call.
  * A statement that fails throws a `WindrowError`; `engineLine` gives DuckDB's own words for it.
  */
 export interface Session {
-  /** Runs a statement. With `progress`, it is the one that the caller's progress display follows. */
-  execute(sql: string, options?: { readonly progress?: boolean }): Promise<void>;
+  /** Runs a statement. */
+  execute(sql: string, options?: Followed): Promise<void>;
   /**
    * For small results. Values are JSON-like: BIGINT, DECIMAL and times arrive as text.
    * Cast decimals and times to VARCHAR where every digit counts, as duckdb-async rounds them.
    */
-  query(sql: string, options?: { readonly progress?: boolean }): Promise<Row[]>;
+  query(sql: string, options?: Followed): Promise<Row[]>;
   describe(sql: string): Promise<Column[]>;
   /** Copies a query's rows to a temporary table, which `close` drops, and gives its name. */
   materialize(sql: string): Promise<string>;

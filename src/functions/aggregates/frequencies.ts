@@ -1,20 +1,9 @@
 import { fail } from '../../diagnostics/windrow-error.js';
-import { allOf, divide, expr, field, notNull, struct, typed, when } from '../../expression/build.js';
-import { DOUBLE, isNumeric } from '../../expression/data-type.js';
+import { allOf, expr, field, notNull, struct, typed, when } from '../../expression/build.js';
+import { isNumeric } from '../../expression/data-type.js';
 import type { Expr } from '../../expression/tree.js';
 import type { AggregateCall, AggregateTable } from '../aggregate.js';
-import { itemAt, mapItems, reversed, sortable, sorted, valuesOf } from './sortable.js';
-
-/** A list of {n, value}, the most frequent first and ties to the greater value. */
-function byFrequency(call: AggregateCall, x: Expr): Expr {
-  const counts = mapItems(call.reduce('frequencies', [x]), (item) =>
-    struct([
-      ['n', field(item, 'value')],
-      ['value', field(item, 'key')],
-    ]),
-  );
-  return reversed(sorted(counts));
-}
+import { byFrequency, sortable, sorted, valuesOf } from './sortable.js';
 
 function greatestStruct(call: AggregateCall, weight: Expr, others: readonly Expr[]): Expr {
   const values = [weight, ...others];
@@ -51,9 +40,7 @@ export const FREQUENCIES: AggregateTable = {
     takes: ['AS'],
     empty: 'NULL',
     lower: (call, x, ...others) =>
-      others.length > 0 || call.names[0]
-        ? greatestStruct(call, x, others)
-        : field(itemAt(byFrequency(call, x), 1), 'value'),
+      others.length > 0 || call.names[0] ? greatestStruct(call, x, others) : call.reduce('mode', [x]),
   },
   top_k: {
     usage: 'top_k(x, k)',
@@ -61,7 +48,7 @@ export const FREQUENCIES: AggregateTable = {
     parameters: ['value', 'count'],
     empty: '[]',
     lower: (call, x, k) => {
-      const ranking = byFrequency(call, x);
+      const ranking = byFrequency(call.reduce('frequencies', [x]));
       return valuesOf(typed(expr`@listTake(${ranking}, ${k})`, ranking.type));
     },
   },
@@ -70,14 +57,7 @@ export const FREQUENCIES: AggregateTable = {
     summary: 'How evenly the values are spread, in bits.',
     parameters: ['value'],
     empty: 'NULL',
-    lower: (call, x) => {
-      const total = call.reduce('count', [x]);
-      const bits = mapItems(call.reduce('frequencies', [x]), (item) => {
-        const count = field(item, 'value');
-        return expr`${count} * log2(@divide(${total}, ${count}))`;
-      });
-      return typed(divide(expr`@listSum(${bits})`, total), DOUBLE);
-    },
+    lower: (call, x) => call.reduce('entropy', [x]),
   },
   histogram: {
     usage: 'histogram(x[, w])',

@@ -38,3 +38,14 @@ export function orEmpty(list: Expr): Expr {
 export function valuesOf(list: Expr): Expr {
   return orEmpty(mapItems(list, (item) => field(item, 'value')));
 }
+
+/** A list of {key, value: count} as one of {n, value}, the most frequent first and ties to the greater value. */
+export function byFrequency(frequencies: Expr): Expr {
+  const counts = mapItems(frequencies, (item) =>
+    struct([
+      ['n', field(item, 'value')],
+      ['value', field(item, 'key')],
+    ]),
+  );
+  return reversed(sorted(counts));
+}

@@ -53,6 +53,8 @@ export interface AnchorSql {
   /** Where the rows derive from events: the spans around each anchor that decide them. */
   readonly decidedBy?: readonly Span[];
   readonly trailing?: Trailing;
+  /** On a grid: the first and the last boundary that can have a row, given the times of the first and the last event. */
+  readonly boundariesFor?: (earliest: Expr, latest: Expr) => readonly [Expr, Expr];
   /** `summary` stands for the step's own events over those spans, where a strategy has one to offer. */
   rows(summary: EventTable | undefined): AnchorRows;
   /** The same rows, from a table that has them all under these key columns and `anchor`. */

@@ -7,7 +7,7 @@ import type { EventSet, Limits, NamedValue, PanelAnchor } from '../../resolve/mo
 import { gridOfPeriods } from '../../time/period-kind.js';
 import { spanOf } from '../../time/span.js';
 import { kept } from '../builder.js';
-import { cellIn, type EventTable, scanEvents } from '../events.js';
+import { cellIn, cellOfTime, type EventTable, scanEvents } from '../events.js';
 import type { AnchorRows, AnchorSql, StepSql } from './anchor.js';
 import { type Boundaries, gridTiming, limited, withinBoundaries } from './grid-timing.js';
 import { groupedRows } from './grouped-rows.js';
@@ -39,6 +39,14 @@ export function panelAnchor(
   const key = builder.column('anchor');
   const rowsFrom = (table: string, keys: readonly string[], shown = periodCode(anchor, key)): AnchorRows =>
     groupedRows(builder, own, table, keys, shown);
+  const withinLimit = (first: Expr, last: Expr): Expr =>
+    !anchor.fill || (bounds.first && bounds.last)
+      ? last
+      : limited(first, last, limits.periods, "The data's range has too many periods", 'periods');
+  const boundariesFor: AnchorSql['boundariesFor'] = (earliest, latest) => {
+    const first = bounds.first ?? plus(cellOfTime(grid, earliest, zone), 1);
+    return [first, withinLimit(first, bounds.last ?? plus(cellOfTime(grid, latest, zone), 1))];
+  };
 
   const rows = (summary: EventTable | undefined): AnchorRows => {
     const listed = panelBoundaries({ ...anchor, ...anchor.entityRange }, zone);
@@ -72,12 +80,9 @@ export function panelAnchor(
       items: [builder.item('first_anchor', from), builder.item('last_anchor', to)],
       from: fixed ? undefined : entities,
     });
-    const final = fixed
-      ? last
-      : limited(first, last, limits.periods, "The data's range has too many periods", 'periods');
     const series = builder.add('period_ends', {
       comment: 'The periods of the panel. Anchor n is the end of period n - 1, counted from 1970.',
-      items: [builder.item('anchor', intrinsic('series', first, final))],
+      items: [builder.item('anchor', intrinsic('series', first, withinLimit(first, last)))],
       from: range,
     });
     const code = builder.item('period', periodCode(anchor, key).value);
@@ -92,5 +97,5 @@ export function panelAnchor(
     });
     return rowsFrom(table, events.keys, { name: anchor.column, value: builder.column('period') });
   };
-  return { timing, decidedBy, rows, rowsFrom };
+  return { timing, decidedBy, boundariesFor, rows, rowsFrom };
 }

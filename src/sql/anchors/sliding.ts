@@ -69,7 +69,7 @@ function boundaries({ from, to, grid, dates }: SlidingAnchor, zone: string): Bou
 /** Lists the window ends that see an event. */
 export function slidingAnchor(anchor: SlidingAnchor, own: EventSet, limits: Limits, step: StepSql): AnchorSql {
   const { builder, zone } = step;
-  const { timing, shown } = slides(anchor, own, limits);
+  const { timing, shown, around } = slides(anchor, own, limits);
   const decidedBy = anchor.longest.map(({ span }) => span);
   const rowsFrom = (table: string, keys: readonly string[]): AnchorRows =>
     groupedRows(builder, own, table, keys, shown(builder.column('anchor')));
@@ -88,7 +88,11 @@ export function slidingAnchor(anchor: SlidingAnchor, own: EventSet, limits: Limi
     );
   };
   const trailing: Trailing = (key) => withinBoundaries(key, boundaries(anchor, zone));
-  return { timing, decidedBy, trailing, rows, rowsFrom };
+  const boundariesFor: AnchorSql['boundariesFor'] = (earliest, latest) => {
+    const [first, last] = [cellOfTime(anchor.grid, earliest, zone), cellOfTime(anchor.grid, latest, zone)];
+    return [around(first, last)[0], around(last, last)[1]];
+  };
+  return { timing, decidedBy, trailing, boundariesFor, rows, rowsFrom };
 }
 
 /** The events that decide which rows exist. */

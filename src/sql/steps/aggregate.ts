@@ -18,12 +18,12 @@ import type { Base } from './step.js';
 /** The anchors' rows, each joined to what every job found for it. */
 export function aggregateBase(model: StepOf<'aggregate'>, plan: StepPlan, limits: Limits, step: StepSql): Base {
   const anchor = anchorSql(model, limits, step);
-  const { tables, inPlace, listRows } = runJobs(model, plan, anchor, step);
+  const { tables, inPlace, swept, listRows } = runJobs(model, plan, anchor, step);
   // A job's table that has all the rows saves listing them, and a join.
   const candidate = tables.find(
     ({ job, complete }) => job === plan.rowsJob || (complete && job.events === model.body.sets[0]),
   );
-  const standIn = candidate && anchor.rowsFrom?.(candidate.table, candidate.keys);
+  const standIn = candidate && swept.size === 0 ? anchor.rowsFrom?.(candidate.table, candidate.keys) : undefined;
   const main = standIn && candidate;
   const rows = standIn ?? listRows();
   const table = tableOfRows(model, rows, inPlace, step);
@@ -31,7 +31,9 @@ export function aggregateBase(model: StepOf<'aggregate'>, plan: StepPlan, limits
   const own = (tree: Expr): Expr => (joins.length > 0 ? qualify(tree, table) : tree);
 
   const added = inPlace.flatMap(({ columns }) => columns);
-  const found = new Map(inPlace.flatMap(({ values }) => [...values]).map(([id, value]) => [id, own(value)]));
+  const found = new Map(
+    [...swept, ...inPlace.flatMap(({ values }) => [...values])].map(([id, value]) => [id, own(value)]),
+  );
   for (const totals of tables)
     for (const [id, value] of totals.values) found.set(id, totals === main ? own(value) : qualify(value, totals.table));
   const valued = withEmptyCounts(found, plan.jobs, main?.job.strategy === 'join' ? main.job : undefined);

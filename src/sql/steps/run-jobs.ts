@@ -1,3 +1,4 @@
+import type { Expr } from '../../expression/tree.js';
 import { isEveryEvent } from '../../plan/applicability.js';
 import type { Job, StepPlan } from '../../plan/plan.js';
 import { anchorExtent } from '../../plan/spacing.js';
@@ -5,28 +6,29 @@ import type { StepOf } from '../../resolve/model.js';
 import { type AnchorRows, type AnchorSql, type StepSql, timingFor } from '../anchors/anchor.js';
 import type { EventTable } from '../events.js';
 import { STRATEGIES } from '../strategies/index.js';
-import type { InPlace, JobTable } from '../strategies/strategy.js';
+import type { InPlace, JobSql, JobTable } from '../strategies/strategy.js';
+import { sweepListing, sweepRows } from '../strategies/sweep.js';
 
 /** What a step's jobs found, and the rows that their anchors list. */
 export interface JobResults {
   readonly tables: readonly (JobTable & { readonly job: Job })[];
   readonly inPlace: readonly InPlace[];
+  /** The measures that the rows have as columns already, by id. */
+  readonly swept: ReadonlyMap<number, Expr>;
   readonly listRows: () => AnchorRows;
 }
 
 export function runJobs(
   model: StepOf<'aggregate'>,
-  { jobs, textbook, featureNames }: StepPlan,
+  { jobs, textbook, featureNames, listing }: StepPlan,
   anchor: AnchorSql,
   step: StepSql,
 ): JobResults {
   let rows: AnchorRows | undefined;
   const listRows = (summary?: EventTable): AnchorRows => (rows ??= anchor.rows(summary));
-  // A grid's cells can list the anchors, if nothing has asked for them before.
-  const inTurn = jobs.toSorted((a, b) => Number(b.strategy === 'grid') - Number(a.strategy === 'grid'));
-  const done = inTurn.map((job) => {
+  const sqlOf = (job: Job): JobSql => {
     const { events } = job;
-    const sql = {
+    return {
       ...step,
       job,
       textbook,
@@ -39,7 +41,25 @@ export function runJobs(
       trailing: anchor.trailing,
       rows: listRows,
     };
-    return { ...STRATEGIES[job.strategy](sql), job };
-  });
-  return { tables: done.filter((one) => 'table' in one), inPlace: done.filter((one) => 'columns' in one), listRows };
+  };
+  const swept = new Map<number, Expr>();
+  const done = [];
+  // Sweeps add to the rows, so they come first. Then a grid's cells can list the anchors, if nothing else has.
+  const turn = (job: Job): number =>
+    [job === listing?.job, job.strategy === 'sweep', job.strategy === 'grid', true].indexOf(true);
+  for (const job of jobs.toSorted((a, b) => turn(a) - turn(b))) {
+    if (job.strategy !== 'sweep') {
+      done.push({ ...STRATEGIES[job.strategy](sqlOf(job)), job });
+      continue;
+    }
+    const sweep = job === listing?.job ? sweepListing(sqlOf(job), anchor, listing) : sweepRows(sqlOf(job));
+    rows = sweep.rows;
+    for (const [id, value] of sweep.values) swept.set(id, value);
+  }
+  return {
+    tables: done.filter((one) => 'table' in one),
+    inPlace: done.filter((one) => 'columns' in one),
+    swept,
+    listRows,
+  };
 }

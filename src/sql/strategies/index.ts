@@ -10,7 +10,8 @@ import { segments } from './segments.js';
 import type { Strategy } from './strategy.js';
 import { tiles } from './tiles.js';
 
-export const STRATEGIES: Readonly<Record<StrategyName, Strategy>> = {
+/** Those that are SQL alone. */
+export const STRATEGIES: Readonly<Record<Exclude<StrategyName, 'sweep'>, Strategy>> = {
   join,
   bands,
   tiles,

@@ -23,6 +23,12 @@ export async function findFault(
   const checked = new Set<string>();
   for (const plan of plans) {
     try {
+      if (plan === 'sweep') {
+        const result = await engine.sweep?.(testCase);
+        const message = result && difference(expected, result);
+        if (message) return { plan, message, threw: false };
+        continue;
+      }
       const sql = sqlOf(testCase, plan, engine);
       const message = checked.has(sql) ? undefined : difference(expected, await engine.query(sql));
       if (message) return { plan, message, threw: false };
@@ -39,8 +45,12 @@ export function describeFault({ plan, message }: Fault, testCase: Case): string 
 }
 
 /** How some plan departs from the reference, shown on a minimal case, or undefined if none does. */
-export async function disagreement(engine: Engine, testCase: Case): Promise<string | undefined> {
-  const fault = await findFault(engine, testCase, evaluate(testCase));
+export async function disagreement(
+  engine: Engine,
+  testCase: Case,
+  plans?: readonly PlanName[],
+): Promise<string | undefined> {
+  const fault = await findFault(engine, testCase, evaluate(testCase), plans);
   if (!fault) return undefined;
   const faultIn = (smaller: Case): Promise<Fault | undefined> =>
     findFault(engine, smaller, evaluate(smaller), [fault.plan]);

@@ -63,6 +63,10 @@ export async function openDuckDB(): Promise<Engine> {
     connection.closeSync();
     instance.closeSync();
   });
+  return engineOn(connection);
+}
+
+export function engineOn(connection: duckdb.DuckDBConnection): Engine {
   return {
     dialect: 'duckdb',
     async load(tables): Promise<void> {

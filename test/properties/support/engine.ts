@@ -12,6 +12,8 @@ export interface Engine {
   /** Replaces any tables of the same names. */
   load(tables: Record<string, Table>): Promise<void>;
   query(sql: string): Promise<Result>;
+  /** Runs a case under the plan `sweep`, which is no SQL alone. Undefined where the sweep has no part in it. */
+  sweep?(testCase: Case): Promise<Result | undefined>;
 }
 
 /** The column types of each source, by its path in the spec. */

@@ -1,0 +1,136 @@
+import duckdb, { type Vector } from '@duckdb/node-bindings';
+import { type Column, LIMB_BITS, type TextColumn } from '../../sweep/columns.js';
+import type { Form } from '../../sweep/reducers.js';
+import type { Result } from '../../sweep/sweep.js';
+import { CHUNK_ROWS, INLINE_BYTES, type Layout } from './layout.js';
+
+let staging = new ArrayBuffer(16 * CHUNK_ROWS);
+
+/** Room for some values on their way to a vector. */
+function staged(count: number): ArrayBuffer {
+  return staging.byteLength >= 16 * count ? staging : (staging = new ArrayBuffer(32 * count));
+}
+
+/** Fills a vector with a result's values at some places. The place -1 gives NULL. For a list, `layout` is its keys'. */
+export function writeResult(vector: Vector, layout: Layout, { form, parts, filled }: Result, places: Int32Array): void {
+  const values = parts[0]!;
+  const count = places.length;
+  if (form.kind === 'row') {
+    const rows = places.map((place) => (place < 0 || filled?.[place] === 0 ? -1 : values[place]!));
+    return writeRows(vector, layout, form.of, rows);
+  }
+  writeValidity(vector, places, filled);
+  if (form.kind === 'frequencies')
+    return writeFrequencies(
+      vector,
+      layout,
+      form,
+      places.map((place) => (filled?.[place] ? values[place]! : -1)),
+    );
+  const bytes = layout.kind === 'struct' ? 0 : layout.bytes;
+  if (form.kind === 'double') {
+    const doubles = new Float64Array(staged(count));
+    for (let row = 0; row < count; row++) doubles[row] = places[row]! < 0 ? 0 : values[places[row]!]!;
+    return duckdb.copy_data_to_vector(vector, 0, staging, 0, 8 * count);
+  }
+  const words = new Int32Array(staged(count));
+  const width = Math.ceil(bytes / 4);
+  if (parts.length > 1) joinLimbs(parts, places, words);
+  else
+    for (let row = 0, at = 0; row < count; row++, at += width) {
+      const value = places[row]! < 0 ? 0 : values[places[row]!]!;
+      words[at] = value;
+      if (width > 1) words[at + 1] = Math.floor(value / 2 ** 32);
+      if (width > 2) words[at + 2] = words[at + 3] = value < 0 ? -1 : 0;
+    }
+  copyWords(vector, bytes, count);
+}
+
+/** Fills a vector with some rows of a column. The row -1 gives NULL. */
+export function writeRows(vector: Vector, layout: Layout, column: Column, rows: Int32Array): void {
+  writeValidity(vector, rows, column.valid);
+  if (layout.kind === 'struct' || column.kind === 'struct') {
+    if (layout.kind !== 'struct' || column.kind !== 'struct') throw new TypeError('The column does not fit the vector');
+    [...layout.fields].forEach(([name, field], index) =>
+      writeRows(duckdb.struct_vector_get_child(vector, index), field, column.fields.get(name)!, rows),
+    );
+    return;
+  }
+  if (column.kind === 'text') return writeTexts(vector, column, rows);
+  const { width, words } = column;
+  const into = new Int32Array(staged(rows.length));
+  for (let row = 0; row < rows.length; row++)
+    for (let word = 0; word < width; word++)
+      into[row * width + word] = rows[row]! < 0 ? 0 : words[rows[row]! * width + word]!;
+  copyWords(vector, layout.bytes, rows.length);
+}
+
+function writeValidity(vector: Vector, rows: Int32Array, valid: Uint8Array | undefined): void {
+  let bits: Int32Array<ArrayBuffer> | undefined;
+  for (let row = 0; row < rows.length; row++) {
+    if (rows[row]! >= 0 && (!valid || valid[rows[row]!] === 1)) continue;
+    bits ??= new Int32Array(2 * Math.ceil(rows.length / 64)).fill(-1);
+    bits[row >> 5]! &= ~(1 << (row & 31));
+  }
+  if (!bits) return;
+  duckdb.vector_ensure_validity_writable(vector);
+  duckdb.copy_data_to_vector_validity(vector, 0, bits.buffer, 0, bits.byteLength);
+}
+
+function copyWords(vector: Vector, bytes: number, count: number): void {
+  if (bytes < 4) new (bytes === 1 ? Int8Array : Int16Array)(staging).set(new Int32Array(staging, 0, count));
+  duckdb.copy_data_to_vector(vector, 0, staging, 0, bytes * count);
+}
+
+function joinLimbs(limbs: readonly ArrayLike<number>[], places: Int32Array, into: Int32Array): void {
+  const halves = new BigInt64Array(into.buffer);
+  places.forEach((place, row) => {
+    const total = limbs.reduceRight((sum, limb) => (sum << BigInt(LIMB_BITS)) + BigInt(limb[place] ?? 0), 0n);
+    if (BigInt.asIntN(128, total) !== total) throw new RangeError('Overflow in a sum, which needs over 38 digits');
+    halves[2 * row] = total;
+    halves[2 * row + 1] = total >> 64n;
+  });
+}
+
+function writeTexts(vector: Vector, { words, valid, texts }: TextColumn, rows: Int32Array): void {
+  const inline = new Int32Array(staged(rows.length)).fill(0, 0, 4 * rows.length);
+  const long: number[] = [];
+  rows.forEach((from, row) => {
+    if (from < 0 || valid?.[from] === 0) return;
+    const text = words[from]!;
+    if (texts.lengthOf(text) > INLINE_BYTES) return void long.push(row);
+    inline[4 * row] = texts.lengthOf(text);
+    for (let word = 0; word < 3; word++) inline[4 * row + 1 + word] = texts.wordOf(text, word);
+  });
+  copyWords(vector, 16, rows.length);
+  for (const row of long) duckdb.vector_assign_string_element_len(vector, row, texts.bytesOf(words[rows[row]!]!));
+}
+
+/** A list of {key, value} for each place in the entries. */
+function writeFrequencies(
+  vector: Vector,
+  keys: Layout,
+  form: Extract<Form, { kind: 'frequencies' }>,
+  places: Int32Array,
+): void {
+  const { entries } = form;
+  const lists = new Int32Array(4 * places.length);
+  const total = places.reduce((sum, place) => sum + (entries[place] ?? 0), 0);
+  const [rows, counts] = [new Int32Array(total), new Int32Array(2 * total)];
+  let item = 0;
+  places.forEach((place, row) => {
+    lists[4 * row] = item;
+    lists[4 * row + 2] = entries[place] ?? 0;
+    for (let at = place + 1, end = item + lists[4 * row + 2]!; item < end; item++, at += 2) {
+      rows[item] = entries[at]!;
+      counts[2 * item] = entries[at + 1]!;
+    }
+  });
+  duckdb.copy_data_to_vector(vector, 0, lists.buffer, 0, lists.byteLength);
+  duckdb.list_vector_reserve(vector, total);
+  duckdb.list_vector_set_size(vector, total);
+  if (total === 0) return;
+  const items = duckdb.list_vector_get_child(vector);
+  writeRows(duckdb.struct_vector_get_child(items, 0), keys, form.of, rows);
+  duckdb.copy_data_to_vector(duckdb.struct_vector_get_child(items, 1), 0, counts.buffer, 0, counts.byteLength);
+}

@@ -1,0 +1,140 @@
+import type { Compare } from './partials.js';
+import type { Texts } from './texts.js';
+
+/** Values as DuckDB stores them, `width` 32-bit words to a row, the lowest first. Narrower integers are widened. */
+export interface FlatColumn {
+  readonly kind: 'signed' | 'unsigned' | 'float';
+  readonly width: number;
+  readonly words: Int32Array;
+  /** 0 for a NULL, whose words are 0 too. Missing where there is none. */
+  readonly valid?: Uint8Array;
+}
+
+/** A row's one word is the number of its text. */
+export type TextColumn = Omit<FlatColumn, 'kind'> & { readonly kind: 'text'; readonly texts: Texts };
+
+export interface StructColumn {
+  readonly kind: 'struct';
+  readonly fields: ReadonlyMap<string, Column>;
+  readonly valid?: Uint8Array;
+}
+
+export type Column = FlatColumn | TextColumn | StructColumn;
+
+export interface Table {
+  readonly rows: number;
+  readonly columns: ReadonlyMap<string, Column>;
+  /** The first row of each chunk. A chunk's rows are in the order of their source, but the chunks may not be. */
+  readonly chunks: readonly number[];
+}
+
+export function columnOf({ columns }: Pick<Table, 'columns'>, name: string): Column {
+  const column = columns.get(name);
+  if (!column) throw new TypeError(`The sweep lacks the column ${name}`);
+  return column;
+}
+
+export function flat(column: Column): FlatColumn {
+  if (column.kind === 'struct' || column.kind === 'text') throw new TypeError('The column holds no numbers');
+  return column;
+}
+
+/** The column's numbers. Undefined for integers that a double cannot hold. */
+export function doublesOf({ kind, width, words }: FlatColumn): Float64Array | undefined {
+  const { buffer, byteOffset, length } = words;
+  if (kind === 'float' && width === 2) return new Float64Array(buffer, byteOffset, length / 2);
+  if (kind === 'float') return new Float64Array(new Float32Array(buffer, byteOffset, length));
+  if (width === 1) return new Float64Array(kind === 'signed' ? words : new Uint32Array(buffer, byteOffset, length));
+  const doubles = new Float64Array(length / width);
+  const least = kind === 'signed' ? 1 - 2 ** 21 : 0;
+  for (let row = 0, at = 0; at < length; row++, at += width) {
+    const high = words[at + 1]!;
+    if (high < least || high >= 2 ** 21) return undefined;
+    if (width === 4 && (words[at + 2] !== high >> 31 || words[at + 3] !== high >> 31)) return undefined;
+    doubles[row] = high * 2 ** 32 + (words[at]! >>> 0);
+  }
+  return doubles;
+}
+
+/** Integers are summed in limbs of this many bits, so that 2^37 of them still add up exactly. */
+export const LIMB_BITS = 16;
+
+/** Integers in parts whose sums are exact in a double, the lowest part first. Most columns need only one. */
+export function limbsOf(column: FlatColumn): Float64Array[] {
+  const whole = doublesOf(column);
+  let bound = 0;
+  for (let row = 0; whole && row < whole.length; row++) bound += Math.abs(whole[row]!);
+  if (whole && bound < Number.MAX_SAFE_INTEGER) return [whole];
+  const { kind, width, words } = column;
+  const [count, { buffer, byteOffset, length }] = [2 * width, words];
+  return Array.from({ length: count }, (_, limb) => {
+    const halves = new (kind === 'signed' && limb === count - 1 ? Int16Array : Uint16Array)(
+      buffer as ArrayBuffer,
+      byteOffset,
+      2 * length,
+    );
+    const part = new Float64Array(length / width);
+    for (let row = 0; row < part.length; row++) part[row] = halves[row * count + limb]!;
+    return part;
+  });
+}
+
+/** Compares two rows as DuckDB does: NULL and NaN sort last, and text by its bytes. */
+export function comparing(column: Column): Compare {
+  const compare = comparingValues(column);
+  const { valid } = column;
+  return valid ? (a, b): number => (valid[a]! & valid[b]! ? compare(a, b) : valid[b]! - valid[a]!) : compare;
+}
+
+export function comparingAll(columns: readonly Column[]): Compare {
+  const compares = columns.map(comparing);
+  return compares.length === 1
+    ? compares[0]!
+    : (a, b): number => {
+        let order = 0;
+        for (let index = 0; order === 0 && index < compares.length; index++) order = compares[index]!(a, b);
+        return order;
+      };
+}
+
+function comparingValues(column: Column): Compare {
+  if (column.kind === 'struct') return comparingAll([...column.fields.values()]);
+  const { words, width } = column;
+  if (column.kind === 'text') return (a, b) => column.texts.compare(words[a]!, words[b]!);
+  if (column.kind === 'float') {
+    const x = doublesOf(column)!;
+    return (a, b) => (x[a]! < x[b]! ? -1 : x[a]! > x[b]! ? 1 : Number(x[a] !== x[a]) - Number(x[b] !== x[b]));
+  }
+  const signed = column.kind === 'signed';
+  return (a, b) => {
+    for (let word = width - 1; word >= 0; word--) {
+      const left = words[a * width + word]!;
+      const right = words[b * width + word]!;
+      if (left !== right) return (signed && word === width - 1 ? left < right : left >>> 0 < right >>> 0) ? -1 : 1;
+    }
+    return 0;
+  };
+}
+
+/** The numbers at some rows, in that order. */
+export function gather(numbers: Float64Array, rows: Int32Array): Float64Array {
+  const gathered = new Float64Array(rows.length);
+  for (let index = 0; index < rows.length; index++) gathered[index] = numbers[rows[index]!]!;
+  return gathered;
+}
+
+/** The words at some rows, in that order. */
+export function gatherWords({ words, width }: Pick<FlatColumn, 'words' | 'width'>, rows: Int32Array): Int32Array {
+  const gathered = new Int32Array(rows.length * width);
+  for (let index = 0; index < rows.length; index++)
+    for (let word = 0; word < width; word++) gathered[index * width + word] = words[rows[index]! * width + word]!;
+  return gathered;
+}
+
+/** The same array, or a longer copy if it has fewer than `length` items. */
+export function withRoom<Items extends Int32Array | Uint8Array>(items: Items, length: number): Items {
+  if (length <= items.length) return items;
+  const longer = new (items.constructor as new (length: number) => Items)(Math.max(length, 2 * items.length));
+  longer.set(items);
+  return longer;
+}

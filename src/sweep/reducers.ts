@@ -1,0 +1,184 @@
+import type { Reducer } from '../functions/reducers.js';
+import type { SweptMeasure } from '../plan/sweep-task.js';
+import { encode, rankCodes } from './codes.js';
+import { type Column, columnOf, comparing, doublesOf, flat, gatherWords, limbsOf, withRoom } from './columns.js';
+import { DistinctCount, Entropy, Frequencies, Mode, type Multiset, Quantile } from './multisets.js';
+import * as partials from './partials.js';
+import type { Present } from './piece.js';
+import { slideFolding, slideMerging, slideMultiset, type Values, type Windows } from './slide.js';
+
+/** What a result's numbers stand for. */
+export type Form =
+  | { readonly kind: 'double' }
+  /** An integer as DuckDB stores it, which a decimal or a time is too. With several parts, those are its limbs. */
+  | { readonly kind: 'integer' }
+  /** The number of a row that has the value. */
+  | { readonly kind: 'row'; readonly of: Column }
+  /** A place in `entries`, which has a length there, and then that many pairs of a row and a count. */
+  | { readonly kind: 'frequencies'; readonly of: Column; entries: Int32Array; used: number };
+
+type Slide = (present: Present, windows: Windows, into: Values) => void;
+
+/** A reducer that is bound to its arguments, for any window. */
+export interface BoundReducer {
+  readonly parts: readonly Slide[];
+  /** Called for each batch of results. */
+  readonly form: () => Form;
+  /** Whether an empty window gives 0 and not NULL. */
+  readonly counts?: boolean;
+}
+
+interface Arguments extends Pick<SweptMeasure, 'distinct' | 'constant'> {
+  readonly x: Column;
+  readonly y: Column;
+  readonly rows: number;
+  readonly reserve: (bytes: number) => void;
+}
+
+const DOUBLE = (): Form => ({ kind: 'double' });
+const INTEGER = (): Form => ({ kind: 'integer' });
+
+function doubles(column: Column): Float64Array {
+  const numbers = doublesOf(flat(column));
+  if (!numbers) throw new TypeError('The column holds no doubles');
+  return numbers;
+}
+
+function merging(make: (present: Present) => partials.Mergeable): Slide {
+  return (present, windows, into) => slideMerging(make(present), windows, into);
+}
+
+function folding(how: partials.Fold, x: Float64Array): Slide {
+  return (present, windows, into) => slideFolding(how, present.numbers(x), windows, into);
+}
+
+function keeping(multiset: Multiset, x: Float64Array): Slide {
+  return (present, windows, into) => slideMultiset(multiset, present.numbers(x), windows, into);
+}
+
+function countEvents(_: Present, windows: Windows, into: Values): void {
+  if (windows.arrivals) return slideMerging(partials.COUNT, windows, into);
+  const { starts, ends } = windows;
+  for (let anchor = 0; anchor < starts.length; anchor++)
+    into.values[anchor] = Math.max(0, ends[anchor]! - starts[anchor]!);
+}
+
+function codesOf({ x, rows }: Arguments): { codes: Float64Array; count: number } {
+  const { codes, count } = encode([[x]], [rows]);
+  return { codes: new Float64Array(codes[0]!), count };
+}
+
+/** Codes in the order of the values, and a row for each. */
+function ranksOf({ x, rows }: Arguments): { codes: Float64Array; examples: Int32Array } {
+  const { codes, count } = encode([[x]], [rows]);
+  const { rows: examples, ranks } = rankCodes(codes[0]!, count, [x]);
+  return { codes: new Float64Array(gatherWords({ words: ranks, width: 1 }, codes[0]!)), examples };
+}
+
+function distinctCount(args: Arguments): BoundReducer {
+  const { codes, count } = codesOf(args);
+  return { parts: [keeping(new DistinctCount(count), codes)], form: INTEGER, counts: true };
+}
+
+function extreme(how: typeof partials.MIN | typeof partials.MAX, { x }: Arguments): BoundReducer {
+  const isPlain = x.kind === 'signed' || x.kind === 'unsigned' || (x.kind === 'float' && x.width === 2);
+  const numbers = isPlain ? doublesOf(x) : undefined;
+  if (numbers) return { parts: [folding(how, numbers)], form: x.kind === 'float' ? DOUBLE : INTEGER };
+  const compare = comparing(x);
+  const order: partials.Compare = how === partials.MAX ? compare : (a, b): number => compare(b, a);
+  return { parts: [merging(({ events }) => partials.greatest(events, order))], form: () => ({ kind: 'row', of: x }) };
+}
+
+function decayed({ x, y, constant }: Arguments, toAnchor: boolean): BoundReducer {
+  const numbers = doubles(x);
+  const make = (present: Present): partials.Mergeable =>
+    partials.decayed(
+      present.numbers(numbers),
+      gatherWords(flat(y), present.events),
+      constant,
+      toAnchor ? present.piece.anchorTimes() : undefined,
+    );
+  return { parts: [merging(make)], form: DOUBLE };
+}
+
+function frequencies(args: Arguments): BoundReducer {
+  const { codes, examples } = ranksOf(args);
+  const fresh = (): Extract<Form, { kind: 'frequencies' }> => ({
+    kind: 'frequencies',
+    of: args.x,
+    entries: new Int32Array(),
+    used: 0,
+  });
+  let form = fresh();
+  const keep = (present: Int32Array, counts: Int32Array): number => {
+    const at = form.used;
+    form.used += 1 + 2 * present.length;
+    if (form.used > form.entries.length) args.reserve(8 * form.used);
+    const entries = (form.entries = withRoom(form.entries, form.used));
+    entries[at] = present.length;
+    present.forEach((code, index) => {
+      entries[at + 1 + 2 * index] = examples[code]!;
+      entries[at + 2 + 2 * index] = counts[code]!;
+    });
+    return at;
+  };
+  return { parts: [keeping(new Frequencies(examples.length, keep), codes)], form: () => (form = fresh()) };
+}
+
+/** How the sweep computes each reducer. `src/plan/sweepable.ts` says for which types. */
+const REDUCERS: Partial<Record<Reducer, (args: Arguments) => BoundReducer>> = {
+  count: (args) => (args.distinct ? distinctCount(args) : { parts: [countEvents], form: INTEGER, counts: true }),
+  approxDistinct: distinctCount,
+  sum: ({ x }) =>
+    x.kind === 'float'
+      ? { parts: [folding(partials.SUM, doubles(x))], form: DOUBLE }
+      : { parts: limbsOf(flat(x)).map((limb) => folding(partials.SUM, limb)), form: INTEGER },
+  min: (args) => extreme(partials.MIN, args),
+  max: (args) => extreme(partials.MAX, args),
+  covariance: ({ x, y }) => {
+    const [a, b] = [doubles(x), doubles(y)];
+    return { parts: [merging((present) => partials.covariance(present.numbers(a), present.numbers(b)))], form: DOUBLE };
+  },
+  moment: ({ x, constant }) => {
+    const numbers = doubles(x);
+    return { parts: [merging((present) => partials.moment(present.numbers(numbers), constant))], form: DOUBLE };
+  },
+  decayedSum: (args) => decayed(args, true),
+  decayedAvg: (args) => decayed(args, false),
+  area: ({ x }) => {
+    const fields = { columns: x.kind === 'struct' ? x.fields : new Map<string, Column>() };
+    const [numbers, times, compare] = [
+      doubles(columnOf(fields, 'value')),
+      flat(columnOf(fields, 'event_time')),
+      comparing(x),
+    ];
+    const make = (present: Present): partials.Mergeable => {
+      const { events } = present;
+      return partials.area(present.numbers(numbers), gatherWords(times, events), (a, b) =>
+        compare(events[a]!, events[b]!),
+      );
+    };
+    return { parts: [merging(make)], form: DOUBLE };
+  },
+  quantile: ({ x, constant }) => ({ parts: [keeping(new Quantile(constant), doubles(x))], form: DOUBLE }),
+  frequencies,
+  mode: (args) => {
+    const { codes, examples } = ranksOf(args);
+    const mode = new Mode(Math.max(1, examples.length));
+    const slide: Slide = (present, windows, into) => {
+      keeping(mode, codes)(present, windows, into);
+      into.values.forEach((code, anchor) => (into.values[anchor] = examples[code] ?? 0));
+    };
+    return { parts: [slide], form: () => ({ kind: 'row', of: args.x }) };
+  },
+  entropy: (args) => {
+    const { codes, count } = codesOf(args);
+    return { parts: [keeping(new Entropy(count), codes)], form: DOUBLE };
+  },
+};
+
+export function bindReducer(reducer: Reducer, args: Arguments): BoundReducer {
+  const bind = REDUCERS[reducer];
+  if (!bind) throw new TypeError(`The sweep has no reducer ${reducer}`);
+  return bind(args);
+}
