@@ -1,8 +1,11 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { engineError } from '../../src/engines/duckdb/engine-error.js';
+import { openSession } from '../../src/engines/duckdb/open-session.js';
 import { inspectSource } from '../../src/sources/inspect.js';
 import type { SourceRequest } from '../../src/spec/source-request.js';
-import { type Files, read, refusal, session, ZONED } from './reading.js';
+import { type Files, folderWith, read, refusal, session, ZONED } from './reading.js';
 
 /** One row, whose `ts` is 2024-05-13 22:30:00.123456. DuckDB cannot write this type. */
 const INT96_FILE =
@@ -126,4 +129,14 @@ describe('URLs', () => {
       /INSTALL httpfs/,
     );
   });
+});
+
+it('says that a database file is too new, and what to do', async () => {
+  const database = path.join(await folderWith({}), 'new.duckdb');
+  await session.execute(`ATTACH '${database}' AS new; DETACH new`);
+  // The storage version follows the checksum and the magic bytes, and is read before the checksum is compared.
+  const bytes = readFileSync(database);
+  bytes.writeBigUInt64LE(200n, 12);
+  writeFileSync(database, bytes);
+  await expect(openSession({ database })).rejects.toThrow(/too new for the one in Windrow \(v\d[^]*COPY/);
 });

@@ -2,10 +2,10 @@ import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { withSession } from '../../src/engines/duckdb/open-session.js';
 import { prepare } from '../../src/run/prepare.js';
-import { type SpecInput, toSql } from '../../src/index.js';
+import { run, type SpecInput, toSql } from '../../src/index.js';
 import { folderWith } from '../engine/folders.js';
 import { EVENTS, parquetFiles, SPEND } from './files.js';
-import { spark } from './spark.js';
+import { expectSameResult, expectSameRows, spark } from './spark.js';
 
 const CSV = 'shop,sold_at,amount\na,2024-03-01 10:00:00,10\na,2024-03-10 02:30:00,5\nb,2024-03-08 10:00:00,7\n';
 
@@ -76,4 +76,13 @@ test.for([true, 'gaps'] as const)('with no schema, `fill: %s` keeps each column 
   expect(rows).toHaveLength(fill === true ? 3 : 2);
   expect(rows).toContainEqual({ shop: 'b', sold_at: null, amount: null, note: null, smvTime: 'M202402' });
   expect(rows).toContainEqual({ shop: 'b', sold_at: '2024-03-08', amount: 7, note: 'x', smvTime: 'M202403' });
+});
+
+test.for([0, 2, 4])('a Delta table at version %i gives the rows that DuckDB reads', async (version) => {
+  const source = { path: path.join(import.meta.dirname, '../sources/exports/delta'), version };
+  const features = { s: 'sum(amount)', hour: 'max(hour(ts))' };
+  const spec = { source, entity: ['city', 'id'], time: 'ts', as_of: '2024-06-01', features };
+  const { sql } = await withSession({}, (session) => prepare(session, spec, { dialect: 'spark' }, 'print'));
+  expectSameRows(await spark.query(sql), (await run(spec)).rows);
+  await expectSameResult(spec);
 });
