@@ -1,6 +1,12 @@
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import * as duckdb from '@duckdb/node-api';
+import {
+  data_chunk_get_vector,
+  get_data_from_pointer,
+  vector_get_data,
+  vector_get_validity,
+} from '@duckdb/node-bindings';
 import * as arrow from 'apache-arrow';
 import { fail } from '../diagnostics/windrow-error.js';
 import { cancelled } from '../engines/duckdb/engine-error.js';
@@ -17,6 +23,15 @@ interface Conversion {
   readonly type: arrow.DataType;
   /** The buffers and children for some values, which may be NULL. */
   readonly layOut: (values: readonly duckdb.DuckDBValue[]) => object;
+  /** The same for a whole column, straight from DuckDB's memory, which is several times as fast. */
+  readonly copy?: (vectors: readonly RawVector[], length: number) => object;
+}
+
+interface RawVector {
+  readonly length: number;
+  readonly isValid: (row: number) => boolean;
+  /** Its values, given the bytes that each takes. */
+  readonly bytes: (width: number) => Uint8Array;
 }
 
 /** The library's writer never waits, so its bytes are taken from it after each batch. */
@@ -36,7 +51,7 @@ export function writeArrow(
   file: string,
   layout: 'file' | 'stream',
 ): Promise<void> {
-  return withPrivateConnection(session, async (connection) => {
+  return withPrivateConnection(async (connection) => {
     const result = await connection.stream(query);
     const conversions = result.columnTypes().map(conversionOf);
     const schema = new arrow.Schema(
@@ -49,9 +64,7 @@ export function writeArrow(
       let written = 0;
       for await (const chunks of batchesOf(result)) {
         const length = chunks.reduce((sum, chunk) => sum + chunk.rowCount, 0);
-        const children = conversions.map((conversion, at) =>
-          dataOf(conversion, ([] as duckdb.DuckDBValue[]).concat(...chunks.map((chunk) => chunk.getColumnValues(at)))),
-        );
+        const children = conversions.map((conversion, at) => columnOf(conversion, chunks, at, length));
         writer.write(
           new arrow.RecordBatch(schema, arrow.makeData({ type: new arrow.Struct(schema.fields), length, children })),
         );
@@ -79,6 +92,57 @@ async function* batchesOf(result: duckdb.DuckDBResult): AsyncGenerator<duckdb.Du
     [chunks, rows] = [[], 0];
   }
   if (rows > 0) yield chunks;
+}
+
+function columnOf(
+  conversion: Conversion,
+  chunks: readonly duckdb.DuckDBDataChunk[],
+  at: number,
+  length: number,
+): arrow.Data {
+  const { type, copy } = conversion;
+  if (!copy)
+    return dataOf(
+      conversion,
+      chunks.flatMap((chunk) => chunk.getColumnValues(at)),
+    );
+  const vectors = chunks.map(({ chunk, rowCount }): RawVector => {
+    const vector = data_chunk_get_vector(chunk, at);
+    const validity: Uint8Array | null = vector_get_validity(vector, Math.ceil(rowCount / 64) * 8);
+    return {
+      length: rowCount,
+      isValid: (row) => !validity || (((validity[row >> 3] ?? 0) >> (row & 7)) & 1) === 1,
+      bytes: (width) => vector_get_data(vector, rowCount * width),
+    };
+  });
+  const nullBitmap = new Uint8Array(Math.ceil(length / 64) * 8);
+  let [next, nullCount] = [0, 0];
+  for (const vector of vectors) {
+    for (let row = 0; row < vector.length; row++, next++) {
+      if (vector.isValid(row)) nullBitmap[next >> 3] = (nullBitmap[next >> 3] ?? 0) | (1 << (next & 7));
+      else nullCount++;
+    }
+  }
+  return arrow.makeData({ type, length, nullCount, nullBitmap, ...copy(vectors, length) });
+}
+
+/** DuckDB keeps a text in 16 bytes: its length, and then up to 12 bytes of it or else a prefix and a pointer. */
+function copyTexts(vectors: readonly RawVector[], length: number): object {
+  const valueOffsets = new Int32Array(length + 1);
+  let [data, end, next] = [new Uint8Array(length * 16), 0, 0];
+  for (const vector of vectors) {
+    const slots = vector.bytes(16);
+    const sizes = new DataView(slots.buffer, slots.byteOffset);
+    for (let row = 0; row < vector.length; row++) {
+      const size = vector.isValid(row) ? sizes.getUint32(row * 16, true) : 0;
+      if (end + size > data.length) data = Buffer.concat([data], 2 * (end + size));
+      if (size > 12)
+        data.set(get_data_from_pointer(slots.buffer as ArrayBuffer, slots.byteOffset + row * 16 + 8, size), end);
+      else for (let at = 0; at < size; at++) data[end + at] = slots[row * 16 + 4 + at] ?? 0;
+      valueOffsets[++next] = end += size;
+    }
+  }
+  return { valueOffsets, data: data.subarray(0, end) };
 }
 
 function dataOf({ type, layOut }: Conversion, values: readonly duckdb.DuckDBValue[]): arrow.Data {
@@ -112,7 +176,19 @@ function fixed<T>(
     });
     return { data };
   };
-  return { type, layOut };
+  const copy: Conversion['copy'] = (vectors, length) => {
+    const width = (type.ArrayType as Int32ArrayConstructor).BYTES_PER_ELEMENT;
+    const data = new Uint8Array(length * width);
+    let start = 0;
+    for (const vector of vectors) {
+      data.set(vector.bytes(width), start * width);
+      // The place of a NULL may hold whatever was in memory.
+      for (let row = 0; row < vector.length; row++, start++)
+        if (!vector.isValid(row)) data.fill(0, start * width, (start + 1) * width);
+    }
+    return { data: data.buffer };
+  };
+  return { type, layOut, copy };
 }
 
 function variable(type: arrow.DataType, bytesOf: (value: duckdb.DuckDBValue) => Uint8Array): Conversion {
@@ -193,6 +269,8 @@ function conversionOf(type: duckdb.DuckDBType): Conversion {
       return fixed(new arrow.TimestampMicrosecond('UTC'), micros);
     case Id.TIMESTAMP_NS:
       return fixed(new arrow.TimestampNanosecond(), ({ nanos }: duckdb.DuckDBTimestampNanosecondsValue) => nanos);
+    case Id.VARCHAR:
+      return { ...variable(new arrow.Utf8(), (value) => Buffer.from(value as string)), copy: copyTexts };
     case Id.BLOB:
       return variable(new arrow.Binary(), (value) => (value as duckdb.DuckDBBlobValue).bytes);
     case Id.STRUCT:

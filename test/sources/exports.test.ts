@@ -61,9 +61,10 @@ describe('Arrow', () => {
     ['arrow', 0],
   ] as const)('is written as .%s with %i rows, and read back', async (format, count) => {
     const query = `
-      SELECT CASE WHEN n % 7 > 0 THEN n END AS id, 'é' || n AS text, CASE WHEN n % 3 > 0 THEN n % 2 = 0 END AS flag,
+      SELECT CASE WHEN n % 7 > 0 THEN n END AS id, nullif(repeat('é', n % 40) || n, 'é1') AS text, CASE WHEN n % 3 > 0 THEN n % 2 = 0 END AS flag,
         CAST(-n / 4 AS DECIMAL(30, 2)) AS price, DATE '2024-01-01' + CAST(n AS INTEGER) AS day, to_timestamp(n) AS ts,
-        make_timestamp_ns(n) AS exact, CASE WHEN n > 0 THEN [{'a': n}, NULL] END AS items, MAP {'k': n} AS counts
+        make_timestamp_ns(n) AS exact, CASE WHEN n % 99 = 1 THEN [{'a': n}, NULL] END AS items,
+        CASE WHEN n % 99 < 2 THEN MAP {'k': n} END AS counts
       FROM range(${count}) AS numbers(n)`;
     const file = path.join(await folderWith({}), `out.${format}`);
     expect((await writeOutput(session, query, { path: file, format })).rowCount).toBe(count);

@@ -134,9 +134,12 @@ describe('URLs', () => {
 it('says that a database file is too new, and what to do', async () => {
   const database = path.join(await folderWith({}), 'new.duckdb');
   await session.execute(`ATTACH '${database}' AS new; DETACH new`);
-  // The storage version follows the checksum and the magic bytes, and is read before the checksum is compared.
+  // The header starts with its checksum, then has the magic bytes and the storage version in one word of eight bytes.
   const bytes = readFileSync(database);
-  bytes.writeBigUInt64LE(200n, 12);
+  const hashOfWord = () => BigInt.asUintN(64, bytes.readBigUInt64LE(8) * 0xbf58476d1ce4e5b9n);
+  const rest = bytes.readBigUInt64LE(0) ^ hashOfWord();
+  bytes.writeUInt32LE(200, 12);
+  bytes.writeBigUInt64LE(rest ^ hashOfWord(), 0);
   writeFileSync(database, bytes);
   await expect(openSession({ database })).rejects.toThrow(/too new for the one in Windrow \(v\d[^]*COPY/);
 });

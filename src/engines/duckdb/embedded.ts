@@ -80,7 +80,7 @@ function unreadableDatabase(database: string, engine: string, cause: unknown): n
   const message = `The database ${database} cannot be opened: ${line}`;
   const hint = /version number/.test(line)
     ? 'An old version of DuckDB wrote it. Export the table to Parquet there.'
-    : /lock/i.test(line)
+    : /\block\b/i.test(line)
       ? 'Close the program that is writing to it, or use a copy.'
       : undefined;
   throw new WindrowError({ code: 'unreadable_source', message, hint }, [], { cause });

@@ -1,20 +1,10 @@
-import { mkdtempSync } from 'node:fs';
-import path from 'node:path';
 import { type DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
-import type { Session } from './session.js';
 
-/**
- * A connection to a database of its own, for work on DuckDB's vectors, which a session's client may not offer.
- * What it holds spills to the session's scratch folder early.
- */
-export async function withPrivateConnection<T>(
-  session: Session,
-  work: (connection: DuckDBConnection) => Promise<T>,
-): Promise<T> {
+/** A small database of its own, for work on DuckDB's vectors, which the caller's connection may not offer. */
+export async function withPrivateConnection<T>(work: (connection: DuckDBConnection) => Promise<T>): Promise<T> {
   const instance = await DuckDBInstance.create(':memory:', {
-    memory_limit: '512MB',
     threads: '2',
-    temp_directory: mkdtempSync(path.join(session.scratchFolder(), 'spill-')),
+    temp_directory: '',
     autoinstall_known_extensions: 'false',
   });
   const connection = await instance.connect();

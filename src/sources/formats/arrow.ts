@@ -22,6 +22,9 @@ import { readParquet } from './parquet.js';
 
 const { DataType, TimeUnit } = arrow;
 const CHUNK_ROWS = 2048;
+/** How much is held in memory before it is written out. */
+const PART_CELLS = 4_000_000;
+const QUICK_PARQUET = 'FORMAT parquet, DICTIONARY_SIZE_LIMIT 1000, WRITE_BLOOM_FILTER false';
 const DAY_MS = 86_400_000n;
 const END_OF_STREAM = /0{8}$/;
 
@@ -46,10 +49,10 @@ export async function readArrow(inspection: Inspection, files: readonly string[]
   const copies: string[] = [];
   const durations = new Set<string>();
   for (const file of files) {
-    const copy = pathForCopy(inspection, file, '.parquet');
     const hint = 'The file may be cut short or still being written. If it is not Arrow, state its `format`.';
-    for (const name of await whileReading(file, () => copyToParquet(inspection, file, copy), hint)) durations.add(name);
-    copies.push(copy);
+    const copied = await whileReading(file, () => copyToParquet(inspection, file), hint);
+    for (const name of copied.durations) durations.add(name);
+    copies.push(...copied.parts);
   }
   const { columns, relation } = await readParquet(inspection, copies);
   if (durations.size === 0) return { columns, relation, converted: true };
@@ -63,8 +66,8 @@ export async function readArrow(inspection: Inspection, files: readonly string[]
   };
 }
 
-/** Gives the names of the columns that hold durations. */
-async function copyToParquet(inspection: Inspection, file: string, copy: string): Promise<string[]> {
+/** Gives the Parquet files, and the names of the columns that hold durations. */
+async function copyToParquet(inspection: Inspection, file: string): Promise<{ parts: string[]; durations: string[] }> {
   const { session, request, warnings } = inspection;
   const handle = await open(file);
   try {
@@ -81,20 +84,32 @@ async function copyToParquet(inspection: Inspection, file: string, copy: string)
       };
       return conversionOf(type, `The column \`${name}\` of ${file}`, onCut);
     });
-    await withPrivateConnection(session, async (connection) => {
+    const parts: string[] = [];
+    await withPrivateConnection(async (connection) => {
       const columns = conversions.map(({ type }, at) => `${quoteName(names[at] ?? '')} ${type.toString()}`);
-      await connection.run(`CREATE TABLE batches (${columns.join(', ')})`);
-      const appender = await connection.createAppender('batches');
+      const startPart = async (): Promise<duckdb.DuckDBAppender> => {
+        await connection.run(`CREATE OR REPLACE TABLE part (${columns.join(', ')})`);
+        return connection.createAppender('part');
+      };
+      const savePart = async (appender: duckdb.DuckDBAppender): Promise<void> => {
+        appender.closeSync();
+        const part = pathForCopy(inspection, file, '.parquet');
+        await connection.run(`COPY part TO ${quoteText(part)} (${QUICK_PARQUET})`);
+        parts.push(part);
+      };
+      let [appender, cells] = [await startPart(), 0];
       for await (const batch of reader) {
         session.signal?.throwIfAborted();
+        if (cells >= PART_CELLS) {
+          await savePart(appender);
+          [appender, cells] = [await startPart(), 0];
+        }
         if (batch.numRows > 0) append(appender, batch, conversions);
+        cells += batch.numRows * batch.numCols;
       }
-      appender.closeSync();
-      await connection.run(
-        `COPY batches TO ${quoteText(copy)} (FORMAT parquet, DICTIONARY_SIZE_LIMIT 1000, WRITE_BLOOM_FILTER false)`,
-      );
+      await savePart(appender);
     });
-    return names.filter((_, at) => DataType.isDuration(fields[at]?.type));
+    return { parts, durations: names.filter((_, at) => DataType.isDuration(fields[at]?.type)) };
   } finally {
     await handle.close();
   }
