@@ -139,6 +139,23 @@ test.each([
   expect(warnings).toEqual([`${missed} rows of 6 found no row in the lookup \`plan\`.`]);
 });
 
+test.each(['DATE', 'TIMESTAMP', 'TIMESTAMPTZ'])(
+  'a version may hold from -infinity or until infinity, as a %s',
+  async (type) => {
+    const sql = `SELECT who, since::${type} AS since, ends::${type} AS ends, n FROM (VALUES ('ann', '-infinity', '2024-05-28', 1),
+    ('ann', '2024-05-28', 'infinity', 2), ('bob', 'infinity', NULL, 3)) AS t(who, since, ends, n)`;
+    const plan = { source: { sql }, keys: 'who', time: 'since', until: 'ends' };
+    const { rows, warnings } = await result({
+      ...ORDERS,
+      timezone: 'Europe/Prague',
+      lookups: { plan },
+      features: { n: 'plan.n' },
+    });
+    expect(rows.map(({ n }) => n)).toEqual([1, 1, 2, 2, null, null]);
+    expect(warnings).toEqual([expect.stringMatching(/^2 rows of 6/)]);
+  },
+);
+
 test('what is looked up by a target is a target', () => {
   const first = { as_of: '2024-05-01', features: { country: { expr: 'first(country)', windows: 'next 7d' } } };
   const { features } = compile({

@@ -1,4 +1,5 @@
 import type { SpecPath } from '../../diagnostics/problem.js';
+import { utcOrInfinite } from '../../expression/clock.js';
 import { parseExpression } from '../../expression/parse.js';
 import { child, type Expr } from '../../expression/tree.js';
 import { findAll } from '../../expression/walk.js';
@@ -42,8 +43,11 @@ function resolveTable(declared: DeclaredLookup, zone: string, context: Context):
   });
   const where = itemsOf(spec.where, [...path, 'where']);
   const input = resolveInput(sourceRows([...path, 'source'], context), [time, until, knownAt], where, zone, context);
-  const timeRef = (setting: Written<TimeSpec>): TimeRef =>
-    resolveTime(setting, input.shape, zone, context, ownerOf(declared));
+  const timeRef = (setting: Written<TimeSpec>): TimeRef => {
+    const found = resolveTime(setting, input.shape, zone, context, ownerOf(declared));
+    // Unlike an event, a version may well start at -infinity.
+    return { ...found, moment: { ...found.moment, utc: utcOrInfinite(found) } };
+  };
   const required = ({ value, path: at }: Written<string>, onKey = false): Expr =>
     stored(
       context.attempt({ path: at, onKey }, () => input.shape.require(value, ownerOf(declared))) ?? { name: value },

@@ -1,5 +1,4 @@
 import { counted } from '../../diagnostics/counted.js';
-import { expr } from '../../expression/build.js';
 import type { Expr } from '../../expression/tree.js';
 import { readBy } from '../../resolve/lookups/additions.js';
 import type { Addition, Input, Match, NamedValue, Step } from '../../resolve/model.js';
@@ -8,7 +7,7 @@ import type { StepSql } from '../../sql/anchors/anchor.js';
 import { splitConditions } from '../../sql/inputs.js';
 import { matchRows } from '../../sql/lookups/add-columns.js';
 import { coverageOf } from '../../sql/lookups/coverage.js';
-import type { Select, Table } from '../../sql/query.js';
+import { type Select, subquery, type Table } from '../../sql/query.js';
 import type { AuditContext } from './context.js';
 
 /** How many rows of each input find no row of a lookup, before any `where` that reads one drops them. */
@@ -44,29 +43,27 @@ async function countMisses(
   });
   const joined = (sql: StepSql, rows: Table): Select => {
     const { from, joins, found } = matchRows(sql.inputs, rows, match);
-    return { items: [count(sql, 'missed', expr`NOT ${found}`), count(sql, 'total')], from, joins };
+    return { items: [count(sql, 'found', found), count(sql, 'total')], from, joins };
   };
   const first = await firstRow((sql) => {
     const coverage = coverageOf(sql.inputs, rowsOf(sql), match);
     if (!coverage) return joined(sql, rowsOf(sql));
-    const { from, joins, missed, unsure } = coverage;
+    const { from, joins, started, unsure } = coverage;
+    const total = { name: 'total', value: subquery(count(sql, 'total').value, from) };
     return {
-      items: [count(sql, 'missed', missed), count(sql, 'total'), ...(unsure ? [count(sql, 'unsure', unsure)] : [])],
+      items: [count(sql, 'found', started), total, ...(unsure ? [count(sql, 'unsure', unsure)] : [])],
       from,
       joins,
     };
   });
-  const rest =
-    Number(first?.unsure) > 0
-      ? await firstRow((sql) => {
-          const { from, joins, unsure } = coverageOf(sql.inputs, rowsOf(sql), match) ?? {};
-          return joined(
-            sql,
-            sql.builder.add('unsure', { items: [{ star: true, table: from }], from, joins, where: unsure }),
-          );
-        })
-      : undefined;
-  return { missed: Number(first?.missed) + Number(rest?.missed ?? 0), total: Number(first?.total) };
+  const total = Number(first?.total);
+  const missed = total - Number(first?.found);
+  if (!Number(first?.unsure)) return { missed, total };
+  const rest = await firstRow((sql) => {
+    const { from, joins, unsure } = coverageOf(sql.inputs, rowsOf(sql), match) ?? {};
+    return joined(sql, sql.builder.add('unsure', { items: [{ star: true, table: from }], from, joins, where: unsure }));
+  });
+  return { missed: missed + Number(rest?.total) - Number(rest?.found), total };
 }
 
 function nounFor(input: Input, step: Step): string {

@@ -7,25 +7,36 @@ import { type LookupSql, named } from './add-columns.js';
 import { equal } from './join-lookup.js';
 import { eligibleFrom } from './lookup-table.js';
 
+/** The rows whose key is in a lookup. */
 export interface Coverage extends From {
   readonly from: string;
-  /** The row comes before its key's first version, or its key has none. */
-  readonly missed: Expr;
+  /** The row is not before its key's first version. */
+  readonly started?: Expr;
   /** The row comes after a version that ended with no successor, so only an as-of join can tell. */
   readonly unsure?: Expr;
 }
 
 /**
- * Tells which rows find a version with a hash join, at a fraction of the cost of finding it. Undefined where a version
- * can end before the next one matches in ways that this does not follow.
+ * Tells which rows find a match with an inner join on the keys alone, at a fraction of the cost of finding it.
+ * Undefined where a version can end before the next one matches in ways that this does not follow.
  */
 export function coverageOf(sql: LookupSql, rows: Table, match: Match): Coverage | undefined {
   const { builder } = sql;
   const { versions, name } = match.lookup;
-  if (!versions || !match.at || versions.maxAge || (versions.until && (versions.strict || versions.knownAt)))
-    return undefined;
-  const { time, until, knownAt, strict } = versions;
+  const asking = named(sql, rows);
   const keys = match.keys.map((key) => builder.item(`covered_${key.name}`, key.own));
+  const keysIn = (table: string): Expr[] => keys.map((key) => column(key.name, table));
+  const wanted = match.keys.map((key) => qualify(key.wanted, asking));
+  const within = (table: string): Coverage => ({
+    from: asking,
+    joins: [{ type: 'inner', table, on: equal(wanted, keysIn(table)) }],
+  });
+  if (!versions || !match.at) {
+    const items = keys.length > 0 ? keys : [builder.item('covered', TRUE)];
+    return within(builder.add(`${name}_keys`, { distinct: true, items, from: sql.rowsOf(match) }));
+  }
+  if (versions.maxAge || (versions.until && (versions.strict || versions.knownAt))) return undefined;
+  const { time, until, knownAt, strict } = versions;
   const start = builder.item('covered_from', eligibleFrom(time.moment.utc, knownAt?.moment.utc, strict));
   const end = until && builder.item('covered_until', until.moment.utc);
   const spans = builder.add(`${name}_spans`, {
@@ -33,7 +44,6 @@ export function coverageOf(sql: LookupSql, rows: Table, match: Match): Coverage 
     from: sql.rowsOf(match),
     where: allOf(notNull(time.moment.utc), knownAt && notNull(knownAt.moment.utc)),
   });
-  const keysIn = (table: string): Expr[] => keys.map((key) => column(key.name, table));
   const next = end && builder.add(`${name}_successors`, { items: [ALL_COLUMNS], from: spans });
   const [from, to, successor] = [column(start.name, spans), end && column(end.name, spans), column(start.name, next)];
   const lapse = to && builder.item('first_lapse', call('min', when(expr`${successor} IS NULL`, to)));
@@ -53,14 +63,7 @@ export function coverageOf(sql: LookupSql, rows: Table, match: Match): Coverage 
         : [],
     groupBy: valuesOf(groups),
   });
-  const asking = named(sql, rows);
   const at = qualify(match.at, asking);
-  const wanted = match.keys.map((key) => qualify(key.wanted, asking));
-  const started = expr`coalesce(${at} >= ${column(start.name, covered)}, false)`;
-  return {
-    from: asking,
-    joins: [{ type: 'left', table: covered, on: equal(wanted, keysIn(covered)) ?? TRUE }],
-    missed: expr`NOT ${started}`,
-    unsure: lapse && expr`${started} AND ${at} >= ${column(lapse.name, covered)}`,
-  };
+  const started = expr`${at} >= ${column(start.name, covered)}`;
+  return { ...within(covered), started, unsure: lapse && expr`${started} AND ${at} >= ${column(lapse.name, covered)}` };
 }
