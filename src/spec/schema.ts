@@ -49,6 +49,7 @@ const featuresSchema = z
   .describe('The output columns: each name with its expression, or with `{expr, …}`.');
 
 const featureSetSchema = settingsSchema.extend({
+  name: z.string().min(1).optional().describe('Names the set, so that live features can be given its events.'),
   source: sourceSchema.optional().describe("The set's own events. Default: the step's input."),
   keys: z
     .record(z.string(), expression)
