@@ -73,7 +73,9 @@ export function listingRule(step: StepOf<'aggregate'>, own: EventSet): ListingRu
     }
     case 'panel': {
       const deciding = [spanOf(periodWindow(anchor.period), 'boundary')];
-      return anchor.entityRange ? undefined : { deciding, fill: anchor.fill === 'gaps' || anchor.fill };
+      // These need events from outside the panel's range.
+      const looksOutside = anchor.entityRange ?? (anchor.fill === 'since_first' && anchor.from);
+      return looksOutside ? undefined : { deciding, fill: anchor.fill === 'gaps' || anchor.fill };
     }
   }
 }

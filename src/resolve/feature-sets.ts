@@ -19,7 +19,8 @@ import { stored } from './shape.js';
 /** Finds, for a set's entity, the columns of the anchors' rows that it joins to. */
 export type KeyRule = (entity: readonly Key[], settings: Settings) => AnchorKey[];
 
-export const SEVERAL_ENTITIES =
+const SHARED_ENTITY = 'Under `as_of`, `sliding` and `panel`, feature sets share the entity.';
+const SEVERAL_ENTITIES =
   'For a parent of the entity, give the set `keys`. For unrelated ones, use `labels` or `as_of: each_row`.';
 
 export interface SetDraft {
@@ -45,7 +46,7 @@ export function resolveSets(
   keys: KeyRule,
   context: Context,
 ): SourcedGroup[] {
-  const known: EventSet[] = [];
+  const known = own.events ? [own.events] : [];
   const eventsOf = (input: Input, settings: Settings, parentKeys?: KeyRule): EventSet => {
     const unmatched = resolveEvents(
       input,
@@ -59,7 +60,7 @@ export function resolveSets(
     if (!same) known.push(events);
     return same ?? events;
   };
-  const needsOwn = sets.length === 0 || Object.keys(own.features).length > 0;
+  const needsOwn = !own.events && (sets.length === 0 || Object.keys(own.features).length > 0);
   const first = needsOwn ? { ...own, events: eventsOf(own.input, own.settings) } : own;
   const others = sets.map(({ spec, path, settings }): SourcedGroup => {
     const times = [settings.time, settings.known_at];
@@ -78,6 +79,29 @@ export function resolveSets(
     };
   });
   return [first, ...others];
+}
+
+/** The sets of an `as_of`, `sliding` or `panel` step, which have its entity unless they have `keys`. */
+export function resolveSharedSets(
+  own: SourcedGroup & { readonly events: EventSet },
+  sets: readonly SetDraft[],
+  anchorPath: SpecPath,
+  rows: Site,
+  context: Context,
+): { groups: SourcedGroup[]; eventSets: EventSet[] } {
+  const groups = resolveSets(own, sets, anchorPath, rows, keysByPosition(own.events, context), context);
+  for (const [index, set] of sets.entries()) {
+    const entity = groups[index + 1]?.events?.entity ?? [];
+    const shared = entity.every((key) => own.events.entity.some(({ value }) => exprKey(value) === exprKey(key.value)));
+    if (shared || set.spec.source || set.spec.keys) continue;
+    context.report({
+      code: 'invalid_value',
+      message: SHARED_ENTITY,
+      hint: SEVERAL_ENTITIES,
+      place: { path: [...set.path, 'entity'] },
+    });
+  }
+  return { groups, eventSets: [...new Set(groups.flatMap(({ events }) => events ?? []))] };
 }
 
 /** A parent that is one of the step's groups needs no grouping by it. */
@@ -186,8 +210,8 @@ function pathOf(key: Key, { entity }: Settings): SpecPath {
   return key.nested?.place?.path ?? namesIn(entity).find(({ value }) => value === key.name)?.path ?? [];
 }
 
-/** Under `as_of` every set has the step's entity, though its own source may name the columns otherwise. */
-export function keysByPosition(shared: EventSet, context: Context): KeyRule {
+/** Every set has the step's entity, though its own source may name the columns otherwise. */
+function keysByPosition(shared: EventSet, context: Context): KeyRule {
   return (own, settings) => {
     const names = shared.entity.map(({ name }) => name.toLowerCase());
     const reordered = own.every(({ name }) => names.includes(name.toLowerCase()));
@@ -195,7 +219,7 @@ export function keysByPosition(shared: EventSet, context: Context): KeyRule {
       const hint = `Give it the same number of entity columns. ${SEVERAL_ENTITIES}`;
       context.report({
         code: 'invalid_value',
-        message: 'Under `as_of`, feature sets share the entity.',
+        message: SHARED_ENTITY,
         hint,
         place: { path: settings.entity.path },
       });

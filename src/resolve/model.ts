@@ -217,7 +217,7 @@ export interface PanelAnchor {
   /** Times inside the first and the last period. */
   readonly from?: WrittenTime;
   readonly to?: WrittenTime;
-  readonly fill: boolean | 'gaps';
+  readonly fill: boolean | 'gaps' | 'since_first';
   /** For a part of a longer panel with `fill`: the range whose entities it fills. */
   readonly entityRange?: Pick<PanelAnchor, 'from' | 'to'>;
 }

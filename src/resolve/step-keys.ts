@@ -43,10 +43,10 @@ export function checkStepKeys(spec: StepSpec, path: SpecPath, context: Context):
       'Add the columns to `entity`, `regroup` or `partition_by` instead.',
     );
   }
-  if (listOf(spec.feature_sets).length > 0 && (spec.rows || (kind !== 'as_of' && kind !== 'labels'))) {
+  if (listOf(spec.feature_sets).length > 0 && (spec.rows || !kind || kind === 'frame' || kind === 'regroup')) {
     report(
       'feature_sets',
-      '`feature_sets` go with `as_of` or `labels`, and not with `rows: true`.',
+      '`feature_sets` go with `as_of`, `labels`, `sliding` or `panel`, and not with `rows: true`.',
       'Use one of those, or move the features under `features`.',
     );
   }

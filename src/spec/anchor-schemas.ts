@@ -46,9 +46,11 @@ export const panelSchema = z.strictObject({
   from: textOrNumber.optional().describe('The first period, as a date in it, its label or its code.'),
   to: textOrNumber.optional().describe('The last period, included.'),
   fill: z
-    .union([z.boolean(), z.literal('gaps')])
+    .union([z.boolean(), z.enum(['gaps', 'since_first'])])
     .optional()
-    .describe('Whether periods without events get a row. Default: true.'),
+    .describe(
+      "Whether periods without events get a row. `since_first` starts at each entity's first event. Default: true.",
+    ),
   column: text.optional().describe('The name of the output column. Default: `smvTime`.'),
 });
 

@@ -43,11 +43,15 @@ export function evaluatePanel(step: Step, panel: Panel): Expected {
     if (periods.every((period) => eventsIn(period, events).length === 0)) return [];
     return periods.flatMap((period): Row[] => {
       const { smvTime } = period;
+      if (fill === 'since_first' && events.every(({ instant }) => instant >= period.instant)) return [];
       const inside = eventsIn(period, events);
       if (step.spec.features) {
         return fill || inside.length > 0 ? [{ ...keyed, smvTime, ...step.featuresAt(keyed, period) }] : [];
       }
-      const fillers = fill === true || (fill === 'gaps' && inside.length === 0) ? [project(keyed, inputColumns)] : [];
+      const fillers =
+        fill === true || fill === 'since_first' || (fill === 'gaps' && inside.length === 0)
+          ? [project(keyed, inputColumns)]
+          : [];
       return [...inside.map(({ row }) => row), ...fillers].map((row) => ({ ...row, smvTime }));
     });
   });

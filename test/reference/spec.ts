@@ -72,7 +72,7 @@ export interface Panel {
   week_start?: string;
   from?: string;
   to?: string;
-  fill?: boolean | 'gaps';
+  fill?: boolean | 'gaps' | 'since_first';
 }
 
 export interface Spec extends FeatureSet {

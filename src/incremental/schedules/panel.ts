@@ -8,7 +8,16 @@ import { zoneOffset } from '../../time/zone.js';
 import { type Days, firstDayOfCell, holds, midnightOf } from '../days.js';
 import type { Backfill } from '../context.js';
 import { reachOf, spansSeenBy } from '../reach.js';
-import { countFrom, dateAt, type FixedTime, type Partition, pinned, type Schedule, type SetSums } from './schedule.js';
+import {
+  countFrom,
+  dateAt,
+  digestsOfSets,
+  type FixedTime,
+  type Partition,
+  pinned,
+  type Schedule,
+  type SetSums,
+} from './schedule.js';
 
 /** `stored` are the days that have rows in the folder. */
 export function panelSchedule(
@@ -34,13 +43,24 @@ export function panelSchedule(
     if (!anchor.fill || active.length === 0) return active;
     return countFrom(first ?? active[0] ?? 0, last ?? active.at(-1) ?? 0, backfill.model.limits);
   };
-  const partitionsOf = (own: SetSums): Partition[] => {
+  /** What decides which entities a period lists, beyond its own events. */
+  const entitiesOf = ({ events, arrivals }: SetSums, end: number): unknown => {
+    if (anchor.fill !== 'since_first') return arrivals.digest(range);
+    if (!from) return arrivals.digest({ first: -Infinity, last: end - 1 });
+    return [arrivals.digest(range), events.digest({ first: -Infinity, last: range.first - 1 })];
+  };
+  const partitionsOf = (own: SetSums, others: readonly SetSums[]): Partition[] => {
     const spans = spansSeenBy(step, own.set, [spanOf(periodWindow(anchor.period), 'boundary')]);
     return periodsOf(own).map((period) => {
-      const reach = reachOf(spans, [midnightOf(firstDayOfCell(grid, period + 1))], step.zone, own.set);
+      const end = firstDayOfCell(grid, period + 1);
+      const reach = reachOf(spans, [midnightOf(end)], step.zone, own.set);
       return {
         day: firstDayOfCell(grid, period),
-        dependencies: [own.events.digest(reach), own.arrivals.digest(range)],
+        dependencies: [
+          own.events.digest(reach),
+          entitiesOf(own, end),
+          ...digestsOfSets(step, others, [midnightOf(end)]),
+        ],
       };
     });
   };
@@ -48,7 +68,7 @@ export function panelSchedule(
     anchor,
     leftOut: outside === undefined ? undefined : formatDate(outside),
     listing: anchor.fill ? { from: from && range.first, known: false, timed: false } : undefined,
-    partitions: (sums) => sums.flatMap(partitionsOf),
+    partitions: ([own, ...others]) => (own ? partitionsOf(own, others) : []),
     narrowed: (days) => ({
       ...anchor,
       from: dateAt(days.first),

@@ -3,6 +3,8 @@ import { overLimit } from '../../resolve/context.js';
 import type { EventSet, Limits, SharedAnchor } from '../../resolve/model.js';
 import type { WrittenTime } from '../../time/written-time.js';
 import { type Days, midnightOf } from '../days.js';
+import type { SharedStep } from '../layout.js';
+import { reachOf, spansSeenBy } from '../reach.js';
 import type { DaySums } from '../tallies/day-sums.js';
 import type { EntityListing } from '../tallies/queries.js';
 
@@ -32,6 +34,11 @@ export interface Schedule {
   partitions(sums: readonly SetSums[]): Partition[];
   /** An anchor that gives the rows of a full run on these days. It may give some others too. */
   narrowed(days: Days, sums: readonly SetSums[]): SharedAnchor;
+}
+
+/** For feature sets that only add columns: a digest of the events that their windows hold at some anchors. */
+export function digestsOfSets(step: SharedStep, sums: readonly SetSums[], anchors: readonly bigint[]): unknown[] {
+  return sums.map(({ set, events }) => events.digest(reachOf(spansSeenBy(step, set, []), anchors, step.zone, set)));
 }
 
 /** A time that does not depend on the clock. */

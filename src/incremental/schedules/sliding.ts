@@ -7,7 +7,16 @@ import { UTC } from '../../time/zone.js';
 import { type Days, holds, midnightOf } from '../days.js';
 import type { Backfill } from '../context.js';
 import { reachOf, spansSeenBy } from '../reach.js';
-import { countFrom, dateAt, type FixedTime, type Partition, pinned, type Schedule, type SetSums } from './schedule.js';
+import {
+  countFrom,
+  dateAt,
+  digestsOfSets,
+  type FixedTime,
+  type Partition,
+  pinned,
+  type Schedule,
+  type SetSums,
+} from './schedule.js';
 
 /** `stored` are the days that have rows in the folder. */
 export function slidingSchedule(
@@ -49,7 +58,7 @@ export function slidingSchedule(
       return days;
     });
   };
-  const partitionsOf = (own: SetSums): Partition[] => {
+  const partitionsOf = (own: SetSums, others: readonly SetSums[]): Partition[] => {
     const { set, events } = own;
     const spans = spansSeenBy(step, set, deciding);
     return candidates(own).flatMap((day) => {
@@ -59,18 +68,28 @@ export function slidingSchedule(
         return [];
       const bounds = [from, to].map((bound) => cuts(bound, day) && bound);
       const lastEvents = day >= openFrom(own) && events.digest({ first: openFrom(own), last: Infinity });
-      return [{ day, dependencies: [events.digest(reachOf(spans, ends, step.zone, set)), bounds, lastEvents] }];
+      return [
+        {
+          day,
+          dependencies: [
+            events.digest(reachOf(spans, ends, step.zone, set)),
+            bounds,
+            lastEvents,
+            ...digestsOfSets(step, others, ends),
+          ],
+        },
+      ];
     });
   };
   const outside = stored.find((day) => !holds(range, day));
   return {
     anchor,
     leftOut: outside === undefined ? undefined : formatDate(outside),
-    partitions: (sums) => sums.flatMap(partitionsOf),
-    narrowed: ({ first, last }, sums) => ({
+    partitions: ([own, ...others]) => (own ? partitionsOf(own, others) : []),
+    narrowed: ({ first, last }, [own]) => ({
       ...anchor,
       from: isNear(from, first) ? from : dateAt(first - margin),
-      to: isNear(to, last) || sums.some((own) => last + margin >= openFrom(own)) ? to : dateAt(last + margin),
+      to: isNear(to, last) || (own && last + margin >= openFrom(own)) ? to : dateAt(last + margin),
     }),
   };
 }

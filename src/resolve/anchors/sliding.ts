@@ -47,6 +47,18 @@ export function resolveSliding(
   };
 }
 
+/** Reports the windows of feature sets that do not fit the step's `every`. */
+export function checkFitOf(
+  windows: readonly Written<Window>[],
+  spec: SlidingSpec,
+  path: SpecPath,
+  context: Context,
+): void {
+  const every = context.attempt({ path: [...path, 'every'] }, () => readEvery(String(spec.every ?? '1d')));
+  if (every)
+    for (const { value, path: at } of new Set(windows)) context.attempt({ path: at }, () => checkFit(value, every));
+}
+
 function readEvery(text: string): Duration {
   const every = parseDuration(text);
   if (every.months > 0) {

@@ -1,19 +1,19 @@
-import type { SpecPath } from '../../diagnostics/problem.js';
 import { DATE, type DataType, TIMESTAMP, VARCHAR } from '../../expression/data-type.js';
 import type { PanelSpec, SlidingSpec } from '../../spec/schema.js';
 import { ALL_TIME } from '../../time/window.js';
-import { placeSpan, type SourcedGroup } from '../aggregation.js';
+import { placeSpan } from '../aggregation.js';
 import { periodWindow, resolvePanel } from '../anchors/panel.js';
-import { resolveSliding } from '../anchors/sliding.js';
-import type { Context } from '../context.js';
+import { checkFitOf, resolveSliding } from '../anchors/sliding.js';
 import { resolveEvents } from '../events.js';
-import { expandFeatures } from '../expand.js';
+import { expandFeatures, type WindowRule } from '../expand.js';
+import { resolveSharedSets } from '../feature-sets.js';
 import { anchoredSite } from '../lookups/output-site.js';
 import type { EventSet, SharedAnchor } from '../model.js';
 import { groupedColumns, repeated } from './leading.js';
 import { soleWindow, type StepOutline, type StepSetup } from './outline.js';
 
-export function sliding(spec: SlidingSpec, { own, path, context }: StepSetup): StepOutline {
+export function sliding(spec: SlidingSpec, setup: StepSetup): StepOutline {
+  const { own, path, context } = setup;
   const at = [...path, 'sliding'];
   const { settings } = own;
   const events = resolveEvents(own.input, settings, at, context);
@@ -25,7 +25,7 @@ export function sliding(spec: SlidingSpec, { own, path, context }: StepSetup): S
       : settings.windows?.length
         ? settings.windows
         : [{ value: ALL_TIME, path: at }];
-  if (hasNoFeatures(own) && windows[1]) {
+  if (hasNoFeatures(setup) && windows[1]) {
     const hint = 'Keep one window, or add `features` to aggregate over several.';
     context.report({
       code: 'ambiguous_window',
@@ -42,37 +42,57 @@ export function sliding(spec: SlidingSpec, { own, path, context }: StepSetup): S
     (span) => placeSpan(span, events, settings, context),
     context,
   );
-  return onGrid(anchor, anchor.dates ? DATE : TIMESTAMP, { ...own, events }, drafts, at, context);
+  const outline = onGrid(anchor, anchor.dates ? DATE : TIMESTAMP, events, drafts, soleWindow(at), setup);
+  checkFitOf(
+    outline.drafts.slice(drafts.length).flatMap(({ window }) => window ?? []),
+    spec,
+    at,
+    context,
+  );
+  return outline;
 }
 
-export function panel(spec: PanelSpec, { own, path, context }: StepSetup): StepOutline {
+export function panel(spec: PanelSpec, setup: StepSetup): StepOutline {
+  const { own, path, context } = setup;
   const at = [...path, 'panel'];
   const events = resolveEvents(own.input, own.settings, at, context);
   const anchor = resolvePanel(spec, at, context);
-  const drafts = expandFeatures([{ ...own, events }], soleWindow(at, periodWindow(anchor.period)), context);
-  return onGrid(anchor, VARCHAR, { ...own, events }, drafts, at, context);
+  const rule = soleWindow(at, periodWindow(anchor.period));
+  return onGrid(anchor, VARCHAR, events, expandFeatures([{ ...own, events }], rule, context), rule, setup);
 }
 
+/** The step's own events decide the rows. Its feature sets only add columns. */
 function onGrid(
   anchor: SharedAnchor,
   type: DataType,
-  own: SourcedGroup & { events: EventSet },
+  events: EventSet,
   drafts: StepOutline['drafts'],
-  at: SpecPath,
-  context: Context,
+  rule: WindowRule,
+  setup: StepSetup,
 ): StepOutline {
-  const { events } = own;
-  if (hasNoFeatures(own)) return { ...repeated(anchor, type, events, at, context), drafts };
+  const { own, sets, path, context } = setup;
+  const at = [...path, anchor.kind];
+  if (hasNoFeatures(setup)) return { ...repeated(anchor, type, events, at, context), drafts };
+  for (const set of sets.filter(({ settings }) => settings.zone !== events.zone)) {
+    context.report({
+      code: 'invalid_value',
+      message: `Under \`${anchor.kind}\`, feature sets share the step's calendar, and so its \`timezone\`.`,
+      hint: 'Remove it, and give the times of this source their zone in a `{sql: …}` source.',
+      place: { path: [...set.path, 'timezone'] },
+    });
+  }
   const leading = groupedColumns(anchor, type, events, at, context);
+  const site = anchoredSite(anchor, events, leading);
+  const { groups, eventSets } = resolveSharedSets({ ...own, events }, sets, at, site, context);
   return {
-    body: { kind: 'aggregate', anchor, sets: [events] },
+    body: { kind: 'aggregate', anchor, sets: eventSets },
     leading,
-    site: anchoredSite(anchor, events, leading),
+    site,
     mode: { kind: 'window', boundary: true },
-    drafts,
+    drafts: sets.length > 0 ? expandFeatures(groups, rule, context) : drafts,
   };
 }
 
-function hasNoFeatures({ features }: SourcedGroup): boolean {
-  return Object.keys(features).length === 0;
+function hasNoFeatures({ own, sets }: StepSetup): boolean {
+  return Object.keys(own.features).length === 0 && sets.length === 0;
 }

@@ -1,4 +1,4 @@
-import { call, expr, intrinsic, plus } from '../../expression/build.js';
+import { allOf, call, expr, intrinsic, plus } from '../../expression/build.js';
 import { cellOf, cellStart } from '../../expression/clock.js';
 import type { Expr } from '../../expression/tree.js';
 import { codeOfStart } from '../../functions/scalars/periods.js';
@@ -50,11 +50,16 @@ export function panelAnchor(
 
   const rows = (summary: EventTable | undefined): AnchorRows => {
     const listed = panelBoundaries({ ...anchor, ...anchor.entityRange }, zone);
-    const history = scanRange(decidedBy, gridTiming(grid, listed, zone), zone);
-    const events = (!anchor.entityRange && summary) || scanEvents(builder, inputs, own, 'history', [], history);
+    // An entity's first event may come before the range.
+    const since = anchor.fill === 'since_first';
+    const scanned = since ? { last: listed.last } : listed;
+    const history = scanRange(decidedBy, gridTiming(grid, scanned, zone), zone);
+    const events =
+      (!anchor.entityRange && scanned.first === listed.first && summary) ||
+      scanEvents(builder, inputs, own, 'history', [], history);
     const keys = events.keys.map((name) => kept(name));
     const end = plus(cellIn(events, grid, zone), 1);
-    const inRange = { from: events.table, where: withinBoundaries(end, listed) };
+    const inRange = { from: events.table, where: withinBoundaries(end, scanned) };
     if (!anchor.fill)
       return rowsFrom(
         builder.add('anchors', {
@@ -88,12 +93,15 @@ export function panelAnchor(
     const code = builder.item('period', periodCode(anchor, key).value);
     const periods = builder.add('periods', { items: [builder.item('anchor', key), code], from: series });
     const table = builder.add('anchors', {
-      comment: 'One row for each entity and period.',
+      comment: `One row for each entity and period${since ? ', from that of its first event' : ''}.`,
       items: [...keys, builder.item('anchor', key), kept(code.name)],
       from: entities,
       joins: [{ type: 'cross', table: periods }],
       // With no keys there is one group even if there are no events.
-      where: keys.length === 0 ? expr`${first} IS NOT NULL` : undefined,
+      where: allOf(
+        keys.length === 0 ? expr`${first} IS NOT NULL` : undefined,
+        ...(since ? [expr`${key} >= ${first}`, withinBoundaries(last, { first: listed.first })] : []),
+      ),
     });
     return rowsFrom(table, events.keys, { name: anchor.column, value: builder.column('period') });
   };

@@ -26,6 +26,7 @@ export function runJobs(
 ): JobResults {
   let rows: AnchorRows | undefined;
   const listRows = (summary?: EventTable): AnchorRows => (rows ??= anchor.rows(summary));
+  const decidesRows = ({ events }: Job): boolean => events === model.body.sets[0];
   const sqlOf = (job: Job): JobSql => {
     const { events } = job;
     return {
@@ -36,17 +37,17 @@ export function runJobs(
       zone: events.zone,
       timing: timingFor(events, anchor.timing, step.zone),
       everyEvent: isEveryEvent(model.body.anchor, events),
-      decidedBy: anchor.decidedBy ?? [],
+      decidedBy: (decidesRows(job) && anchor.decidedBy) || [],
       extent: anchorExtent(model.body.anchor),
-      trailing: anchor.trailing,
-      rows: listRows,
+      trailing: decidesRows(job) ? anchor.trailing : undefined,
+      rows: (summary?: EventTable) => listRows(decidesRows(job) ? summary : undefined),
     };
   };
   const swept = new Map<number, Expr>();
   const done = [];
   // Sweeps add to the rows, so they come first. Then a grid's cells can list the anchors, if nothing else has.
   const turn = (job: Job): number =>
-    [job === listing?.job, job.strategy === 'sweep', job.strategy === 'grid', true].indexOf(true);
+    [job === listing?.job, job.strategy === 'sweep', job.strategy === 'grid' && decidesRows(job), true].indexOf(true);
   for (const job of jobs.toSorted((a, b) => turn(a) - turn(b))) {
     if (job.strategy !== 'sweep') {
       done.push({ ...STRATEGIES[job.strategy](sqlOf(job)), job });

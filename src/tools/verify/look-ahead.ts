@@ -39,7 +39,10 @@ export class LookAhead {
       const anchor = 'anchor' in body ? body.anchor : undefined;
       if (anchor?.kind === 'asOf' && anchor.entities === 'all')
         return '`entities: all` lists entities before their first event';
-      if (anchor?.kind === 'panel' && anchor.fill) return 'a filled panel lists entities before their first event';
+      if (anchor?.kind === 'panel' && anchor.fill === 'since_first' && anchor.from)
+        return 'a panel with `from` lists only the entities that have an event in its range';
+      if (anchor?.kind === 'panel' && anchor.fill && anchor.fill !== 'since_first')
+        return 'a filled panel lists entities before their first event';
       if (anchor?.kind === 'panel' && eventSetsOf(step).some(({ knownAt }) => knownAt))
         return 'a panel lists periods whose events became known later';
       if (anchor?.kind === 'sliding' && anchor.longest.some(({ span }) => !span.knownBy))

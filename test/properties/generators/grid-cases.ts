@@ -5,7 +5,7 @@ import type { Case, Panel, PeriodUnit, Spec } from '../../reference/spec.js';
 import { Time, timeText, type TimeType } from '../../reference/values.js';
 import type { Anchor } from '../../reference/windows.js';
 import { drawEvents, edgeInstants } from './events.js';
-import { drawFeature, drawSpec, windowsIn } from './features.js';
+import { drawFeature, drawFeatureSet, drawSpec, windowsIn } from './features.js';
 import { FAMILIES } from './calls.js';
 import type { Scene } from './scene.js';
 
@@ -67,21 +67,37 @@ function drawLimits({ dice, pivot }: Scene, step: number): { from?: string; to?:
   };
 }
 
-function withEvents(scene: Scene, spec: Spec, timeType: TimeType, grid: Anchor[]): Case {
+function withEvents(scene: Scene, spec: Spec, timeType: TimeType, grid: Anchor[], family: string[]): Case {
   const edges = edgeInstants(scene, scene.dice.some(grid, 5), windowsIn(spec));
-  return { spec, typed: scene.typed, tables: { events: drawEvents(scene, edges, timeType, 900) } };
+  const { dice, typed } = scene;
+  const events = drawEvents(scene, edges, timeType, 900);
+  if (!spec.features || dice.chance(0.7)) return { spec, typed, tables: { events } };
+  const otherType = scene.timeType();
+  const sets = dice.several(1, 2, (index) => ({
+    ...dice.sometimes(0.7, { source: { table: 'others' }, time: scene.timeColumn('ts', otherType) }),
+    ...drawFeatureSet(scene, family, `set${index}_f`),
+  }));
+  const others = drawEvents(scene, edgeInstants(scene, dice.some(grid, 5), sets.flatMap(windowsIn)), otherType, 900);
+  return { spec: { ...spec, feature_sets: sets }, typed, tables: { events, others } };
 }
 
 function slidingOf(scene: Scene, finish: (spec: Spec) => Spec): Case {
   const { dice, zone } = scene;
   const [every, ...choices] = dice.pick(SLIDES);
   const [slide, timeType] = [nominal(parseLength(every)), scene.timeType()];
+  const family = drawWindowFamily(scene, choices);
   const spec = {
-    ...drawSpec(scene, timeType, drawWindowFamily(scene, choices)),
+    ...drawSpec(scene, timeType, family),
     sliding: { every, ...drawLimits(scene, slide) },
   };
   const pivot = zone.instantOf(scene.pivot);
-  return withEvents(scene, finish(spec), timeType, boundariesAround(every, pivot - 3 * slide, pivot + 5 * slide, zone));
+  return withEvents(
+    scene,
+    finish(spec),
+    timeType,
+    boundariesAround(every, pivot - 3 * slide, pivot + 5 * slide, zone),
+    family,
+  );
 }
 
 function panelOf(scene: Scene, fill: Panel['fill'], finish: (spec: Spec) => Spec): Case {
@@ -94,8 +110,15 @@ function panelOf(scene: Scene, fill: Panel['fill'], finish: (spec: Spec) => Spec
     ...drawLimits(scene, length),
     ...dice.sometimes(0.7, { fill }),
   };
-  const spec = { ...drawSpec(scene, timeType, drawWindowFamily(scene, PANEL_WINDOWS[unit])), panel };
-  return withEvents(scene, finish(spec), timeType, periodsBetween(panel, pivot - 3 * length, pivot + 3 * length, zone));
+  const family = drawWindowFamily(scene, PANEL_WINDOWS[unit]);
+  const spec = { ...drawSpec(scene, timeType, family), panel };
+  return withEvents(
+    scene,
+    finish(spec),
+    timeType,
+    periodsBetween(panel, pivot - 3 * length, pivot + 3 * length, zone),
+    family,
+  );
 }
 
 function withoutFeatures({ source, entity, time, timezone, where }: Spec): Spec {
@@ -116,7 +139,7 @@ export function repeatedRowsCase(scene: Scene): Case {
 
 export function panelCase(scene: Scene): Case {
   const { dice } = scene;
-  return panelOf(scene, dice.chance(0.5), (spec) => {
+  return panelOf(scene, dice.pick([true, false, 'since_first']), (spec) => {
     const calls = dice.pick(FAMILIES);
     const ofPeriod = Object.fromEntries(dice.several(1, 3, (index) => [`p${index}`, drawFeature(dice, calls)]));
     const features = { ...ofPeriod, ...dice.sometimes(0.75, spec.features) };
@@ -125,6 +148,6 @@ export function panelCase(scene: Scene): Case {
 }
 
 export function filledRowsCase(scene: Scene): Case {
-  const fill = scene.dice.pick([true, false, 'gaps']);
+  const fill = scene.dice.pick([true, false, 'gaps', 'since_first']);
   return panelOf(scene, fill, (spec) => ({ ...withoutFeatures(spec), panel: spec.panel }));
 }
