@@ -22,6 +22,8 @@ export interface DataType {
   readonly family: Family;
   /** In DuckDB's spelling, where it is known exactly. */
   readonly name?: string;
+  /** As in a source's `Column`. */
+  readonly nanoseconds?: boolean;
   readonly element?: DataType;
   readonly fields?: readonly Field[];
 }

@@ -31,7 +31,10 @@ export function sourceRows(path: SpecPath, context: Context): Rows {
   const request = context.requests.find(({ id }) => id === path.join('.'));
   if (!request) throw new TypeError(`No source at ${path.join('.')}`);
   const bound = context.environment.sourceOf(request);
-  const columns = bound?.columns.map(({ name, type }) => ({ name, type: parseType(type) }));
+  const columns = bound?.columns.map(({ name, type, nanoseconds }) => ({
+    name,
+    type: nanoseconds ? { ...parseType(type), nanoseconds } : parseType(type),
+  }));
   return { source: { request, bound }, shape: new Shape(columns ?? [], !columns) };
 }
 

@@ -32,6 +32,8 @@ export interface Column {
   readonly name: string;
   /** In DuckDB's spelling, on every engine. */
   readonly type: string;
+  /** A TIMESTAMPTZ that is stored in nanoseconds, which later versions of DuckDB read as another type. */
+  readonly nanoseconds?: boolean;
 }
 
 /** What an engine found out about a source. */

@@ -1,5 +1,7 @@
+import path from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { PLAN_NAMES } from '../../src/compiler/options.js';
+import { folderWith } from '../engine/folders.js';
 import { problems, result, values } from './support.js';
 
 const rowsOf = (columns: string, ...rows: string[]) => ({
@@ -62,6 +64,12 @@ describe.each([
     const { warnings } = await result({ ...events, as_of: 'each_row', features: { n: 'count(*)' } });
     expect(warnings).toEqual([expect.stringContaining('`t` has nanoseconds')]);
   });
+});
+
+it('warns of nanoseconds in a text file', async () => {
+  const source = path.join(folderWith({ 'e.csv': 't,x\n2024-03-01 10:00:00.000000100,9\n' }), 'e.csv');
+  const { warnings } = await result({ source, frame: { order_by: 't' }, features: { total: 'sum(x)' } });
+  expect(warnings).toEqual([expect.stringContaining('`t` has nanoseconds')]);
 });
 
 it('a frame in days follows the calendar, and holds no later instant of a repeated hour', async () => {

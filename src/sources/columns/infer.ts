@@ -8,6 +8,7 @@ import { type BadValue, type ColumnFacts, factsOf, type Parser, type TextTable }
 import { type Proposal, propose, proposeText } from './propose.js';
 import { type Rejects, sampleColumns, scanColumns } from './scan.js';
 
+const NANOSECONDS = /:\d\d[.,]\d{6}0*[1-9]/;
 const MOST_PASSES = 12;
 
 export interface InferredColumn extends Column {
@@ -107,6 +108,8 @@ async function choose(
   }
   for (const guess of [...cleaning.guesses, ...listOf(parser.guess)]) guesses.add(guess);
   if (parser.warning) warnings.add(parser.warning);
+  if (facts.isUsed && parser.type.startsWith('TIMESTAMP') && state.seen.some((text) => NANOSECONDS.test(text)))
+    warnings.add(`\`${name}\` has nanoseconds. It is read in whole microseconds, so times within one count as equal.`);
   if (facts.isUsed && parser.convention === 'decimal comma' && parsers.some(({ usual }) => usual)) {
     warnings.add(
       `Points in the column \`${name}\` are taken to separate thousands, as another column has decimal commas. If that is wrong, state \`decimal: '.'\`.`,

@@ -15,10 +15,26 @@ interface ParquetFile {
   readonly columns: readonly Column[];
   /** The columns that are stored as INT96. */
   readonly oldTimes: readonly string[];
+  /** The columns that are stored in nanoseconds. */
+  readonly fineTimes: readonly string[];
 }
 
 export async function readParquet(inspection: Inspection, files: readonly string[]): Promise<ReadResult> {
   const described = await describeFiles(inspection, files);
+  const read = await readDescribed(inspection, files, described);
+  const isFine = ({ name, type }: Column): boolean =>
+    type === ZONED && described.every(({ fineTimes }) => fineTimes.includes(name));
+  return {
+    ...read,
+    columns: read.columns.map((column) => (isFine(column) ? { ...column, nanoseconds: true } : column)),
+  };
+}
+
+async function readDescribed(
+  inspection: Inspection,
+  files: readonly string[],
+  described: readonly ParquetFile[],
+): Promise<ReadResult> {
   const schemas = [...new Set(described.map(({ columns }) => columns))];
   const names = schemas.flat().map(({ name }) => name);
   const { settings } = findPartitions(inspection, files, names);
@@ -50,17 +66,18 @@ async function describeAll(inspection: Inspection, files: readonly string[]): Pr
     SELECT
       file_name AS file,
       hash(list_sort(list(hash(name, type, converted_type, logical_type, scale, precision, num_children)))) AS shape,
-      coalesce(list(name) FILTER (WHERE type = '${INT96}'), []) AS old_times
+      coalesce(list(name) FILTER (WHERE type = '${INT96}'), []) AS old_times,
+      coalesce(list(name) FILTER (WHERE logical_type LIKE '%NanoSeconds%'), []) AS fine_times
     FROM parquet_schema(${textList(files.map(literalPath))})
     GROUP BY file_name`);
   const byFile = new Map(rows.map((row) => [path.resolve(String(row.file)), row]));
   const schemas = new Map<unknown, readonly Column[]>();
   const described: ParquetFile[] = [];
   for (const file of files) {
-    const { shape = file, old_times: oldTimes = [] } = byFile.get(path.resolve(file)) ?? {};
+    const { shape = file, old_times: oldTimes = [], fine_times: fineTimes = [] } = byFile.get(path.resolve(file)) ?? {};
     const columns = schemas.get(shape) ?? (await describeFile(inspection, file, oldTimes as string[]));
     schemas.set(shape, columns);
-    described.push({ file, columns, oldTimes: oldTimes as string[] });
+    described.push({ file, columns, oldTimes: oldTimes as string[], fineTimes: fineTimes as string[] });
   }
   return described;
 }

@@ -52,8 +52,14 @@ export async function disagreement(
 ): Promise<string | undefined> {
   const fault = await findFault(engine, testCase, evaluate(testCase), plans);
   if (!fault) return undefined;
-  const faultIn = (smaller: Case): Promise<Fault | undefined> =>
+  // A smaller case may lack a feature that another uses, which the reference refuses.
+  const faultIn = async (smaller: Case): Promise<Fault | undefined> =>
     findFault(engine, smaller, evaluate(smaller), [fault.plan]);
-  const smallest = await minimise(testCase, async (smaller) => (await faultIn(smaller))?.threw === fault.threw);
+  const smallest = await minimise(testCase, (smaller) =>
+    faultIn(smaller).then(
+      (found) => found?.threw === fault.threw,
+      () => false,
+    ),
+  );
   return describeFault((await faultIn(smallest)) ?? fault, smallest);
 }

@@ -6,6 +6,8 @@ import { named, type OwnIntrinsics } from '../dialect.js';
 
 /** A column that was a TIMESTAMPTZ where its schema was read may not be one where the SQL runs. */
 function inMicros(zoned: Expr): Expr {
+  if (zoned.type?.nanoseconds ?? zoned.type?.name === 'TIMESTAMPTZ_NS')
+    return expr`make_timestamptz(epoch_ns(${zoned}) // 1000)`;
   return zoned.kind === 'column' ? expr`CAST(${zoned} AS TIMESTAMPTZ)` : zoned;
 }
 
