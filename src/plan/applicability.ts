@@ -73,8 +73,13 @@ export const RULES: Readonly<Record<StrategyName, Rules>> = {
   bands: {
     merges: true,
     listsRows: true,
-    // With the anchor beside each event, a decayed sum is a plain one, which `join` makes with no lists.
-    applies: (measure) => isMergeable(measure) && isPlain(measure) && measure.reducer !== 'decayedSum',
+    applies: (measure) =>
+      isMergeable(measure) &&
+      isPlain(measure) &&
+      // With the anchor beside each event, a decayed sum is a plain one, which `join` makes with no lists.
+      measure.reducer !== 'decayedSum' &&
+      // Events that were known at different times make parts that overlap in time, and an area cannot merge those.
+      !(measure.reducer === 'area' && measure.placement.events.knownAt),
   },
   tiles: {
     merges: true,

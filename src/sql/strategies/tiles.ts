@@ -1,7 +1,7 @@
 import { allOf, cast, expr, intrinsic, NULL, operator } from '../../expression/build.js';
 import type { Expr } from '../../expression/tree.js';
 import type { NamedValue } from '../../resolve/model.js';
-import { edgesOf, positionKey } from '../../time/span.js';
+import { type Edge, edgesOf, positionKey } from '../../time/span.js';
 import { reachOf, withinReach } from '../edges.js';
 import { keysIn, sameKeys } from '../events.js';
 import type { From, Select } from '../query.js';
@@ -20,8 +20,8 @@ export function tiles(sql: JobSql): JobTable {
   const partials = new Partials(sql, events);
   const tiling = tileEvents(sql, events, partials);
   const edges = withEdges(sql, anchorTimesOf(sql, events), spans);
-  const times = [...new Map(edgesOf(spans).map((edge) => [positionKey(edge), edges.at(edge)])).values()];
-  const openings = openTiles(sql, edges, times, tiling);
+  const distinctEdges = [...new Map(edgesOf(spans).map((edge) => [positionKey(edge), edge])).values()];
+  const openings = openTiles(sql, edges, distinctEdges, tiling);
 
   const reach = reachOf(spans, zone);
   const grouping = { keys: edges.keys, anchor: builder.column('anchor') };
@@ -44,7 +44,7 @@ export function tiles(sql: JobSql): JobTable {
   };
 
   const [level, opened, tile] = [builder.column('open_level'), builder.column('opened'), builder.column('tile')];
-  const cut = times.map((time) => tileOf(time, builder.column('tile_bits')));
+  const cut = distinctEdges.map(({ name }) => builder.column(`${name}_tile`));
   const whole = expr`${tile} IS NULL OR ${operator('NOT IN', tile, ...cut)}`;
   const inLeaf = expr`${level} = 0 AND ${tiling.loose.leaf} = ${opened}`;
   const inParent = expr`${builder.column('level')} = ${level} AND ${builder.column('parent')} = ${opened}`;
@@ -68,7 +68,7 @@ export function tiles(sql: JobSql): JobTable {
 }
 
 /** For each anchor and level, the tiles one level up that hold an edge. The top level has the one parent 0. */
-function openTiles({ builder }: JobSql, edges: Edges, times: readonly Expr[], tiling: Tiling): string {
+function openTiles({ builder }: JobSql, edges: Edges, distinctEdges: readonly Edge[], tiling: Tiling): string {
   const [level, top, bits] = [builder.column('open_level'), builder.column('top_level'), builder.column('leaf_bits')];
   const levels = builder.add('edge_levels', {
     comment: "Each anchor, once for each level of its entity's tiles. Level 0 is the events themselves.",
@@ -81,14 +81,16 @@ function openTiles({ builder }: JobSql, edges: Edges, times: readonly Expr[], ti
     from: edges.table,
     joins: [tiling.sizesFor(keysIn(edges))],
   });
-  const parents = times.map((time) => tileOf(time, expr`${bits} + ${LEVEL_BITS} * ${level}`));
+  const parents = distinctEdges.map((edge) => tileOf(edges.at(edge), expr`${bits} + ${LEVEL_BITS} * ${level}`));
   const distinct = intrinsic('listDistinct', { kind: 'list', args: parents });
   return builder.add('openings', {
-    comment: 'For each anchor and level, the tiles one level up that an edge cuts, which must be opened.',
+    comment: 'For each anchor and level, the tiles that its edges cut, and those one level up, which must be opened.',
     items: [
       ...edges.columns,
       builder.item('open_level', level),
-      builder.item('tile_bits', expr`${bits} + ${LEVEL_BITS} * (${level} - 1)`),
+      ...distinctEdges.map((edge) =>
+        builder.item(`${edge.name}_tile`, tileOf(edges.at(edge), expr`${bits} + ${LEVEL_BITS} * (${level} - 1)`)),
+      ),
       builder.item('opened', expr`@explode(CASE WHEN ${level} < ${top} THEN ${distinct} ELSE [0] END)`),
     ],
     from: levels,

@@ -35,7 +35,7 @@ function isTimeLiteral(value: Expr, { family }: DataType): boolean {
 
 /** Spark's cast to an integer cuts the fraction off. A double's half goes to the even side, and any other outwards. */
 function rounded(value: Expr): Expr {
-  if (value.kind === 'call' && value.name === 'floor') return spark`floor(${child(value)})`;
+  if (value.kind === 'call' && /^(floor|ceil)$/.test(value.name)) return spark`${words(value.name)}(${child(value)})`;
   const exact = spark`try_cast(${value} AS DECIMAL(38,0))`;
   switch (familyOf(value)) {
     case 'float':

@@ -1,4 +1,4 @@
-import { allOf, call, expr, intrinsic, NULL, notNull, number, when } from '../../../expression/build.js';
+import { allOf, call, cast, expr, intrinsic, NULL, notNull, number, when } from '../../../expression/build.js';
 import { microsBetween } from '../../../expression/clock.js';
 import type { Expr } from '../../../expression/tree.js';
 import { kept } from '../../builder.js';
@@ -109,6 +109,10 @@ export function tileEvents(sql: JobSql, events: EventTable, partials: Partials):
   };
 }
 
+function roundedUp(value: Expr): Expr {
+  return cast(call('ceil', value), 'INTEGER');
+}
+
 /** Picks each entity's tile length from how busy it is. Any length would give the same windows. */
 function chooseSizes({ builder, job }: JobSql, events: EventTable): Tiling['sizesFor'] {
   const keys = keysAs(builder, 'busy', events.keys);
@@ -129,11 +133,8 @@ function chooseSizes({ builder, job }: JobSql, events: EventTable): Tiling['size
     comment: `Busy entities get leaf tiles of 2^leaf_bits microseconds, with about ${LEAF_EVENTS} events in each.`,
     items: [
       ...keys.map((name) => kept(name)),
-      builder.item('leaf_bits', expr`CAST(ceil(log2(1 + @divide(${extent}, ${count}) * ${LEAF_EVENTS})) AS INTEGER)`),
-      builder.item(
-        'top_level',
-        expr`CAST(ceil(@divide(log2(@divide(${count}, ${FEW_EVENTS})), ${LEVEL_BITS})) AS INTEGER)`,
-      ),
+      builder.item('leaf_bits', roundedUp(expr`log2(1 + @divide(${extent}, ${count}) * ${LEAF_EVENTS})`)),
+      builder.item('top_level', roundedUp(expr`@divide(log2(@divide(${count}, ${FEW_EVENTS})), ${LEVEL_BITS})`)),
     ],
     from: activity,
     where: expr`${count} > ${FEW_EVENTS}`,
