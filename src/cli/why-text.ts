@@ -11,7 +11,9 @@ const INDENT = '  ';
 export function whyText(answer: Answer): string {
   const { row, keys, matching, parts, earlier } = answer;
   const others = `It is one of ${counted(matching, 'row')} that fit. Choose with --at or --match column=value.`;
-  const steps = earlier.map(({ name, stepIndex }) => `${name} (--step ${stepIndex + 1})`);
+  const steps = earlier.map(
+    ({ name, within, stepIndex }) => `${name} (${within ? `in ${within.name}` : `--step ${stepIndex + 1}`})`,
+  );
   const blocks = [
     [
       `Row: ${rowText(row, keys) || (matching > 1 ? 'the first' : 'the only one')}`,

@@ -4,6 +4,7 @@ import { explainStep } from '../plan/explain.js';
 import type { PlanOptions } from '../plan/plan.js';
 import { planStep } from '../plan/planner.js';
 import { isStep, type Model } from '../resolve/model.js';
+import { allSteps, nestedSpecsOf } from '../resolve/nested.js';
 import { DIALECTS } from '../sql/dialects/index.js';
 import { printStatement } from '../sql/print-statement.js';
 import { buildStatement, type Planned } from '../sql/statement.js';
@@ -31,9 +32,15 @@ export function generate(model: Model, options: GenerateOptions): Generated {
 }
 
 /** Says in words how each step is computed, and why. */
-export function explain({ model, plans }: Planned): string {
+export function explain(planned: Planned): string {
+  const { model, plans } = planned;
+  const nested = nestedSpecsOf(model).map(
+    (one) => `From ${one.name}:\n${explain({ ...planned, model: one.model }).replace(/^(?=.)/gm, '  ')}`,
+  );
   const steps = model.steps.map((step) => explainStep(step, plans.get(step)));
-  return steps.map((text, index) => (steps.length > 1 ? `Step ${index + 1}. ${text}` : text)).join('\n\n');
+  return [...nested, ...steps.map((text, index) => (steps.length > 1 ? `Step ${index + 1}. ${text}` : text))].join(
+    '\n\n',
+  );
 }
 
 export function planModel(model: Model, options: GenerateOptions, sweeps = false): Planned {
@@ -44,7 +51,7 @@ export function planModel(model: Model, options: GenerateOptions, sweeps = false
     slidesFrames: dialect.slidesFrames,
     sweeps,
   };
-  const steps = model.steps.filter((step) => isStep(step, 'aggregate'));
+  const steps = allSteps(model).filter((step) => isStep(step, 'aggregate'));
   return { model, dialect, plans: new Map(steps.map((step) => [step, planStep(step, planning)])) };
 }
 

@@ -14,7 +14,9 @@ export function sourcesOfSchema(
   if (schema === undefined) return new Map();
   if (!isRecord(schema)) fail('invalid_argument', '`schema` must be a map from column names to types.', FORMS);
   const ids = requests.map(({ id }) => id);
-  const entries = Object.values(schema).some(isRecord) ? Object.entries(schema) : [['source', schema] as const];
+  const entries = Object.values(schema).some(isRecord)
+    ? Object.entries(schema)
+    : [[ids[0] ?? 'source', schema] as const];
   return new Map(
     entries.map(([key, columns]) => {
       const id = [key, `${key}.source`].find((spelling) => ids.includes(spelling));

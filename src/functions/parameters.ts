@@ -41,7 +41,7 @@ const PARAMETERS = {
   unit: (arg, callee) => {
     const unit = textOf(arg) ?? expected(callee, "a unit in single quotes, such as 'day',");
     const micros = TIME_UNITS.get(unit.toLowerCase().replace(/s$/, ''));
-    return number(
+    return microseconds(
       micros ??
         fail(
           'invalid_expression',

@@ -2,7 +2,6 @@ import { createRequire } from 'node:module';
 import type { CompileOptions } from '../compiler/options.js';
 import type { Model } from '../resolve/model.js';
 import type { SpecInput } from '../spec/define-spec.js';
-import { listSources } from '../spec/list-sources.js';
 import type { Column, SourceRequest } from '../spec/source-request.js';
 import { Names } from '../sql/builder.js';
 import { refuseOverlap } from '../output/overlap.js';
@@ -51,6 +50,8 @@ export async function prepareBackfill(session: Session, spec: SpecInput, options
   await refuseOverlap(`${folder}/${sample}`, prepared.inputs);
   const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
   const elsewhere = statedCompleteness(model.steps.filter((step) => step !== layout.step));
+  // Like a query, a nested spec may give other rows though no file has changed.
+  const nested = [...prepared.nested].map(([id, inner]) => [id, { reading: digestOf(inner.columns) }] as const);
   return {
     session,
     options,
@@ -58,9 +59,9 @@ export async function prepareBackfill(session: Session, spec: SpecInput, options
     prepared,
     model,
     layout,
-    requests: listSources(checked.spec),
+    requests: prepared.requests,
     sources,
-    inputs: stampSources(folder, sources),
+    inputs: { ...stampSources(folder, sources), ...Object.fromEntries(nested) },
     columns,
     partitionColumn,
     fingerprint: fingerprintOf(checked.spec, model, layout),

@@ -8,6 +8,7 @@ import type { Layout } from './layout.js';
 /**
  * Names what the features mean. It leaves out the range of anchors, `complete_until`, where the files lie, and the
  * words for the catalog. It comes from the spec, not the SQL, so it outlasts a change of plan or of Windrow.
+ * A nested spec is left out too: its rows count as data.
  */
 export function fingerprintOf(spec: Spec, model: Model, { index, step }: Layout): string {
   const root = { value: structuredClone(spec) as UnknownRecord, path: [] };
@@ -30,7 +31,7 @@ export function fingerprintOf(spec: Spec, model: Model, { index, step }: Layout)
 
 function forgetPaths(holder: UnknownRecord): void {
   const { source } = holder;
-  if (isRecord(source)) omit(source, 'path');
+  if (isRecord(source)) omit(source, 'path', 'spec');
   else if (source !== undefined) holder.source = {};
 }
 

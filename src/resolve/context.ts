@@ -3,13 +3,15 @@ import { WindrowError } from '../diagnostics/windrow-error.js';
 import type { CheckedSpec } from '../spec/check.js';
 import { scopesOf } from '../spec/outline.js';
 import { isRecord } from '../spec/records.js';
-import type { BoundSource, SourceRequest } from '../spec/source-request.js';
-import type { Limits } from './model.js';
+import type { AnyRequest, BoundSource } from '../spec/source-request.js';
+import type { Limits, NestedSpec } from './model.js';
 import type { Shape } from './shape.js';
 
 /** What is known of the world outside the spec. */
 export interface Environment {
-  readonly sourceOf: (request: SourceRequest) => BoundSource | undefined;
+  readonly sourceOf: (request: AnyRequest) => BoundSource | undefined;
+  /** For a `{spec: …}` source, once that is compiled. */
+  readonly nestedOf?: (request: AnyRequest) => NestedSpec | undefined;
   /** The engine's functions by lower-case name. Without it, any unknown function passes through. */
   readonly functions?: ReadonlyMap<string, 'scalar' | 'aggregate'>;
 }
@@ -26,7 +28,7 @@ export class Context {
 
   constructor(
     readonly checked: CheckedSpec,
-    readonly requests: readonly SourceRequest[],
+    readonly requests: readonly AnyRequest[],
     readonly environment: Environment,
   ) {
     this.warnings = new Set(checked.warnings);

@@ -19,6 +19,7 @@ import type { TimeColumn } from '../spec/source-request.js';
 import { UTC } from '../time/zone.js';
 import type { Context } from './context.js';
 import type { Input, NamedValue, TimeRef } from './model.js';
+import { nestedRows } from './nested.js';
 import { bindWhere } from './scopes.js';
 import type { Written } from './settings.js';
 import { Shape, type ShapeColumn, stored } from './shape.js';
@@ -28,9 +29,11 @@ export type Rows = Pick<Input, 'source' | 'shape'>;
 const MICROS_IN = { s: 1_000_000, ms: 1000, us: 1 };
 
 export function sourceRows(path: SpecPath, context: Context): Rows {
-  const request = context.requests.find(({ id }) => id === path.join('.'));
+  const request = context.requests.find(({ id }) => id === context.checked.idPrefix + path.join('.'));
   if (!request) throw new TypeError(`No source at ${path.join('.')}`);
   const bound = context.environment.sourceOf(request);
+  const nested = context.environment.nestedOf?.(request);
+  if (nested) return nestedRows({ request, bound, nested }, context);
   const columns = bound?.columns.map(({ name, type, nanoseconds }) => ({
     name,
     type: nanoseconds ? { ...parseType(type), nanoseconds } : parseType(type),

@@ -2,7 +2,8 @@ import type { SpecPath } from '../diagnostics/problem.js';
 import type { Moment } from '../expression/clock.js';
 import type { Expr, ExprOf, SortKey } from '../expression/tree.js';
 import type { Analytic, Reducer, Reduction } from '../functions/reducers.js';
-import type { BoundSource, SourceRequest } from '../spec/source-request.js';
+import type { Spec } from '../spec/schema.js';
+import type { AnyRequest, BoundSource } from '../spec/source-request.js';
 import type { Duration } from '../time/duration.js';
 import type { Grid } from '../time/grid.js';
 import type { PeriodKind } from '../time/period-kind.js';
@@ -18,6 +19,14 @@ export interface Model {
   readonly warnings: readonly string[];
   /** The functions called that only the engine knows. */
   readonly passedThrough: ReadonlySet<string>;
+}
+
+/** A spec whose output is a source of another. */
+export interface NestedSpec {
+  /** Its file, or else where it stands in the other spec. */
+  readonly name: string;
+  readonly spec: Spec;
+  readonly model: Model;
 }
 
 export interface Limits {
@@ -40,7 +49,7 @@ export interface Key extends NamedValue {
 
 /** Rows to read: a source or else the step before, with text and numbers made into times, then filtered. */
 export interface Input {
-  readonly source?: { readonly request: SourceRequest; readonly bound?: BoundSource };
+  readonly source?: { readonly request: AnyRequest; readonly bound?: BoundSource; readonly nested?: NestedSpec };
   readonly conversions: readonly NamedValue[];
   readonly conditions: readonly Expr[];
   /** The columns of lookups, made for each row. They are no part of `shape`. */

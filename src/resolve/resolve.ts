@@ -1,6 +1,6 @@
 import type { SpecPath } from '../diagnostics/problem.js';
 import { type CheckedSpec, raise } from '../spec/check.js';
-import { listSources } from '../spec/list-sources.js';
+import { listRequests } from '../spec/list-sources.js';
 import { listOf } from '../spec/lists.js';
 import type { Spec, StepSpec } from '../spec/schema.js';
 import { Context, type Environment } from './context.js';
@@ -15,6 +15,7 @@ import { warnOfLikelyMistakes } from './likely-mistakes.js';
 import { inputSite, lookUpAt } from './lookups/site.js';
 import { checkLookups } from './lookups/tables.js';
 import type { Model, Step } from './model.js';
+import { chainOf } from './nested.js';
 import { resolveOutputs } from './outputs.js';
 import { bindWhere, failInWindow } from './scopes.js';
 import { DEFAULT_SETTINGS, inherit, itemsOf, type Settings, type Written } from './settings.js';
@@ -25,7 +26,7 @@ import { withFlagColumns } from './targets.js';
 /** Turns a spec into its model, or throws all of its mistakes at once. */
 export function resolveSpec(checked: CheckedSpec, environment: Environment): Model {
   const { spec } = checked;
-  const context = new Context(checked, listSources(spec), environment);
+  const context = new Context(checked, listRequests(checked), environment);
   const outer = spec.steps ? inherit(DEFAULT_SETTINGS, spec, [], context) : DEFAULT_SETTINGS;
   checkTopLevelKeys(spec, context);
   let steps = resolveSteps(outer, context);
@@ -55,7 +56,9 @@ function resolveSteps(outer: Settings, context: Context, skipped?: readonly Read
     const previous = steps.at(-1);
     const rows = previous ? { shape: previous.shape } : sourceRows(['source'], context);
     const where = previous || !spec.steps ? [] : itemsOf(spec.where, ['where']);
-    const position = { earlier: [...steps], isLast: index === written.length - 1, skipped: skipped?.[index] };
+    // The steps of the spec that reads a nested one come after its last.
+    const isLast = index === written.length - 1 && context.checked.idPrefix === '';
+    const position = { earlier: [...steps], isLast, skipped: skipped?.[index] };
     const step = resolveStep(value, path, rows, outer, where, position, context);
     steps.push(position.isLast ? step : withFlagColumns(step));
   }
@@ -94,7 +97,10 @@ function resolveStep(
   const { body, leading, site, mode, drafts } = outlineStep({ spec, path, own, sets, context });
   const wanted = skipped ? drafts.filter(({ name }) => !skipped.has(name.toLowerCase())) : drafts;
   const horizons = new Horizons(earlier);
-  const binder = new FeatureBinder(wanted, site, mode, context, { horizons, clock: rowClockOf(earlier, settings) });
+  const binder = new FeatureBinder(wanted, site, mode, context, {
+    horizons,
+    clock: rowClockOf(chainOf(earlier, earlier[0]?.input ?? rows), settings),
+  });
   const features = binder.bindAll();
   if (!skipped && mode.kind === 'frame' && mode.frame && binder.measures.all.length === 0) {
     // No feature has used the frame, so nothing has checked it.

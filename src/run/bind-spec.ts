@@ -1,12 +1,14 @@
-import type { CompileOptions } from '../compiler/options.js';
 import type { ErrorCode, Problem } from '../diagnostics/problem.js';
 import { WindrowError } from '../diagnostics/windrow-error.js';
 import type { Environment } from '../resolve/context.js';
 import type { Model } from '../resolve/model.js';
+import { asNested } from '../resolve/nested.js';
 import { resolveSpec } from '../resolve/resolve.js';
-import { type CheckedSpec, checkSpec, raise } from '../spec/check.js';
-import type { SpecInput } from '../spec/define-spec.js';
-import { listSources } from '../spec/list-sources.js';
+import { type CheckedSpec, checkNested, raise } from '../spec/check.js';
+import { listRequests } from '../spec/list-sources.js';
+import { type Column, isSpecRequest, type SourceRequest, type SpecSource } from '../spec/source-request.js';
+import { loadSpec } from './load-spec.js';
+import type { Planned } from '../sql/statement.js';
 import type { Session } from '../engines/duckdb/session.js';
 import { type InspectedSource, inspectSource } from '../sources/inspect.js';
 import { formatByName } from '../sources/formats/index.js';
@@ -18,6 +20,10 @@ export type Purpose = 'run' | 'inspect' | 'print' | 'list';
 export interface BoundSpec {
   readonly checked: CheckedSpec;
   readonly model: Model;
+  /** The files, tables and queries that it reads, also through the specs that are its sources. */
+  readonly requests: readonly SourceRequest[];
+  /** Those specs, by the ids of their sources. */
+  readonly nested: ReadonlyMap<string, CompiledSpec>;
   /** What Windrow's own readers found, by the source's id. A source that the engine reads by itself is left out. */
   readonly sources: ReadonlyMap<string, InspectedSource>;
   /** Why the other sources could not be read. */
@@ -26,41 +32,65 @@ export interface BoundSpec {
   readonly engineWarnings: readonly string[];
 }
 
+export interface CompiledSpec extends BoundSpec {
+  readonly planned: Planned;
+  /** The columns of its SQL, if the engine has checked that. */
+  readonly columns: readonly Column[] | undefined;
+}
+
 const OUT_OF_REACH: readonly ErrorCode[] = ['file_not_found', 'unreadable_source', 'engine_missing', 'engine_failed'];
 
 /** Resolves a spec against the real columns of its sources. */
 export async function bindSpec(
   session: Session,
   binder: Binder,
-  spec: SpecInput,
-  options: CompileOptions,
+  checked: CheckedSpec,
   purpose: Purpose,
+  compileNested: (checked: CheckedSpec) => Promise<CompiledSpec>,
 ): Promise<BoundSpec> {
-  const checked = checkSpec(spec, options);
+  const requests: SourceRequest[] = [];
+  const nested = new Map<string, CompiledSpec>();
   const sources = new Map<string, InspectedSource>();
   const onEngine = new Map<string, EngineSource>();
   const unread: Problem[] = [];
-  for (const request of listSources(checked.spec)) {
+  const bindData = async (request: SourceRequest): Promise<void> => {
+    requests.push(request);
     const inspect = async (): Promise<InspectedSource> => {
       const source = await inspectSource(session, request, { convert: purpose !== 'print' });
       sources.set(request.id, source);
       return source;
     };
+    onEngine.set(request.id, await binder.bindSource(request, { inspect, formatByName }));
+  };
+  const bindNested = async (request: SourceRequest<SpecSource>): Promise<void> => {
+    const { spec } = request.source;
+    const inner = await compileNested(
+      checkNested(checked, request, typeof spec === 'string' && spec ? loadSpec(spec) : spec),
+    );
+    nested.set(request.id, inner);
+    requests.push(...inner.requests);
+    for (const [id, source] of inner.sources) sources.set(id, source);
+    if (inner.columns) onEngine.set(request.id, { columns: inner.columns });
+  };
+  let lacksSpec = false;
+  for (const request of listRequests(checked)) {
     try {
-      onEngine.set(request.id, await binder.bindSource(request, { inspect, formatByName }));
+      await (isSpecRequest(request) ? bindNested(request) : bindData(request));
     } catch (error) {
       if (!(error instanceof WindrowError) || error.code === 'cancelled') throw error;
       sources.delete(request.id);
+      lacksSpec ||= isSpecRequest(request);
       unread.push(...error.problems.map((problem) => ({ ...problem, place: problem.place ?? { path: request.path } })));
     }
   }
-  const sourceOf: Environment['sourceOf'] = ({ id }) => onEngine.get(id);
-  let resolved = attempt(checked, { sourceOf });
+  const specs = new Map([...nested].map(([id, inner]) => [id, asNested(inner.checked, inner.model)]));
+  const environment: Environment = { sourceOf: ({ id }) => onEngine.get(id), nestedOf: ({ id }) => specs.get(id) };
+  let resolved = attempt(checked, environment);
   // Listing the engine's functions takes a while, and a sound spec of documented ones has no need of it.
   if (binder.functions && (resolved instanceof WindrowError || resolved.passedThrough.size > 0))
-    resolved = attempt(checked, { sourceOf, functions: await binder.functions() });
+    resolved = attempt(checked, { ...environment, functions: await binder.functions() });
 
-  const needsData = purpose === 'run' || purpose === 'inspect';
+  const needsData = purpose === 'run' || purpose === 'inspect' || lacksSpec;
   if (unread.some(({ code }) => needsData || !OUT_OF_REACH.includes(code))) {
     // A missing key may be no more than a type that the unread source would have told.
     const others =
@@ -70,7 +100,11 @@ export async function bindSpec(
   }
   if (resolved instanceof WindrowError) throw resolved;
   const engineWarnings = [...onEngine.values()].flatMap(({ warnings = [] }) => warnings);
-  return { checked, model: resolved, sources, unread, engineWarnings };
+  for (const inner of nested.values()) {
+    unread.push(...inner.unread);
+    engineWarnings.push(...inner.engineWarnings);
+  }
+  return { checked, model: resolved, requests, nested, sources, unread, engineWarnings };
 }
 
 function attempt(checked: CheckedSpec, environment: Environment): Model | WindrowError {

@@ -5,21 +5,16 @@ import type { Binder, Engine } from '../engines/engine.js';
 import { binderFor } from '../engines/registry.js';
 import type { Inputs } from '../output/overlap.js';
 import { pathsIn } from '../sources/query-files.js';
-import { locating } from '../spec/check.js';
+import { type CheckedSpec, checkSpec, locating } from '../spec/check.js';
 import type { SpecInput } from '../spec/define-spec.js';
-import { listSources } from '../spec/list-sources.js';
-import { origins } from '../spec/origin.js';
-import type { Column } from '../spec/source-request.js';
 import { audit } from './audit/audit.js';
-import { bindSpec, type BoundSpec, type Purpose } from './bind-spec.js';
+import { bindSpec, type BoundSpec, type CompiledSpec, type Purpose } from './bind-spec.js';
 import { gatherStatistics } from './statistics.js';
 import { checkTypes } from './type-errors.js';
 
-export interface Prepared extends BoundSpec, Generated {
+export interface Prepared extends CompiledSpec, Generated {
   /** The options that it was planned with, statistics among them. */
   readonly planning: GenerateOptions;
-  /** The columns of `sql`, if the engine has checked it. */
-  readonly columns: readonly Column[] | undefined;
   /** All that a run reads, which its output must not replace. */
   readonly inputs: Inputs;
   /** What was detected in the sources, each worded as the option that would state it. */
@@ -39,8 +34,21 @@ export async function prepare(
   engine?: Binder,
 ): Promise<Prepared> {
   const binder = engine ?? (await binderFor(session, options.dialect));
-  const bound = await bindSpec(session, binder, spec, options, purpose);
-  const { checked, model, unread } = bound;
+  return prepareChecked(session, binder, checkSpec(spec, options), options, purpose);
+}
+
+async function prepareChecked(
+  session: Session,
+  binder: Binder,
+  checked: CheckedSpec,
+  options: CompileOptions & { readonly database?: string },
+  purpose: Purpose,
+): Promise<Prepared> {
+  // A nested spec is first compiled alone, so that whatever is wrong with it is placed in its own file.
+  const bound = await bindSpec(session, binder, checked, purpose, (inner) =>
+    prepareChecked(session, binder, inner, options, purpose),
+  );
+  const { model, unread } = bound;
   const sources = [...bound.sources];
   const inDialect = { ...options, dialect: binder.dialect };
   const planning = { ...inDialect, statisticsOf: await gatherStatistics(session, bound, inDialect) };
@@ -49,8 +57,8 @@ export async function prepare(
   const checker = runnable ? binder.typeChecker : undefined;
   const columns = checker && (await checkTypes(checker, bound, generated.sql, planning));
   const types = new Map(columns?.map(({ name, type }) => [name, type]));
-  const otherFiles = [origins.get(spec)?.text.file, options.database].filter((file) => file !== undefined);
-  const written = listSources(checked.spec).map(({ id, source }) => {
+  const otherFiles = [...specFiles(bound), options.database].filter((file) => file !== undefined);
+  const written = bound.requests.map(({ id, source }) => {
     if (source.kind === 'files') return { files: [], patterns: source.paths };
     return pathsIn(bound.sources.get(id)?.definition ?? (source.kind === 'query' ? source.sql : ''));
   });
@@ -73,4 +81,8 @@ export async function prepare(
     ],
     audit: (on = session) => audit(session, on, bound, generated.planned),
   };
+}
+
+function specFiles({ checked, nested }: BoundSpec): (string | undefined)[] {
+  return [checked.file, ...[...nested.values()].flatMap(specFiles)];
 }

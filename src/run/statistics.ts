@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { type GenerateOptions, planModel } from '../compiler/generate.js';
 import type { PlanOptions, Statistics } from '../plan/plan.js';
 import type { EventSet, Input } from '../resolve/model.js';
+import { allSteps } from '../resolve/nested.js';
 import { eventSetsOf } from '../resolve/parts.js';
 import { DUCKDB } from '../sql/dialects/duckdb/index.js';
 import { ExpressionPrinter } from '../sql/print-expression.js';
@@ -28,7 +29,7 @@ export async function gatherStatistics(
     return from === undefined ? rowsBySize(inspected(input)) : countRows(session, from);
   };
   const statistics = new Map<EventSet, Statistics>();
-  for (const step of model.steps) {
+  for (const step of allSteps(model)) {
     const { body } = step;
     const labels = body.kind === 'aggregate' && body.anchor.kind === 'rows' ? body.anchor.input : undefined;
     for (const set of eventSetsOf(step).filter((one) => asked.has(one))) {

@@ -10,6 +10,7 @@ import { applyOverrides, type Overridden, type Overrides } from './overrides.js'
 import { isRecord } from './records.js';
 import { PartialValidator } from './partial-validator.js';
 import { type Spec, specSchema } from './schema.js';
+import type { SourceRequest, SpecSource } from './source-request.js';
 import { findWritten } from './written.js';
 
 export type { Overrides } from './overrides.js';
@@ -21,6 +22,10 @@ export interface CheckedSpec {
   readonly warnings: readonly string[];
   /** Whether the output is to have the targets. */
   readonly targets: boolean;
+  /** The file that it was read from, if any. */
+  readonly file?: string;
+  /** What the ids of its sources start with. It is empty unless the spec is itself a source. */
+  readonly idPrefix: string;
   locate(place: Place): Location;
   /** A map's entries as written. JavaScript alone would put keys such as `10` first. */
   entriesInOrder<T>(record: Readonly<Record<string, T>>, path: SpecPath): [string, T][];
@@ -30,6 +35,33 @@ export interface CheckedSpec {
 
 /** Checks a spec's shape. It throws only if too little is left to look for further mistakes in. */
 export function checkSpec(input: unknown, overrides: Overrides = {}): CheckedSpec {
+  return check(input, overrides, '', ({ path }) => ({ path: formatPath(path) }));
+}
+
+/** Checks a spec that is a source of `outer`. Overrides do not reach it. */
+export function checkNested(outer: CheckedSpec, { id, path }: SourceRequest<SpecSource>, input: unknown): CheckedSpec {
+  const inOuter = (place: Place): Location => outer.locate({ ...place, path: [...path, 'spec', ...place.path] });
+  if (isRecord(input)) return check(input, {}, `${id}.spec.`, inOuter);
+  const isPath = typeof input === 'string' && input !== '';
+  throw new WindrowError({
+    code: 'invalid_value',
+    message: isPath
+      ? `\`toSql\` and \`compile\` read no files, and so not ${input}.`
+      : '`spec` must be the path of a spec file.',
+    hint: isPath
+      ? 'Write `{spec: loadSpec(path)}`, or read the whole spec with `loadSpec`.'
+      : 'Write `{spec: other.yaml}`.',
+    location: inOuter({ path: [] }),
+  });
+}
+
+/** `withoutFile` locates a place in a spec that has no file of its own. */
+function check(
+  input: unknown,
+  overrides: Overrides,
+  idPrefix: string,
+  withoutFile: (place: Place) => Location,
+): CheckedSpec {
   const origin = isRecord(input) ? origins.get(input) : undefined;
   const { value, problems: unusable } = normalise(input);
   if (!isRecord(value)) throwAll([notASpec(value)]);
@@ -38,7 +70,8 @@ export function checkSpec(input: unknown, overrides: Overrides = {}): CheckedSpe
   const validator = new PartialValidator();
   const spec = validator.check(value, specSchema) as Spec | undefined;
 
-  const locateWritten = (place: Place): Location => locate(place, origin, flags);
+  const locateWritten = (place: Place): Location =>
+    flagAt(place, flags) ?? (origin ? locateInFile(origin, place) : withoutFile(place));
   const found = [...(origin?.problems ?? []), ...unusable, ...idle, ...validator.problems];
   const problems = found.map((problem) => located(problem, locateWritten));
   if (spec === undefined) throwAll(problems);
@@ -47,6 +80,8 @@ export function checkSpec(input: unknown, overrides: Overrides = {}): CheckedSpe
     problems,
     warnings,
     targets: overrides.targets !== false,
+    file: origin?.text.file,
+    idPrefix,
     locate: (place) => locateWritten({ ...place, path: validator.writtenPath(place.path) }),
     entriesInOrder: (record, path) => inWrittenOrder(Object.entries(record), origin, validator.writtenPath(path)),
     isEcho: (problem) => isEcho(problem, validator.lostKeys),
@@ -82,10 +117,9 @@ function located(problem: Problem, find: (place: Place) => Location): Problem {
   return problem.location || !problem.place ? problem : { ...problem, location: find(problem.place) };
 }
 
-function locate(place: Place, origin: Origin | undefined, flags: Overridden['flags']): Location {
+function flagAt(place: Place, flags: Overridden['flags']): Location | undefined {
   const override = flags.find(({ path }) => startsWith(place.path, path));
-  if (override) return { path: override.flag };
-  return origin ? locateInFile(origin, place) : { path: formatPath(place.path) };
+  return override && { path: override.flag };
 }
 
 /** A lone item may be addressed with or without index 0. */

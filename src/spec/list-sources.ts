@@ -3,7 +3,14 @@ import { listOf } from './lists.js';
 import { keysOfLookup } from './lookup-schema.js';
 import { mentionsIn } from './mentions.js';
 import type { LabelsSpec, SettingsSpec, Spec, TimeSpec } from './schema.js';
-import type { Source, SourceRequest, TimeColumn } from './source-request.js';
+import {
+  type AnyRequest,
+  isSpecRequest,
+  type Source,
+  type SourceRequest,
+  type SpecSource,
+  type TimeColumn,
+} from './source-request.js';
 import type { SourceSpec } from './source-schema.js';
 
 /** A source and the settings of everything that reads it. */
@@ -13,8 +20,13 @@ interface Use {
   readonly readers: readonly SettingsSpec[];
 }
 
-/** Every source of a spec, the top-level one first. */
+/** The files, tables and queries that a spec itself reads. */
 export function listSources(spec: Spec): SourceRequest[] {
+  return listRequests({ spec, idPrefix: '' }).flatMap((request) => (isSpecRequest(request) ? [] : [request]));
+}
+
+/** Every source of a spec, the top-level one first. */
+export function listRequests({ spec, idPrefix }: { readonly spec: Spec; readonly idPrefix: string }): AnyRequest[] {
   const mainReaders: SettingsSpec[] = [];
   const uses: Use[] = [{ path: ['source'], source: spec.source, readers: mainReaders }];
   for (const [index, step] of listOf(spec.steps ?? spec).entries()) {
@@ -33,18 +45,21 @@ export function listSources(spec: Spec): SourceRequest[] {
   }
   uses.push(...lookupUses(spec));
   const mentions = mentionsIn(spec);
-  return uses.map(({ path, source, readers }) => ({
-    id: path.join('.'),
-    path,
-    source: readSource(source),
-    times: timesOf(readers),
-    keys: distinct(
-      readers.flatMap(({ entity }) => listOf(entity)),
-      (key) => key,
-    ),
-    mentions,
-    timezone: readers[0]?.timezone ?? 'UTC',
-  }));
+  return uses.map(
+    ({ path, source, readers }) =>
+      ({
+        id: idPrefix + path.join('.'),
+        path,
+        source: readSource(source),
+        times: timesOf(readers),
+        keys: distinct(
+          readers.flatMap(({ entity }) => listOf(entity)),
+          (key) => key,
+        ),
+        mentions,
+        timezone: readers[0]?.timezone ?? 'UTC',
+      }) as AnyRequest,
+  );
 }
 
 function lookupUses(spec: Spec): Use[] {
@@ -90,10 +105,11 @@ function distinct<T>(items: readonly T[], nameOf: (item: T) => string): T[] {
   return items.filter((item, index) => names.indexOf(nameOf(item).toLowerCase()) === index);
 }
 
-function readSource(source: SourceSpec): Source {
+function readSource(source: SourceSpec): Source | SpecSource {
   if (typeof source === 'string' || Array.isArray(source)) return { kind: 'files', paths: listOf(source), options: {} };
   if ('table' in source) return { kind: 'table', name: splitTableName(source.table) };
   if ('sql' in source) return { kind: 'query', sql: source.sql };
+  if ('spec' in source) return { kind: 'spec', spec: source.spec };
   const { path, ...options } = source;
   return { kind: 'files', paths: listOf(path), options };
 }

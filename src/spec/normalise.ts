@@ -2,6 +2,7 @@ import type { Problem, SpecPath } from '../diagnostics/problem.js';
 import { WindrowError } from '../diagnostics/windrow-error.js';
 import { SizeCounter } from './limits.js';
 import { type CompilableQuery, inlineQuery } from './inline-query.js';
+import { origins } from './origin.js';
 import { isRecord, type UnknownRecord } from './records.js';
 
 export interface Normalised {
@@ -34,6 +35,9 @@ export function normalise(input: unknown): Normalised {
       if (key === '__proto__') problems.push({ ...RESERVED_KEY, place: { path: [...path, key], onKey: true } });
       else if (value !== undefined) result[key] = copy(value, [...path, key]);
     }
+    // A nested spec keeps the file that it was read from.
+    const origin = path.at(-1) === 'spec' && origins.get(record);
+    if (origin) origins.set(result, origin);
     return result;
   }
 

@@ -6,6 +6,12 @@ export type Source =
   | { readonly kind: 'table'; readonly name: readonly string[] }
   | { readonly kind: 'query'; readonly sql: string };
 
+/** The output of another spec. `loadSpec` has put the spec itself in place of its path. */
+export interface SpecSource {
+  readonly kind: 'spec';
+  readonly spec: unknown;
+}
+
 export interface TimeColumn {
   readonly column: string;
   readonly type?: 'DATE' | 'TIMESTAMP' | 'TIMESTAMPTZ';
@@ -14,11 +20,11 @@ export interface TimeColumn {
 }
 
 /** One source of a spec, with what the spec says about its columns. */
-export interface SourceRequest {
-  /** `path` joined with dots: `source`, `labels.source`, `steps.1.feature_sets.0.source`. */
+export interface SourceRequest<Kind = Source> {
+  /** `path` joined with dots: `source`, `labels.source`, `steps.1.feature_sets.0.source`, `source.spec.source`. */
   readonly id: string;
   readonly path: SpecPath;
-  readonly source: Source;
+  readonly source: Kind;
   /** Columns used as `time` or `known_at`. A later step's may be listed too, so not all need exist. */
   readonly times: readonly TimeColumn[];
   /** Columns used as entity or label keys. */
@@ -26,6 +32,12 @@ export interface SourceRequest {
   /** Whether the spec's text names this column. Doubts about other columns need not stop a run. */
   readonly mentions: (column: string) => boolean;
   readonly timezone: string;
+}
+
+export type AnyRequest = SourceRequest | SourceRequest<SpecSource>;
+
+export function isSpecRequest(request: AnyRequest): request is SourceRequest<SpecSource> {
+  return request.source.kind === 'spec';
 }
 
 export interface Column {

@@ -58,14 +58,21 @@ export const fileSourceSchema = z.strictObject({
   partitions: z.boolean().optional().describe('Whether folders named `key=value` add columns. They do by default.'),
 });
 
+/** Its keys are checked when it is compiled, so that mistakes are placed in its own file. */
+const nestedSpecSchema = z.unknown().meta({
+  type: ['string', 'object'],
+  description: 'The file of another spec, or that spec itself. Its output is the rows.',
+}) as z.ZodType<string | object>;
+
 export const sourceSchema = z
   .union([
     paths,
     fileSourceSchema,
     z.strictObject({ table: z.string().min(1).describe('A table or view, such as `main.events`.') }),
     z.strictObject({ sql: z.string().min(1).describe('A SELECT in the dialect of the engine.') }),
+    z.strictObject({ spec: nestedSpecSchema }),
   ])
-  .describe('Where the rows come from: files, `{table: …}` or `{sql: …}`.');
+  .describe('Where the rows come from: files, `{table: …}`, `{sql: …}` or `{spec: …}`.');
 
 export type SourceSpec = z.infer<typeof sourceSchema>;
 export type FileSource = z.infer<typeof fileSourceSchema>;

@@ -2,7 +2,8 @@ import { allOf, intrinsic } from '../expression/build.js';
 import type { Expr } from '../expression/tree.js';
 import { volatilityOf } from '../expression/volatility.js';
 import { neededBy } from '../resolve/lookups/additions.js';
-import type { Input, Match } from '../resolve/model.js';
+import type { Input, Match, NestedSpec } from '../resolve/model.js';
+import { type AnyRequest, type BoundSource, isSpecRequest } from '../spec/source-request.js';
 import { type Builder, kept } from './builder.js';
 import { type LookupSql, withAdditions } from './lookups/add-columns.js';
 import { ALL_COLUMNS, type Item, type Table } from './query.js';
@@ -25,6 +26,7 @@ export class Inputs implements LookupSql {
   constructor(
     readonly builder: Builder,
     private readonly previous: Relation | undefined,
+    private readonly outputOf?: (nested: NestedSpec) => Relation,
   ) {}
 
   /** The rows with their added columns: those that `trees` use, or else all. */
@@ -86,19 +88,25 @@ export class Inputs implements LookupSql {
       return this.previous;
     }
     const { builder } = this;
-    const { request, bound } = input.source;
+    const { request, bound, nested } = input.source;
+    if (nested && this.outputOf) return this.outputOf(nested);
     const { source } = request;
-    const relation =
-      bound?.relation ??
-      (source.kind === 'query'
-        ? { kind: 'select', sql: source.sql.trim().replace(/;+$/, '') }
-        : { kind: 'from', sql: builder.dialect.read(source, request, bound?.columns) });
+    const relation = bound?.relation ?? this.asWritten(request, bound);
     const cheap = source.kind !== 'query' && !bound?.typesGuessed;
     if (relation.kind === 'from' && cheap && relation.sql.length <= 80)
       return { table: { reader: relation.sql }, hidden: [], cheap };
     const query =
       relation.kind === 'from' ? { items: [ALL_COLUMNS], from: { reader: relation.sql } } : { text: relation.sql };
     return { table: builder.add(nameOf(input), query, cheap), hidden: [], cheap };
+  }
+
+  /** How to read a source for which no engine has given the SQL. */
+  private asWritten(request: AnyRequest, bound: BoundSource | undefined): NonNullable<BoundSource['relation']> {
+    if (isSpecRequest(request)) throw new TypeError('A nested spec was not compiled');
+    const { source } = request;
+    return source.kind === 'query'
+      ? { kind: 'select', sql: source.sql.trim().replace(/;+$/, '') }
+      : { kind: 'from', sql: this.builder.dialect.read(source, request, bound?.columns) };
   }
 
   private prepare(input: Input, origin: Relation): Relation {

@@ -1,5 +1,7 @@
 import type { StepPlan } from '../plan/plan.js';
-import { isStep, type Limits, type Model, type Step } from '../resolve/model.js';
+import { isStep, type Limits, type Model, type NestedSpec, type Step } from '../resolve/model.js';
+import { lastStep } from '../resolve/nested.js';
+import { remembered } from '../time/remembered.js';
 import type { StepSql } from './anchors/anchor.js';
 import { Builder } from './builder.js';
 import type { Dialect } from './dialects/dialect.js';
@@ -24,26 +26,40 @@ export interface Planned {
 
 /** Chains a model's steps into one statement. */
 export function buildStatement(planned: Planned, sort: boolean): Statement {
-  const step = planned.model.steps.at(-1);
-  if (!step) throw new TypeError('The model has no steps');
+  const step = lastStep(planned.model);
   const sql = upTo(planned, step, sort);
   const { select, order } = buildStep(planned, step, sql);
   return { ctes: sql.builder.ctes, select: { ...select, orderBy: order?.map(ascending) } };
 }
 
 /** Builds the steps before `step`, and gives the means to read its inputs. */
-export function upTo(planned: Planned, step: Step, ordered: boolean): StepSql {
-  const { model, dialect } = planned;
+export function upTo(
+  planned: Planned,
+  step: Step,
+  ordered: boolean,
+  builder = new Builder(planned.dialect, vocabularyOf(planned.model)),
+): StepSql {
+  const { model } = planned;
   const index = model.steps.indexOf(step);
   const before = model.steps[index - 1];
-  if (!before) {
-    const builder = new Builder(dialect, vocabularyOf(model));
-    return { builder, inputs: new Inputs(builder, undefined), zone: step.zone, ordered };
-  }
-  const earlier = upTo(planned, before, usesInputOrder(step) || (ordered && keepsOrder(step)));
-  const { builder } = earlier;
-  const previous = handOn(builder, `step_${index}`, buildStep(planned, before, earlier));
-  return { builder, inputs: new Inputs(builder, previous), zone: step.zone, ordered };
+  const inOrder = usesInputOrder(step) || (ordered && keepsOrder(step));
+  const previous =
+    before && handOn(builder, `step_${index}`, buildStep(planned, before, upTo(planned, before, inOrder, builder)));
+  const { body } = step;
+  const rows = body.kind === 'aggregate' && body.anchor.kind === 'rows' ? body.anchor.input.source?.nested : undefined;
+  const outputOf = remembered((nested: NestedSpec) =>
+    nestedOutput(planned, nested, inOrder || (ordered && nested === rows), builder),
+  );
+  return { builder, inputs: new Inputs(builder, previous, outputOf), zone: step.zone, ordered };
+}
+
+/** Builds another spec's steps into the same statement. The last one is named after its file. */
+function nestedOutput(outer: Planned, { name, model }: NestedSpec, ordered: boolean, builder: Builder): Relation {
+  const [planned, last] = [{ ...outer, model }, lastStep(model)];
+  const result = buildStep(planned, last, upTo(planned, last, ordered, builder));
+  const stem = /([a-z][a-z\d_]*)\.(?:ya?ml|json)$/i.exec(name)?.[1] ?? 'spec';
+  const comment = `The output of ${name.split(/[/\\]/).at(-1)}.`;
+  return handOn(builder, `${stem.toLowerCase()}_output`, result, comment);
 }
 
 function buildStep({ model, plans, given }: Planned, step: Step, sql: StepSql): StepResult {
@@ -63,9 +79,9 @@ function keepsOrder({ body, input }: Step): boolean {
 }
 
 /** A CTE has no order, so the next step gets what would sort it as columns. */
-function handOn(builder: Builder, hint: string, { select, order }: StepResult): Relation {
+function handOn(builder: Builder, hint: string, { select, order }: StepResult, comment?: string): Relation {
   const keys = (order ?? []).map((value) => ({ name: builder.hidden('order'), value }));
   const names = keys.map(({ name }) => name);
-  const table = builder.add(hint, { ...select, items: [...select.items, ...keys] });
+  const table = builder.add(hint, { ...select, items: [...select.items, ...keys], comment });
   return { table, order: order && names, hidden: names, cheap: false };
 }

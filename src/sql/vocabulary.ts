@@ -1,12 +1,14 @@
 import { findAll } from '../expression/walk.js';
 import { readBy } from '../resolve/lookups/additions.js';
 import { inputsOf } from '../resolve/measures.js';
+import { allSteps } from '../resolve/nested.js';
 import { additionsOf, eventSetsOf, inputsRead, lookupsOf } from '../resolve/parts.js';
 import type { Model, Step } from '../resolve/model.js';
 import type { Vocabulary } from './builder.js';
 
 /** The names that a statement must not give to anything of its own. */
-export function vocabularyOf({ steps }: Model): Vocabulary {
+export function vocabularyOf(model: Model): Vocabulary {
+  const steps = allSteps(model);
   const lookups = steps.flatMap(lookupsOf);
   const inputs = [...steps.flatMap(inputsRead), ...lookups.map(({ input }) => input)];
   const tables = inputs.flatMap(({ source }) => {

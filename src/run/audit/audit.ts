@@ -1,4 +1,5 @@
 import type { Input, Step } from '../../resolve/model.js';
+import { asNested, within } from '../../resolve/nested.js';
 import { eventSetsOf } from '../../resolve/parts.js';
 import type { StepSql } from '../../sql/anchors/anchor.js';
 import { printStatement } from '../../sql/print-statement.js';
@@ -20,10 +21,14 @@ import { unmatchedLookups } from './unmatched-lookups.js';
 export async function audit(
   session: Session,
   engine: Pick<Engine, 'query'>,
-  { sources }: BoundSpec,
+  { sources, nested }: BoundSpec,
   planned: Planned,
 ): Promise<string[]> {
   const warnings: string[] = [];
+  for (const inner of nested.values()) {
+    const spec = asNested(inner.checked, inner.model);
+    warnings.push(...(await audit(session, engine, inner, inner.planned)).map((warning) => within(spec, warning)));
+  }
   for (const [index, step] of planned.model.steps.entries()) {
     const context: AuditContext = {
       session,

@@ -86,7 +86,7 @@ function overConstantOffsets(frame: Frame, reduced: (frame: Frame) => Expr): Exp
 function numbered({ input, measures }: Step, { builder, inputs }: StepSql): Relation {
   const relation = inputs.ordered(input);
   const asValue = ({ args }: Measure): boolean => args.some((arg) => contains(arg, isPosition));
-  if (relation.order.length > 0 && !(measures.some(asValue) && !input.source)) return relation;
+  if (relation.order.length > 0 && !(measures.some(asValue) && (!input.source || input.source.nested))) return relation;
   const row = builder.hidden('row');
   const orderBy = relation.order.map((name) => ascending(column(name)));
   const value = orderBy.length > 0 ? over(call('row_number'), 'in_order') : intrinsic('inputPosition');

@@ -10,7 +10,9 @@ export function entityColumns(step: Step, node: FeatureNode): string[] {
   if (body.kind === 'aggregate' && body.anchor.kind !== 'rows') {
     return leading.names.slice(0, leading.names.indexOf(body.anchor.column));
   }
-  const measures = ancestry([node]).flatMap((one) => (one.stepIndex === node.stepIndex ? one.measures : []));
+  const measures = ancestry([node]).flatMap((one) =>
+    one.stepIndex === node.stepIndex && one.within === node.within ? one.measures : [],
+  );
   const set = measures.find(({ placement }) => placement)?.placement?.events;
   const joined = set ?? (body.kind === 'aggregate' ? body.sets[0] : undefined);
   if (joined) return columnsIn(joined.anchorKeys, step);

@@ -2,8 +2,9 @@ import type { Expr } from '../../expression/tree.js';
 import { findAll } from '../../expression/walk.js';
 import { findAdded } from '../../resolve/lookups/additions.js';
 import { inputsOf, measureAt } from '../../resolve/measures.js';
-import type { Feature, Input, Measure, Model, Step } from '../../resolve/model.js';
+import type { Feature, Input, Measure, Model, NestedSpec, Step } from '../../resolve/model.js';
 import { additionsOf } from '../../resolve/parts.js';
+import { remembered } from '../../time/remembered.js';
 
 /** A column of a source. */
 export interface SourceColumn {
@@ -18,6 +19,8 @@ export interface SourceColumn {
 export interface FeatureNode {
   readonly kind: 'feature';
   readonly name: string;
+  /** The spec that has it, where that is a source of the one at hand. `stepIndex` counts that spec's steps. */
+  readonly within?: NestedSpec;
   readonly stepIndex: number;
   readonly feature: Feature;
   readonly measures: readonly Measure[];
@@ -39,7 +42,10 @@ export interface StepLineage {
   readonly output: Columns;
 }
 
-export function lineageOf({ steps }: Model): StepLineage[] {
+/** The same nodes for every reader of one nested spec. */
+export const nestedLineage = remembered((nested: NestedSpec) => lineageOf(nested.model, nested));
+
+export function lineageOf({ steps }: Model, within?: NestedSpec): StepLineage[] {
   const sources = new Map<string, SourceColumn>();
   const lineage: StepLineage[] = [];
   for (const [index, step] of steps.entries()) {
@@ -47,18 +53,23 @@ export function lineageOf({ steps }: Model): StepLineage[] {
     const columnsOf =
       ({ source, shape }: Input): Columns =>
       (name) => {
+        if (source?.nested) return nestedLineage(source.nested).at(-1)?.output(name);
         const found = shape.known(name);
         if (!source || !found) return previous?.output(name);
         const key = `${source.request.id} ${found.name}`;
         if (!sources.has(key)) sources.set(key, { kind: 'source', name: found.name, source: source.request, keys: [] });
         return sources.get(key);
       };
-    lineage.push(stepLineage(step, index, columnsOf));
+    lineage.push(stepLineage(step, { within, stepIndex: index }, columnsOf));
   }
   return lineage;
 }
 
-function stepLineage(step: Step, stepIndex: number, columnsOf: (input: Input) => Columns): StepLineage {
+function stepLineage(
+  step: Step,
+  place: Pick<FeatureNode, 'within' | 'stepIndex'>,
+  columnsOf: (input: Input) => Columns,
+): StepLineage {
   const { body } = step;
   const anchor = 'anchor' in body ? body.anchor : undefined;
   const features = new Map(step.features.map((feature) => [feature.name.toLowerCase(), feature]));
@@ -79,7 +90,7 @@ function stepLineage(step: Step, stepIndex: number, columnsOf: (input: Input) =>
         withAdded(columns),
       );
       if (origin?.kind === 'source' && !lookedUp.has(name)) lookedUp.set(name, { ...origin, name: label, keys });
-      return lookedUp.get(name);
+      return lookedUp.get(name) ?? origin;
     };
   const nestedKeys =
     body.kind === 'regroup'
@@ -108,7 +119,7 @@ function stepLineage(step: Step, stepIndex: number, columnsOf: (input: Input) =>
     if (!node) {
       const measures = measuresIn([feature.value], step);
       const [uses, reads] = [originsIn([feature.value], own), [...new Set(measures.flatMap(readBy))]];
-      node = { kind: 'feature', name: feature.name, stepIndex, feature, measures, uses, reads };
+      node = { kind: 'feature', name: feature.name, ...place, feature, measures, uses, reads };
       nodes.set(feature, node);
     }
     return node;

@@ -86,10 +86,12 @@ export interface StepTimes {
 /** Follows the anchors through the steps: a frame over a panel, say, still has a period in each row. */
 export function stepTimesOf({ steps }: Model, spec: Spec): StepTimes[] {
   const all: StepTimes[] = [];
+  const nested = steps[0]?.input.source?.nested;
+  const inherited = nested && stepTimesOf(nested.model, nested.spec).at(-1);
   let anchored = false;
   for (const [index, step] of steps.entries()) {
     const { shape } = step.input;
-    const earlier = all.at(-1) ?? { rowTimes: [], keys: shape.names };
+    const earlier = all.at(-1) ?? inherited ?? { rowTimes: [], keys: shape.names };
     const { rowTimes, keys } = afterStep(step, within(earlier, shape));
     anchored ||= 'anchor' in step.body;
     const own = rowTimes.length > 0 || anchored ? undefined : (declaredTime(spec, index, step) ?? orderingTime(step));

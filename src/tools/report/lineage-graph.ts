@@ -1,7 +1,7 @@
 import path from 'node:path';
-import type { Source } from '../../spec/source-request.js';
+import type { AnyRequest } from '../../spec/source-request.js';
 import { counted } from '../../diagnostics/counted.js';
-import { type FeatureNode, type Origin, parentsOf, type StepLineage } from '../lineage/lineage.js';
+import { ancestry, type FeatureNode, type Origin, parentsOf, type StepLineage } from '../lineage/lineage.js';
 
 /** A box of the drawing: a column, or the features of one or more templates. */
 export interface Box {
@@ -17,18 +17,22 @@ const [MOST_BOXES, MOST_ARROWS] = [60, 160];
 type Grouping = (origin: Origin) => unknown;
 
 /** One box for each template where that fits, and otherwise ever coarser groups. */
-export function lineageBoxes(lineage: readonly StepLineage[]): Box[] {
-  const features = lineage.flatMap((step) => step.features);
+export function lineageBoxes(lineage: readonly StepLineage[], outputs: readonly FeatureNode[]): Box[] {
+  // The features of a nested spec show where one of this spec's is made from them, or where they come out.
+  const features = ancestry([...lineage.flatMap((step) => step.features), ...outputs]);
   const withKeys = (origin: Origin): Origin[] =>
     origin.kind === 'source' ? [...origin.keys.flatMap(withKeys), origin] : [origin];
   const origins = [...new Set<Origin>([...features.flatMap(parentsOf).flatMap(withKeys), ...features])];
   const level = (node: FeatureNode): unknown[] => [
+    node.within?.name,
     node.stepIndex,
     Boolean(node.feature.target),
     node.measures.length > 0,
   ];
   const ownName = (origin: Origin): unknown[] =>
-    origin.kind === 'source' ? [origin.source.id, origin.name] : [origin.stepIndex, origin.feature.info.template];
+    origin.kind === 'source'
+      ? [origin.source.id, origin.name]
+      : [origin.within?.name, origin.stepIndex, origin.feature.info.template];
   const groupings: Grouping[] = [
     ownName,
     (origin) => (origin.kind === 'source' ? ownName(origin) : [level(origin), parentsOf(origin).map(ownName).sort()]),
@@ -67,17 +71,21 @@ function boxesOf(origins: readonly Origin[], grouping: Grouping, chained: boolea
     );
     if (first.kind === 'source') return { label, note: nameOf(first.source.source), kind: 'column', parents };
     const nodes = members.filter((one) => one.kind === 'feature');
-
+    const place = first.within
+      ? `${path.basename(first.within.name)}, `
+      : chained
+        ? `step ${first.stepIndex + 1}, `
+        : '';
     return {
       label,
-      note: `${chained ? `step ${first.stepIndex + 1}, ` : ''}${counted(members.length, 'feature')}`,
+      note: place + counted(members.length, 'feature'),
       kind: nodes.every(({ feature }) => feature.target) ? 'target' : 'derived',
       parents,
     };
   });
 }
 
-function nameOf(source: Source): string {
+function nameOf(source: AnyRequest['source']): string {
   if (source.kind === 'files') return source.paths.map((file) => path.basename(file)).join(', ');
   return source.kind === 'table' ? source.name.join('.') : 'a query';
 }

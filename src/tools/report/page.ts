@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import type { Model } from '../../resolve/model.js';
 import { counted } from '../../diagnostics/counted.js';
-import type { StepLineage } from '../lineage/lineage.js';
+import { nestedLineage, type StepLineage } from '../lineage/lineage.js';
+import { nestedSpecsOf } from '../../resolve/nested.js';
 import { catalogRow, FLAGS, flagsOf, type ReportedFeature } from './catalog-rows.js';
 import { figure } from './figures.js';
 import { markup, Markup } from './html.js';
@@ -30,8 +31,11 @@ export function page(report: Report): string {
   const timed = features.some(({ drift }) => drift.length > 0);
   // Should escaping ever miss something, the browser still runs and fetches nothing else.
   const policy = `default-src 'none'; style-src '${digest(STYLE)}'; script-src '${digest(SCRIPT)}'; base-uri 'none'; form-action 'none'`;
-  const windows = timeline(model, lineage);
-  const boxes = lineageBoxes(lineage);
+  const windows = timeline(model, [...nestedSpecsOf(model).flatMap(nestedLineage), ...lineage]);
+  const boxes = lineageBoxes(
+    lineage,
+    features.flatMap(({ node }) => node ?? []),
+  );
   const lines = sql.split('\n').length;
   return markup`<!doctype html>
 <html lang="en">

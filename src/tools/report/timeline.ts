@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { scaleSymlog } from 'd3-scale';
 import type { Model } from '../../resolve/model.js';
 import { distanceRange, type Edge, type Span } from '../../time/span.js';
@@ -36,7 +37,10 @@ interface Bar {
 
 /** Each window as a bar against the anchor. The scale is logarithmic, so that an hour shows beside a year. */
 export function timeline({ steps }: Model, lineage: readonly StepLineage[]): Markup | undefined {
-  const bars = lineage.flatMap((step, index) => barsOf(step, steps.length > 1 ? `step ${index + 1}: ` : ''));
+  const bars = lineage.flatMap((step) => {
+    const { within, stepIndex = 0 } = step.features[0] ?? {};
+    return barsOf(step, within ? `${basename(within.name)}: ` : steps.length > 1 ? `step ${stepIndex + 1}: ` : '');
+  });
   if (bars.length === 0) return undefined;
   const edges = bars.flatMap(({ span }) => [span.start, span.end].flatMap((edge) => (edge ? daysTo(edge) : [])));
   const nearest = Math.min(30, ...edges.filter((days) => days !== 0).map(Math.abs));

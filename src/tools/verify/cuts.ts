@@ -1,6 +1,7 @@
 import { allOf, anyOf, expr } from '../../expression/build.js';
 import type { Expr } from '../../expression/tree.js';
 import type { Model, TimeRef } from '../../resolve/model.js';
+import { chainOf } from '../../resolve/nested.js';
 import type { Spec } from '../../spec/schema.js';
 import { type RowTime, declaredTime } from '../lineage/row-times.js';
 import type { InputUse } from './input-uses.js';
@@ -28,9 +29,12 @@ export function cutsOf(model: Model, spec: Spec, uses: readonly InputUse[], rowT
 
   const chain = uses.filter(({ input, step }) => input === step.input);
   const timed = chain.find((use) => timesOf(use).length > 0);
+  // The rows have their anchors from a nested spec, which is cut inside.
+  if (!timed && chainOf(model.steps).some(({ body }) => 'anchor' in body)) return { conditions, uncut: [] };
   const first = chain.filter(({ stepIndex }) => stepIndex === timed?.stepIndex);
   const choices = timed ? first.map(timesOf) : [[{ name: rowTime.column, moment: rowTime.moment }]];
-  const origin = originOf(model, timed?.stepIndex ?? model.steps.length - 1, choices.flat());
+  const lastWithTime = model.steps.findLastIndex(({ input }) => input.shape.known(rowTime.column));
+  const origin = originOf(model, timed?.stepIndex ?? lastWithTime, choices.flat());
   const cut = anyOf(...choices.map(before));
   if (timed?.stepIndex !== 0) for (const use of chain) if (use.stepIndex === origin) conditions.set(use, cut);
 

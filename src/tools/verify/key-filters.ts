@@ -25,6 +25,11 @@ const COMPARABLE: readonly (Family | undefined)[] = [
   'other',
 ];
 
+/** The rows that have the sampled values in each of these columns. */
+export function filterOn(keys: readonly ShapeColumn[]): KeyFilter {
+  return [keys.filter(({ type }) => COMPARABLE.includes(type?.family)).map((key) => ({ column: key.name, key }))];
+}
+
 /**
  * Pushes the sampled rows' keys down to each input, from the last step to the first. A key stops at a step that mixes
  * its values: a rank across all customers, say, needs every customer's rows.
@@ -32,12 +37,10 @@ const COMPARABLE: readonly (Family | undefined)[] = [
 export function keyFiltersOf(
   { steps }: Model,
   uses: readonly InputUse[],
-  keys: readonly ShapeColumn[],
+  onOutput: KeyFilter,
 ): Map<InputUse, KeyFilter> {
   const keyFilters = new Map<InputUse, KeyFilter>();
-  let wanted: KeyFilter = [
-    keys.filter(({ type }) => COMPARABLE.includes(type?.family)).map((key) => ({ column: key.name, key })),
-  ];
+  let wanted: KeyFilter = onOutput;
   for (const [index, { leading }] of [...steps.entries()].reverse()) {
     const own = uses.filter(({ stepIndex }) => stepIndex === index);
     const onLeading = wanted.map((matches) => matches.filter(({ column }) => leading.known(column)));

@@ -1,11 +1,12 @@
 import { isTemporal } from '../../expression/data-type.js';
 import type { Expr } from '../../expression/tree.js';
 import { contains } from '../../expression/walk.js';
-import type { Measure, Model, Step } from '../../resolve/model.js';
+import type { Measure, Model, NestedSpec, Step } from '../../resolve/model.js';
+import { nestedSpecsOf } from '../../resolve/nested.js';
 import { eventSetsOf } from '../../resolve/parts.js';
 import { sameName } from '../../sources/inspection.js';
-import { ancestry, type FeatureNode, type Origin, type StepLineage } from '../lineage/lineage.js';
-import type { StepTimes } from '../lineage/row-times.js';
+import { ancestry, type FeatureNode, nestedLineage, type Origin, type StepLineage } from '../lineage/lineage.js';
+import { type StepTimes, stepTimesOf } from '../lineage/row-times.js';
 
 /** Static analysis of which features see events after their row's time, and how. */
 export class LookAhead {
@@ -22,9 +23,11 @@ export class LookAhead {
   /** The likely cause of a leak, in the feature or in what it is made from. */
   likelyCause(node: FeatureNode): string | undefined {
     for (const one of ancestry([node])) {
-      const step = this.model.steps[one.stepIndex];
-      const how = this.frameWithoutTime(one) ?? (step && this.groupWithoutTime(one, step));
-      if (how) return one === node ? how : `it is made from ${one.name} in step ${one.stepIndex + 1}, and there ${how}`;
+      const own = one.within ? lookAheadIn(one.within) : this;
+      const step = own.model.steps[one.stepIndex];
+      const how = own.frameWithoutTime(one) ?? (step && own.groupWithoutTime(one, step));
+      const place = one.within?.name ?? `step ${one.stepIndex + 1}`;
+      if (how) return one === node ? how : `it is made from ${one.name} in ${place}, and there ${how}`;
     }
     const mixesRows = ancestry([node]).some(({ measures }) => measures.some(({ placement }) => !placement));
     return mixesRows ? this.whyRowsDependOnFuture([]) : undefined;
@@ -47,6 +50,10 @@ export class LookAhead {
         return 'a panel lists periods whose events became known later';
       if (anchor?.kind === 'sliding' && anchor.longest.some(({ span }) => !span.knownBy))
         return 'a `next` window makes rows';
+    }
+    for (const nested of nestedSpecsOf(this.model)) {
+      const reason = lookAheadIn(nested).whyRowsDependOnFuture(nestedLineage(nested));
+      if (reason) return `in ${nested.name}, ${reason}`;
     }
     return undefined;
   }
@@ -73,6 +80,10 @@ export class LookAhead {
       ? '`regroup` takes all of a group, whatever the time'
       : undefined;
   }
+}
+
+function lookAheadIn({ model, spec }: NestedSpec): LookAhead {
+  return new LookAhead(model, stepTimesOf(model, spec));
 }
 
 function hiddenLookAhead({ frame }: Measure, isTime: (tree: Expr) => boolean): string | undefined {

@@ -8,20 +8,12 @@ import type { Row, Session } from '../../engines/duckdb/session.js';
 import { inputOnly, rowsOf } from '../lineage/queries.js';
 import { type KeyFilter, keepsAllRows } from './key-filters.js';
 import { type InputUse, withInputs } from './input-uses.js';
+import { CUTOFF_NOW, type ReplayPlan } from './replay-plan.js';
 import { CUTOFF, ID, SAMPLE } from './sample.js';
 
-/** The query is compiled once. Variables hold the cut-off and the keys of the current batch. */
-export const CUTOFF_NOW = call('getvariable', text(CUTOFF));
 const NEVER = "TIMESTAMP '99999-01-01'";
 const KEYS = '_windrow_keys';
 const REPLAYED = '_windrow_replayed';
-
-export interface ReplaySetup {
-  readonly model: Model;
-  readonly keys: readonly string[];
-  readonly keyFilters: ReadonlyMap<InputUse, KeyFilter>;
-  readonly cuts: ReadonlyMap<InputUse, Expr | undefined>;
-}
 
 /** Computes sampled rows again with the plain plan, and gives for each id the rows that have its keys. */
 export type Replay = (ids: readonly number[], input: 'cut' | 'whole') => Promise<Map<number, Row[]>>;
@@ -29,7 +21,8 @@ export type Replay = (ids: readonly number[], input: 'cut' | 'whole') => Promise
 /** Copies the sampled entities' input to temporary tables. If no cut-off removes a row, the audit proves little. */
 export async function prepareReplay(
   session: Session,
-  { model, keys, keyFilters, cuts }: ReplaySetup,
+  plan: ReplayPlan,
+  keys: readonly string[],
 ): Promise<{ replay: Replay; cutoffRemovesRows: boolean }> {
   const choose = async (which: string, cutoff: string): Promise<void> => {
     const lists = keys.map((key) => `${quoteText(key)}: list(${quoteName(key)})`);
@@ -39,19 +32,27 @@ export async function prepareReplay(
   };
   await choose('true', `min(${CUTOFF})`);
   let cutoffRemovesRows = false;
-  const withCutVersions = await cutVersions(session, model);
-  const inputs = new Map<InputUse, Input>();
-  for (const [use, filter] of keyFilters) {
-    const narrowed = narrow(use.input, conditionOf(filter));
-    const input = await materialise(session, model, use.stepIndex, narrowed, `_windrow_input_${inputs.size}`);
-    const cut = cuts.get(use);
-    cutoffRemovesRows ||=
-      cut !== undefined && (await hasRows(session, inputOnly(model, use.stepIndex, narrow(input, expr`NOT ${cut}`))));
-    const conditions = allOf(input === narrowed ? undefined : conditionOf(filter), cut);
-    inputs.set(use, { ...narrow(input, conditions), added: withCutVersions(input.added) });
-  }
-  const steps = withInputs(model, inputs).steps.map((step) => ({ ...step, added: withCutVersions(step.added) }));
-  const rows = rowsOf({ ...model, steps }, { plan: 'plain' });
+  let tables = 0;
+  const cutOff = async ({ model, keyFilters, cuts, nested }: ReplayPlan): Promise<Model> => {
+    /** `narrowed` is the input as it is to be stored, unless it is a spec that has to be computed for each cut-off. */
+    const replayed = async (user: InputUse | Lookup, stepIndex: number, narrowed: Input): Promise<Input> => {
+      const inner = nested.get(user);
+      return inner ? reading(user.input, await cutOff(inner)) : materialise(session, model, stepIndex, narrowed, `_windrow_input_${tables++}`);
+    };
+    const withCutVersions = await cutVersions(model, (lookup) => replayed(lookup, 0, lookup.input));
+    const inputs = new Map<InputUse, Input>();
+    for (const [use, filter] of keyFilters) {
+      const narrowed = narrow(use.input, conditionOf(filter));
+      const input = await replayed(use, use.stepIndex, narrowed);
+      const cut = cuts.get(use);
+      cutoffRemovesRows ||=
+        cut !== undefined && (await hasRows(session, inputOnly(model, use.stepIndex, narrow(input, expr`NOT ${cut}`))));
+      const conditions = allOf(input === narrowed ? undefined : conditionOf(filter), cut);
+      inputs.set(use, { ...narrow(input, conditions), added: withCutVersions(input.added) });
+    }
+    return { ...model, steps: withInputs(model, inputs).steps.map((step) => ({ ...step, added: withCutVersions(step.added) })) };
+  };
+  const rows = rowsOf(await cutOff(plan), { plan: 'plain' });
   const same = keys.map(quoteName).map((key) => `again.${key} IS NOT DISTINCT FROM drawn.${key}`);
 
   const replay: Replay = async (ids, input) => {
@@ -76,10 +77,10 @@ export async function prepareReplay(
 }
 
 /** Reads each lookup once, and gives the means to leave out the versions that start or arrive after the cut-off. */
-async function cutVersions(session: Session, model: Model): Promise<(added: readonly Addition[]) => Addition[]> {
+async function cutVersions(model: Model, read: (lookup: Lookup) => Promise<Input>): Promise<(added: readonly Addition[]) => Addition[]> {
   const cut = new Map<Lookup, Lookup>();
   for (const lookup of new Set(model.steps.flatMap(lookupsOf))) {
-    const input = await materialise(session, model, 0, lookup.input, `_windrow_lookup_${cut.size}`);
+    const input = await read(lookup);
     const times = [lookup.versions?.time, lookup.versions?.knownAt].filter((time) => time !== undefined);
     // A version that starts at the anchor itself is a match.
     const visible = allOf(...times.map(({ moment }) => expr`${moment.utc} <= ${CUTOFF_NOW}`));
@@ -115,6 +116,12 @@ function narrow(input: Input, condition: Expr | undefined): Input {
   return { ...input, conditions: [...input.conditions, ...(condition ? [condition] : [])] };
 }
 
+/** The same input, with another model for its nested spec. */
+function reading(input: Input, model: Model): Input {
+  const { source } = input;
+  return source?.nested ? { ...input, source: { ...source, nested: { ...source.nested, model } } } : input;
+}
+
 /** Reads a source once for the whole sample, and not once for each cut-off. */
 async function materialise(
   session: Session,
@@ -127,5 +134,5 @@ async function materialise(
   const rows = rowsOf(inputOnly(model, stepIndex, input), { sort: true });
   await session.execute(`CREATE OR REPLACE TEMP TABLE ${table} AS SELECT * FROM ${rows}`);
   const bound = { columns: await session.describe(table), relation: { kind: 'from', sql: table } } as const;
-  return { ...input, source: { ...input.source, bound }, conversions: [], conditions: [] };
+  return { ...input, source: { request: input.source.request, bound }, conversions: [], conditions: [] };
 }

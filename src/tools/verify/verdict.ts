@@ -1,10 +1,12 @@
 import type { Model } from '../../resolve/model.js';
+import { allSteps } from '../../resolve/nested.js';
 import type { Row } from '../../engines/duckdb/session.js';
 import { lookupsOf } from '../../resolve/parts.js';
 import type { StepLineage } from '../lineage/lineage.js';
 import type { Difference, Findings } from './findings.js';
 import type { LookAhead } from './look-ahead.js';
 import { inputUsesOf } from './input-uses.js';
+import type { ReplayPlan } from './replay-plan.js';
 
 export interface Fault {
   readonly name: string;
@@ -51,17 +53,20 @@ export function summarise(
 export function limitsOf(
   model: Model,
   audited: number,
-  uncut: readonly number[],
+  { uncut, uncutSpecs }: ReplayPlan,
   cutoffRemovesRows: boolean,
 ): string[] {
-  const lookups = model.steps.flatMap(lookupsOf);
-  const timeless = lookups.filter(({ versions }) => !versions).map(({ name }) => name);
-  const queries = [...inputUsesOf(model), ...lookups].flatMap(({ input: { source } }) =>
+  const steps = allSteps(model);
+  const lookups = steps.flatMap(lookupsOf);
+  // One that comes from a spec is cut inside, or else is named among the uncut specs.
+  const timeless = lookups.filter(({ versions, input }) => !versions && !input.source?.nested).map(({ name }) => name);
+  const queries = [...inputUsesOf({ ...model, steps }), ...lookups].flatMap(({ input: { source } }) =>
     source?.request.source.kind === 'query' ? source.request.id : [],
   );
   return [
     ...(cutoffRemovesRows ? [] : ['No event came after the sampled rows, so nothing was cut. Try an earlier time.']),
     ...uncut.map((index) => `Step ${index + 1} combines rows before they have a time, so it saw all of its input.`),
+    ...[...new Set(uncutSpecs)].map(({ name }) => `${name} saw all of its input, so a leak inside it does not show.`),
     ...(audited < model.steps.length - 1
       ? [`The rows have no time after step ${audited + 1}, so that step's output was audited.`]
       : []),

@@ -8,13 +8,11 @@ import { entityColumns, groupColumns } from '../lineage/key-columns.js';
 import { type FeatureNode, lineageOf, type StepLineage } from '../lineage/lineage.js';
 import { rowsOf, stepAt, upTo } from '../lineage/queries.js';
 import { stepTimesOf } from '../lineage/row-times.js';
-import { cutsOf } from './cuts.js';
 import { findDifferences } from './findings.js';
 import { LookAhead } from './look-ahead.js';
-import { keepsAllRows, keyFiltersOf } from './key-filters.js';
-import { pinRanges } from './pin-ranges.js';
-import { inputUsesOf } from './input-uses.js';
-import { CUTOFF_NOW, prepareReplay } from './replay.js';
+import { filterOn } from './key-filters.js';
+import { planReplay, readsAllRows } from './replay-plan.js';
+import { prepareReplay } from './replay.js';
 import { CUTOFF, drawSample, SAMPLE } from './sample.js';
 import { limitsOf, summarise, type Verdict } from './verdict.js';
 
@@ -46,19 +44,11 @@ export async function verify(session: Session, spec: SpecInput, options: VerifyO
 
   const model = upTo(prepared.model, last);
   const step = stepAt(model, last);
-  const pinned = await pinRanges(session, model);
-  const uses = inputUsesOf(pinned);
-  const keyFilters = keyFiltersOf(
-    pinned,
-    uses,
-    times.keys.flatMap((key) => step.leading.known(key) ?? []),
-  );
-  const cuts = cutsOf(pinned, written, uses, rowTime, CUTOFF_NOW);
+  const wanted = filterOn(times.keys.flatMap((key) => step.leading.known(key) ?? []));
+  const plan = await planReplay(session, { model, spec: written }, wanted, rowTime);
 
   const { sample: size, seed } = options;
-  const cutoffs = [...keyFilters.values()].some(keepsAllRows)
-    ? Math.max(LEAST_FULL_RUNS, Math.ceil(size / ROWS_PER_FULL_RUN))
-    : size;
+  const cutoffs = readsAllRows(plan) ? Math.max(LEAST_FULL_RUNS, Math.ceil(size / ROWS_PER_FULL_RUN)) : size;
   const asRun = last === lineage.length - 1 && stepAt(prepared.model, last).dropped.length === 0;
   const sample = await drawSample(
     session,
@@ -76,14 +66,9 @@ export async function verify(session: Session, spec: SpecInput, options: VerifyO
   const features = featuresOut(model, lineage, last)
     .filter(({ node }) => !lookAhead.declared(node))
     .map((feature) => ({ ...feature, type: types.get(feature.name) ?? '' }));
-  const { replay, cutoffRemovesRows } = await prepareReplay(session, {
-    model: pinned,
-    keys: times.keys,
-    keyFilters,
-    cuts: cuts.conditions,
-  });
+  const { replay, cutoffRemovesRows } = await prepareReplay(session, plan, times.keys);
   const findings = await findDifferences(sample, features, replay);
-  const [first] = lineage[last]?.features ?? [];
+  const first = lineage[last]?.features[0] ?? features[0]?.node;
   return {
     rows: sample.length,
     times: new Set(sample.map((row) => row[CUTOFF])).size,
@@ -91,7 +76,7 @@ export async function verify(session: Session, spec: SpecInput, options: VerifyO
     forward,
     keys: [...(first ? entityColumns(step, first) : []), rowTime.column, ...groupColumns(step)],
     ...summarise(findings, lookAhead, lineage),
-    limits: limitsOf(prepared.model, last, cuts.uncut, cutoffRemovesRows),
+    limits: limitsOf(prepared.model, last, plan, cutoffRemovesRows),
     notes: prepared.notes,
   };
 }

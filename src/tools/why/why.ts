@@ -8,6 +8,7 @@ import { atUtc } from '../../expression/clock.js';
 import { findAll } from '../../expression/walk.js';
 import { counted } from '../../diagnostics/counted.js';
 import type { Input, Model, Step } from '../../resolve/model.js';
+import { nestedSpecsOf } from '../../resolve/nested.js';
 import { additionsToRows, showingAdded } from '../../resolve/parts.js';
 import { prepare } from '../../run/prepare.js';
 import { gatherStatistics } from '../../run/statistics.js';
@@ -16,7 +17,7 @@ import type { SpecInput } from '../../spec/define-spec.js';
 import { isRecord } from '../../spec/records.js';
 import { HOUR } from '../../time/units.js';
 import { entityColumns, groupColumns } from '../lineage/key-columns.js';
-import { type FeatureNode, lineageOf, type Origin } from '../lineage/lineage.js';
+import { type FeatureNode, lineageOf, nestedLineage, type Origin, type StepLineage } from '../lineage/lineage.js';
 import { inputOnly, insideStep, rowsOf, sqlOf, stepAt } from '../lineage/queries.js';
 import { type RowTime, microsLater, stepTimesOf } from '../lineage/row-times.js';
 import { evidenceQueriesOf } from './evidence-queries.js';
@@ -56,14 +57,15 @@ export interface Answer {
 /** Takes one value from the real query, and finds its events with a query of its own. */
 export async function why(session: Session, spec: SpecInput, name: string, options: WhyOptions): Promise<Answer> {
   const prepared = await prepare(session, spec, options, 'run');
-  const { model, checked, notes } = prepared;
+  const { notes } = prepared;
   const planning = { plan: options.plan, statisticsOf: await gatherStatistics(session, prepared, options) };
-  const asked = findFeature(model, name, options.step);
+  const asked = findFeature(prepared.model, name, options.step);
+  const { model, spec: written } = asked.within ?? { model: prepared.model, spec: prepared.checked.spec };
   const index = asked.stepIndex;
   const step = stepAt(model, index);
   addVersionColumns(step);
   const added = additionsToRows(step);
-  const [rowTime] = stepTimesOf(model, checked.spec)[index]?.rowTimes ?? [];
+  const [rowTime] = stepTimesOf(model, written)[index]?.rowTimes ?? [];
   // Only a frame needs the rows' order, and numbering them would keep the engine from skipping other entities.
   const ordered = step.body.kind === 'frame';
   const rows = `(SELECT *, ${ordered ? 'row_number() OVER ()' : '0'} AS ${POSITION} FROM ${rowsOf(withLookups(insideStep(model, index)), { ...planning, sort: ordered })})`;
@@ -82,12 +84,13 @@ export async function why(session: Session, spec: SpecInput, name: string, optio
   const nodes = new Set([asked]);
   const parts: Part[] = [];
   for (const node of nodes) {
-    for (const used of node.uses.filter(isFeature)) if (used.stepIndex === index) nodes.add(used);
+    for (const used of node.uses.filter(isFeature))
+      if (used.stepIndex === index && used.within === asked.within) nodes.add(used);
     const evidence: (Evidence | undefined)[] = [];
     for (const query of await evidenceQueriesOf(session, node.feature, { step, rows, unfiltered })) {
       evidence.push(query && (await gatherEvidence(session, query, options.limit)));
     }
-    const fallback = valueAt(checked.spec, [...node.feature.info.path, 'default']);
+    const fallback = valueAt(written, [...node.feature.info.path, 'default']);
     const read = [node.feature.value, ...lookupColumns([node.feature.value], added)].flatMap((tree) =>
       findAll(tree, 'column'),
     );
@@ -132,15 +135,18 @@ async function repeatedHourNotes(
     : [];
 }
 
-/** The last feature of that name, or the one in a given step, counted from 1. It need not reach the output. */
+function nestedLineages(model: Model): StepLineage[] {
+  return nestedSpecsOf(model).flatMap((nested) => [...nestedLineages(nested.model), ...nestedLineage(nested)]);
+}
+
+/** The last feature of that name, or the one in a given step, counted from 1. It need not reach the output, and may be a nested spec's. */
 export function findFeature(model: Model, name: string, step: number | undefined): FeatureNode {
   const { steps } = model;
   if (step !== undefined && step > steps.length) {
     fail('invalid_argument', `There is no step ${step}: the spec has ${counted(steps.length, 'step')}.`);
   }
-  const searched = lineageOf(model)
-    .slice(step === undefined ? 0 : step - 1, step)
-    .reverse();
+  const own = lineageOf(model);
+  const searched = step === undefined ? [...nestedLineages(model), ...own].reverse() : own.slice(step - 1, step);
   for (const { features, output } of searched) {
     const found = features.find((one) => sameName(one.name, name)) ?? output(name);
     if (found?.kind === 'feature') return found;
