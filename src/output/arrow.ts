@@ -285,7 +285,9 @@ function conversionOf(type: duckdb.DuckDBType): Conversion {
     }
     case Id.MAP: {
       const entry = struct(['key', 'value'], [type.keyType, type.valueType], 'key');
-      const map = new arrow.Map_(new arrow.Field('entries', entry.type as arrow.Struct, false));
+      const map = new arrow.Map_(
+        new arrow.Field('entries', entry.type as arrow.Struct<{ key: arrow.DataType; value: arrow.DataType }>, false),
+      );
       return repeated(map, entry, ({ entries }: duckdb.DuckDBMapValue) =>
         entries.map(({ key, value }) => duckdb.structValue({ key, value })),
       );

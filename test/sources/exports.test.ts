@@ -141,6 +141,23 @@ describe("pandas' JSON by columns", () => {
     expect((await read({ 'e.json': json })).values.index).toEqual(['4', '2']);
   });
 
+  it('may hold NaN across many chunks', async () => {
+    const values = Array.from({ length: 20_000 }, (_, at) => ['NaN', '-Infinity', '1.5e-7'][at % 3]);
+    const column = (cells: unknown[]) => `{${cells.map((cell, at) => `"${at}":${String(cell)}`).join()}}`;
+    const content = `{"id":${column(values.map(() => '"# \\"NaN"'))},"x":${column(values)}}`;
+    const { id, x } = (await read({ 'e.json': content })).values;
+    expect(new Set(id)).toEqual(new Set(['# "NaN']));
+    expect(x).toEqual(values.map((_, at) => ['nan', '-inf', '1.5e-07'][at % 3]));
+  });
+
+  it('may stand in a code fence, below a comment', async () => {
+    expect((await read({ 'e.json': '```json\n// May\n{"id":{"0":1,"1":2}}\n```' })).values.id).toEqual(['1', '2']);
+  });
+
+  it('is told from an object of rows', async () => {
+    expect(await refusal({ 'e.json': '{"0":{"id":1},"1":{"id":2}}' })).toContain("orient='records'");
+  });
+
   it('is refused where the columns have different rows', async () => {
     expect(await refusal({ 'e.json': '{"id":{"0":1,"1":2},"x":{"1":1,"0":2}}' })).toMatch(/`x` has other rows/);
   });

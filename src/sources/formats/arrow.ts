@@ -148,7 +148,7 @@ function copyBytes({ chunk, rowCount }: duckdb.DuckDBDataChunk, column: number, 
   if (data.nullCount === 0) return;
   const validity = data.nullBitmap.slice(start / 8, Math.ceil((start + rowCount) / 8));
   vector_ensure_validity_writable(vector);
-  copy_data_to_vector_validity(vector, 0, validity.buffer as ArrayBuffer, validity.byteOffset, validity.length);
+  copy_data_to_vector_validity(vector, 0, validity.buffer, validity.byteOffset, validity.length);
 }
 
 function nullable({ reader }: Conversion, data: arrow.Data): (row: number) => duckdb.DuckDBValue {
@@ -167,7 +167,9 @@ function conversionOf(type: arrow.DataType, subject: string, onCut: () => void):
   if (DataType.isDictionary(type)) {
     const values = inner(type.dictionary as arrow.DataType);
     const reader: Conversion['reader'] = ({ dictionary, values: codes }) => {
-      const entries = (dictionary?.data ?? []).flatMap((part) => rowsOf(nullable(values, part), 0, part.length));
+      const entries = (dictionary?.data ?? []).flatMap((part) =>
+        rowsOf(nullable(values, part as arrow.Data), 0, part.length),
+      );
       return (row) => entries[Number((codes as Int32Array)[row])] ?? null;
     };
     return { type: values.type, reader };
@@ -194,7 +196,7 @@ function conversionOf(type: arrow.DataType, subject: string, onCut: () => void):
     scalarOf(type, onCut) ??
     fail(
       'unreadable_source',
-      `${subject} has the type ${String(type)}, which Windrow does not read.`,
+      `${subject} has the type ${arrow.Type[type.typeId]}, which Windrow does not read.`,
       'Drop the column, or cast it.',
     )
   );

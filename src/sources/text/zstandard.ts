@@ -4,7 +4,7 @@ import { fail } from '../../diagnostics/windrow-error.js';
 const FRAME = 0xfd2fb528;
 const REPEATED_BYTE = 1;
 
-export async function* fromZstandard(raw: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+export async function* fromZstandard(raw: AsyncIterable<Buffer>): AsyncGenerator<Buffer, void> {
   const { Decompress } = await import('fzstd');
   const blocks: Buffer[] = [];
   const decoder = new Decompress((block) => void blocks.push(Buffer.from(block)));

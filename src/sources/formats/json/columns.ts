@@ -1,7 +1,7 @@
 import { createHash, type Hash } from 'node:crypto';
 import { appendFileSync, createReadStream } from 'node:fs';
 import { Tokenizer, TokenType } from '@streamparser/json';
-import { fail } from '../../../diagnostics/windrow-error.js';
+import { fail, WindrowError } from '../../../diagnostics/windrow-error.js';
 import { expectedNames, type Inspection, sameName } from '../../inspection.js';
 import { pathForCopy, writeCopy } from '../../scratch-copy.js';
 import { linesOf } from '../../text/stream.js';
@@ -10,7 +10,14 @@ import type { TextFile } from '../../text/text-file.js';
 // By default pandas writes a table column by column: {"id": {"0": 7, "1": 8}, "amount": {"0": 1.5, "1": 2}}.
 // So that memory stays flat, each column goes to a file of its own, and the files are then read side by side.
 
+const AS_RECORDS = "Write it with `to_json(orient='records')`.";
 const BATCH_LENGTH = 64 * 1024;
+
+/** Python's `json` module writes these, and DuckDB reads them. They pass the tokenizer as numbers that nobody writes. */
+const NOT_FINITE = ['NaN', 'Infinity', '-Infinity'];
+const standIn = (at: number): string => `0e-00000${at}`;
+/** A string, a comment or code fence, or a word. Each may break off at the end of a chunk. */
+const PIECE = /"(?:[^"\\]|\\.)*(?:"|\\?$)|[/#`].*|-?[A-Za-z]+|-$/g;
 
 /** A file of JSON values, one a line. */
 class ColumnFile {
@@ -42,7 +49,7 @@ class ExactTokenizer extends Tokenizer {
   lastNumber = '';
 
   protected override parseNumber(text: string): number {
-    this.lastNumber = text;
+    this.lastNumber = NOT_FINITE.find((_, at) => text === standIn(at)) ?? text;
     return 0;
   }
 }
@@ -63,7 +70,7 @@ export async function transposed(inspection: Inspection, source: TextFile): Prom
   const odd = columns.find((_, at) => digests[at] !== digests[0]);
   if (odd) {
     const message = `${source.file} holds a table by columns, but \`${odd.name}\` has other rows than \`${columns[0]?.name}\`.`;
-    fail('invalid_data', message, "Write it with `to_json(orient='records')`.");
+    fail('invalid_data', message, AS_RECORDS);
   }
   const kept = inspection.request.mentions('index') && !has('index') ? [...columns, index] : columns;
   return writeCopy(inspection, source.file, records(kept));
@@ -77,6 +84,7 @@ async function splitColumns(
   const index = new ColumnFile('index', `${base}-index`);
   const columns: ColumnFile[] = [];
   const tokenizer = new ExactTokenizer();
+  const expected = expectedNames(inspection.request).map((name) => JSON.stringify(name).toLowerCase());
   let depth = 0;
   let label: string | undefined;
   let cell = '';
@@ -98,19 +106,37 @@ async function splitColumns(
       columns.push(new ColumnFile(String(value), `${base}-${columns.length}`));
     } else if (depth === 2 && (closes || token === TokenType.COMMA)) {
       if (label !== undefined) columns.at(-1)?.add(label, cell);
-      if (label !== undefined && columns.length === 1) index.add('', label);
+      if (label !== undefined && columns.length === 1) {
+        const isRow = /^\d/.test(columns[0]?.name ?? '') && expected.includes(label.toLowerCase());
+        if (isRow)
+          fail('invalid_data', `${source.file} holds its rows in an object, each under its label.`, AS_RECORDS);
+        index.add('', label);
+      }
       [label, cell] = [undefined, ''];
     } else if (depth === 2 && label === undefined) label = text;
     else if (depth > 2 || (depth === 2 && token !== TokenType.COLON)) cell += text;
     depth += Number(opens) - Number(closes);
   };
-  tokenizer.onError = () => {
-    throw new OtherShape();
+  tokenizer.onError = (error) => {
+    throw error instanceof WindrowError ? error : new OtherShape();
   };
-  for await (const chunk of source.text()) tokenizer.write(chunk);
+  for await (const chunk of strictJson(source.text())) tokenizer.write(chunk);
   if (depth !== 0) throw new OtherShape();
   for (const column of [index, ...columns]) column.flush();
   return { columns, index };
+}
+
+async function* strictJson(chunks: AsyncIterable<string>): AsyncGenerator<string> {
+  let rest = '';
+  for await (const chunk of chunks) {
+    const text = rest + chunk;
+    rest = '';
+    yield text.replace(PIECE, (piece, at: number) => {
+      if (at + piece.length === text.length) rest = piece;
+      if (rest || /^[/#`]/.test(piece)) return '';
+      return NOT_FINITE.includes(piece) ? standIn(NOT_FINITE.indexOf(piece)) : piece;
+    });
+  }
 }
 
 async function* records(columns: readonly ColumnFile[]): AsyncGenerator<string> {

@@ -38,7 +38,8 @@ export async function readJson(inspection: Inspection, files: readonly string[])
 }
 
 /** One object, whose first member is an object. */
-function mayHoldColumns(head: string): boolean {
+function mayHoldColumns(start: string): boolean {
+  const head = start.replace(/^[ \t]*(\/\/|#|```).*/gm, '');
   return /^\s*\{\s*"(?:[^"\\]|\\.)*"\s*:\s*\{/.test(head) && !/\}\s*\n\s*\{/.test(head);
 }
 
