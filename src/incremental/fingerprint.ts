@@ -31,7 +31,7 @@ export function fingerprintOf(spec: Spec, model: Model, { index, step }: Layout)
 
 function forgetPaths(holder: UnknownRecord): void {
   const { source } = holder;
-  if (isRecord(source)) omit(source, 'path', 'spec');
+  if (isRecord(source)) omit(source, 'path', 'spec', 'version');
   else if (source !== undefined) holder.source = {};
 }
 

@@ -1,5 +1,6 @@
-import { binderFor } from '../engines/registry.js';
+import { generate } from '../compiler/generate.js';
 import type { Binder } from '../engines/engine.js';
+import { binderFor } from '../engines/registry.js';
 import { prepare } from '../run/prepare.js';
 import type { SpecInput } from '../spec/define-spec.js';
 import type { Column, SourceRequest } from '../spec/source-request.js';
@@ -8,7 +9,7 @@ import type { Backfill } from './context.js';
 import { layoutOf } from './layout.js';
 
 /**
- * The job with each table, query or URL copied to a temporary table. Such a source can change unseen between the
+ * The backfill with each table, query or URL copied to a temporary table. Such a source can change unseen between the
  * query that tallies its events and those that compute the partitions, and the digests would then be of other rows.
  */
 export async function withSnapshots(backfill: Backfill, spec: SpecInput): Promise<Backfill> {
@@ -16,6 +17,7 @@ export async function withSnapshots(backfill: Backfill, spec: SpecInput): Promis
   const changeable = new Set<string>();
   for (const request of backfill.requests) if (await mayChange(backfill, request)) changeable.add(request.id);
   if (changeable.size === 0) return backfill;
+  const plainSql = generate(backfill.model, { plan: 'plain' }).sql.toLowerCase();
   const duckdb = await binderFor(session, 'duckdb');
   const bindSource: Binder['bindSource'] = async (request, readers) => {
     const source = backfill.sources.get(request.id);
@@ -23,7 +25,7 @@ export async function withSnapshots(backfill: Backfill, spec: SpecInput): Promis
     const bound = await duckdb.bindSource(request, { ...readers, inspect });
     if (!changeable.has(request.id) || !bound.relation) return bound;
     const from = bound.relation.kind === 'from' ? bound.relation.sql : `(\n${bound.relation.sql}\n)`;
-    const items = bound.columns.map((column) => itemFor(backfill, column));
+    const items = bound.columns.map((column) => itemFor(backfill, plainSql, column));
     const table = await session.materialize(`SELECT ${items.join(', ')} FROM ${from}`);
     return { ...bound, relation: { kind: 'from', sql: table } };
   };
@@ -41,10 +43,9 @@ async function mayChange({ session, options, inputs }: Backfill, { id, source }:
 }
 
 /** A column that neither the SQL nor the output names is not worth copying. */
-function itemFor({ prepared, columns }: Backfill, { name, type }: Column): string {
+function itemFor({ columns }: Backfill, sql: string, { name, type }: Column): string {
   const quoted = quoteName(name);
   const isUsed =
-    prepared.sql.toLowerCase().includes(name.replaceAll('"', '""').toLowerCase()) ||
-    columns.some((column) => column.name === name);
+    sql.includes(name.replaceAll('"', '""').toLowerCase()) || columns.some((column) => column.name === name);
   return isUsed ? quoted : `CAST(NULL AS ${type}) AS ${quoted}`;
 }

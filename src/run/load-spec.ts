@@ -16,7 +16,7 @@ import { realPath } from '../output/real-path.js';
 import { readSpecFile } from './read-spec-file.js';
 
 const MODULE = /\.[cm]?[jt]s$/i;
-const DATA = /\.(parquet|[ct]sv|jsonl|xlsx)(\.gz)?$/i;
+const DATA = /\.(parquet|[ct]sv|jsonl|xlsx|arrows?|feather)(\.gz|\.zst|\.zip)?$/i;
 const URL_SCHEME = /^[a-z][a-z\d+.-]+:\/\//i;
 
 /** Reads a YAML or JSON spec. Its relative source paths are made to start from the file's folder, and a `{spec: FILE}` is read too. */
@@ -117,6 +117,7 @@ function loadNested(file: string, loading: Loading, outer: Spec, at: SpecPath): 
 function rebase(folder: string, value: unknown): unknown {
   if (Array.isArray(value)) return value.map((item) => rebase(folder, item));
   if (typeof value === 'number') return path.join(folder, String(value));
-  if (typeof value !== 'string' || value === '' || URL_SCHEME.test(value) || path.isAbsolute(value)) return value;
+  if (typeof value !== 'string' || ['', '-'].includes(value) || URL_SCHEME.test(value) || path.isAbsolute(value))
+    return value;
   return /^~(?:[/\\]|$)/.test(value) ? path.join(homedir(), value.slice(1)) : path.join(folder, value);
 }

@@ -49,7 +49,8 @@ export async function gatherStatistics(
 }
 
 function parquetReader(source: InspectedSource | undefined): string | undefined {
-  return source?.format === 'parquet' && source.relation?.kind === 'from' ? source.relation.sql : undefined;
+  const isParquet = source?.format === 'parquet' || source?.format === 'delta' || source?.format === 'arrow';
+  return isParquet && source.relation?.kind === 'from' ? source.relation.sql : undefined;
 }
 
 /** At most about how many rows some small, uncompressed text files hold. */
