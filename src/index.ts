@@ -4,6 +4,7 @@ export type { CompileOptions } from './compiler/options.js';
 export type { ErrorCode, Location, Problem } from './diagnostics/problem.js';
 export { WindrowError } from './diagnostics/windrow-error.js';
 export type { BackfillSummary } from './incremental/options.js';
+export { type Added, type Live, type LiveOptions, openLive } from './live/live.js';
 export { loadSpec } from './run/load-spec.js';
 export { run, type RunOptions, type RunResult, type RunSummary } from './library.js';
 export type { SparkOptions } from './engines/spark/options.js';

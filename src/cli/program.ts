@@ -7,6 +7,7 @@ import { initCommand } from './commands/init.js';
 import { reportCommand } from './commands/report.js';
 import { runCommand } from './commands/run.js';
 import { schemaCommand } from './commands/schema.js';
+import { serveCommand } from './commands/serve.js';
 import { sqlCommand } from './commands/sql.js';
 import { valuesCommand } from './commands/values.js';
 import { verifyCommand } from './commands/verify.js';
@@ -25,6 +26,7 @@ const COMMANDS = [
   whyCommand,
   verifyCommand,
   reportCommand,
+  serveCommand,
   schemaCommand,
 ];
 

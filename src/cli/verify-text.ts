@@ -1,6 +1,7 @@
 import { printable } from '../diagnostics/excerpt.js';
 import { counted } from '../diagnostics/counted.js';
 import { rowText, valueText } from '../tools/lineage/value-text.js';
+import type { LiveVerdict } from '../tools/verify/live.js';
 import { type Fault, passed, type Verdict } from '../tools/verify/verdict.js';
 
 /** Faults past this many are named without an example. */
@@ -50,4 +51,28 @@ function absentLines({ absent, absentBecause, keys }: Verdict): string[] {
   const [first = {}] = absent;
   const subject = `${counted(absent.length, 'sampled row')} would not exist without later events`;
   return [absentBecause ? `${subject}: ${absentBecause}.` : `LEAK ${subject}`, `  Such as ${rowText(first, keys)}`];
+}
+
+export function liveText({ added, asked, features, changed, differences, keys }: LiveVerdict): string {
+  const names = [...new Set(differences.map(({ name }) => name))];
+  const faults = names.map((name) => {
+    const all = differences.filter((one) => one.name === name);
+    const examples = all
+      .slice(0, 1)
+      .map(
+        ({ row, live, batch }) => `  ${rowText(row, keys)}: ${valueText(live)} live, but ${valueText(batch)} in a run`,
+      );
+    return [`DIFFERENT ${name} in ${all.length} of ${counted(asked, 'row')}`, ...examples].join('\n');
+  });
+  const blocks = [
+    `Added the last ${counted(added, 'event')} one at a time, and asked about ${counted(asked, 'row')}.`,
+    ...faults,
+    ...(changed > 0
+      ? [`${counted(changed, 'answer')} changed with events that came later, which a run has from the start.`]
+      : []),
+    ...(faults.length === 0
+      ? [`OK: ${counted(features, 'feature')} ${features === 1 ? 'is' : 'are'} the same live as in a run.`]
+      : []),
+  ];
+  return `${printable(blocks.join('\n\n'))}\n`;
 }

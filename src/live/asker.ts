@@ -1,0 +1,167 @@
+import { fail } from '../diagnostics/windrow-error.js';
+import { column } from '../expression/build.js';
+import type { Expr } from '../expression/tree.js';
+import type { Model } from '../resolve/model.js';
+import type { Column } from '../spec/source-request.js';
+import { DUCKDB } from '../sql/dialects/duckdb/index.js';
+import { edgeAt } from '../sql/edges.js';
+import { buildStatement } from '../sql/statement.js';
+import { type Edge, fixedDistance } from '../time/span.js';
+import { formatTime } from '../time/written-time.js';
+import { UTC } from '../time/zone.js';
+import type { Anchors } from './anchors.js';
+import { baseOf, type Finding, findingsOf, momentFor } from './answers.js';
+import type { CheckedRow } from './check-rows.js';
+import { type Batch, batchQuery, type Database, type Evaluate, FOUND, over, ROW } from './database.js';
+import { type Feed, withRow } from './feed.js';
+import { type SetLayout, Trees } from './layout.js';
+import type { Form } from './output.js';
+import { asGiven, itemsOf, sqlUpTo } from './queries.js';
+import type { LiveStep } from './scope.js';
+import { addIntegers, type Integer, type Json, type Value } from './values.js';
+
+export interface AskerSetup {
+  readonly database: Database;
+  readonly model: Model;
+  readonly step: LiveStep;
+  readonly anchors: Anchors;
+  readonly feeds: readonly Feed[];
+  /** Under `each_row`, the feed whose events the rows are. */
+  readonly own?: Feed;
+  /** What an anchor's keys are for each set, in the types in which they are matched. */
+  readonly keys: ReadonlyMap<SetLayout, readonly Expr[]>;
+  readonly output: readonly Column[];
+}
+
+/** How an anchor finds its events in one store. The numbers are places in the row that `locate` gives. */
+interface Reading {
+  readonly feed: Feed;
+  readonly store: number;
+  readonly keys: readonly number[];
+  readonly edges: ReadonlyMap<Edge, { readonly place: number; readonly offset: number }>;
+  readonly findings: readonly Finding[];
+}
+
+/** Answers in three moves: DuckDB locates a row's windows, memory reduces their events, and DuckDB builds the features. */
+export class Asker {
+  private readonly statements = new Map<Form<unknown>, Evaluate>();
+
+  private constructor(
+    private readonly setup: AskerSetup,
+    private readonly readings: readonly Reading[],
+    private readonly timeAt: number,
+    /** Gives each row's number, its events under `each_row`, its keys and its edges. A row that `where` drops is left out. */
+    readonly locate: Evaluate,
+    private readonly answerSql: string,
+  ) {}
+
+  static async open(setup: AskerSetup): Promise<Asker> {
+    const { database, model, step, anchors, feeds, own } = setup;
+    const trees = new Trees(own?.trees.all ?? [column(ROW)]);
+    const timeAt = trees.placeOf(anchors.moment.utc);
+    const readings = feeds.flatMap((feed) =>
+      feed.stores.map(({ layout, places }, store): Reading => {
+        const { set } = layout;
+        const edges = layout.windows.flatMap(({ span }) =>
+          [span.start, span.end, span.knownBy].filter((edge) => edge !== undefined),
+        );
+        const located = (edge: Edge): { place: number; offset: number } => {
+          const distance = fixedDistance(edge, set.zone !== UTC);
+          const place =
+            distance === undefined
+              ? trees.placeOf(edgeAt(edge, momentFor(set, step, anchors.moment), set.zone))
+              : timeAt;
+          return { place, offset: (distance ?? 0) + Number(edge.afterInstant) };
+        };
+        return {
+          feed,
+          store,
+          keys: (setup.keys.get(layout) ?? []).map((key) => trees.placeOf(key)),
+          edges: new Map(edges.map((edge) => [edge, located(edge)])),
+          findings: findingsOf(
+            layout,
+            places.cells.map((place) => feed.types[place] ?? ''),
+          ),
+        };
+      }),
+    );
+
+    const sql = sqlUpTo(model, step);
+    const locating = await database.print({
+      select: { items: itemsOf(trees.all), from: anchors.rows(sql).table },
+      ctes: sql.builder.ctes,
+    });
+    const locate = await database.prepare(over(asGiven(batchQuery(withRow(anchors.columns)), own?.id), locating.sql));
+
+    const findings = new Map(
+      readings.flatMap(({ feed, store, findings }) =>
+        feed.stores.slice(store, store + 1).map(({ layout }) => [layout, findings] as const),
+      ),
+    );
+    const given = new Map([[step, baseOf.bind(undefined, step, anchors, findings)]]);
+    const answering = await database.print(buildStatement({ model, plans: new Map(), dialect: DUCKDB, given }, false));
+    const fields = readings.flatMap((one) => one.findings).map(({ name, type }) => `${name} ${type}`);
+    const found = { name: FOUND, type: fields.length > 0 ? `STRUCT(${fields.join(', ')})` : 'JSON' };
+    const rows = asGiven(batchQuery([...withRow(anchors.columns), found]), undefined, true);
+    return new Asker(setup, readings, timeAt, locate, over(rows, answering.sql));
+  }
+
+  /** Memory is whole only for anchors from `earliest` on. */
+  checkTime(located: readonly Value[], at: number, earliest: number): void {
+    const time = located[this.timeAt] as Integer | null;
+    if (time === null || time >= earliest) return;
+    fail(
+      'invalid_time',
+      `rows[${at}] is at ${formatTime(BigInt(time))} UTC, and memory reaches back only to ${formatTime(BigInt(earliest))}.`,
+      'Start with a longer `history`, or use `run`.',
+    );
+  }
+
+  /** The value of `FOUND` for a row. With `isGuest`, the row counts as an event though it is not held. */
+  find(located: readonly Value[], isGuest: boolean): Json {
+    const time = located[this.timeAt] as Integer | null;
+    const found: Record<string, Json> = {};
+    for (const { feed, store: index, keys, edges, findings } of this.readings) {
+      const store = feed.stores[index];
+      const edgeTimes = (edge: Edge): Integer => {
+        const { place = 0, offset = 0 } = edges.get(edge) ?? {};
+        return addIntegers(located[place] as Integer, offset);
+      };
+      const guest = isGuest && feed === this.setup.own ? located : undefined;
+      store?.look(store.keyIn(located, keys), time === null ? undefined : edgeTimes, guest, (events, windows) => {
+        for (const one of findings)
+          found[one.name] = one.write(one.reduce(events, windows.get(one.window) ?? [], time ?? 0));
+      });
+    }
+    return found;
+  }
+
+  async statementFor(form: Form<unknown>): Promise<Evaluate> {
+    const statement =
+      this.statements.get(form) ??
+      (await this.setup.database.prepare(`SELECT ${[...form.items, ROW].join(', ')} FROM (${this.answerSql})`));
+    this.statements.set(form, statement);
+    return statement;
+  }
+
+  /** `batch` has the rows and their numbers, and then `FOUND`. */
+  async answer<Answer>(
+    rows: readonly CheckedRow[],
+    batch: Batch,
+    firstRow: number,
+    form: Form<Answer>,
+  ): Promise<(Answer | null)[]> {
+    const { anchors, output } = this.setup;
+    const place = output.findIndex(({ name }) => name === anchors.time?.name);
+    const answers = rows.map((): Answer | null => null);
+    for (const values of await (
+      await this.statementFor(form)
+    )(batch)) {
+      const at = (values.at(-1) as number) - firstRow;
+      if (place >= 0 && anchors.time?.isDate(rows[at] ?? []))
+        values[place] = (values[place] as string).replace('T00:00:00', '');
+      answers[at] = form.answer(values);
+    }
+    return answers;
+  }
+}

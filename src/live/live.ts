@@ -1,0 +1,47 @@
+import type { CatalogEntry } from '../compiler/catalog.js';
+import type { CompileOptions } from '../compiler/options.js';
+import type { SessionOptions } from '../engines/duckdb/open-session.js';
+import type { Row } from '../engines/engine.js';
+import type { SpecInput } from '../spec/define-spec.js';
+
+export interface LiveOptions
+  extends
+    Pick<CompileOptions, 'source' | 'labels' | 'asOf' | 'windows'>,
+    Pick<SessionOptions, 'database' | 'memoryLimit' | 'threads' | 'tempDir'> {
+  /** A folder in which added rows are kept, and from which they are read at the next start. */
+  readonly state?: string;
+  /** The column that tells events apart, so that one which comes again is not counted twice. */
+  readonly id?: string;
+  /** How long before the newest event a row may be asked about. Default: `7d`. */
+  readonly history?: string;
+}
+
+export interface Added {
+  readonly added: number;
+  /** The rows that were left out, as their ids were held already. */
+  readonly duplicates: number;
+}
+
+/** A spec that answers for single rows, as `run` would if its sources also held every row added so far. */
+export interface Live {
+  readonly columns: readonly string[];
+  readonly features: readonly CatalogEntry[];
+  readonly warnings: readonly string[];
+  /** Adds events, or with `to` the rows of a feature set or a lookup. A call is taken whole or not at all. */
+  add(rows: readonly object[], options?: { readonly to?: string }): Promise<Added>;
+  /**
+   * An output row for each, or `null` for one that a `where` drops. With `add`, under `each_row`, each row is added
+   * before the next is answered.
+   */
+  get(rows: readonly object[], options?: { readonly add?: boolean }): Promise<(Row | null)[]>;
+  /** Waits for the calls that were made before it. */
+  close(): Promise<void>;
+}
+
+export const DEFAULT_HISTORY = '7d';
+
+/** Reads a spec's sources once, and keeps in memory what its windows can still need. */
+export async function openLive(spec: SpecInput, options: LiveOptions = {}): Promise<Live> {
+  const { openFeatures } = await import('./open-features.js');
+  return openFeatures(spec, options);
+}
