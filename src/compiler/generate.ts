@@ -49,6 +49,7 @@ export function planModel(model: Model, options: GenerateOptions, sweeps = false
     plan: oneOf('plan', options.plan ?? 'auto', PLAN_NAMES),
     statisticsOf: options.statisticsOf ?? ((): undefined => undefined),
     slidesFrames: dialect.slidesFrames,
+    storesSharedCtes: dialect.storesSharedCtes,
     sweeps,
   };
   const steps = allSteps(model).filter((step) => isStep(step, 'aggregate'));

@@ -23,6 +23,10 @@ const EVENTS_PER_BAND = 8;
 /** The fewest events to an entity for which these strategies repay their extra passes. */
 const EVENTS_FOR_TILES = 150;
 const EVENTS_FOR_BLOCKS = 2000;
+/** Tiling an event costs about as much as this many (event, anchor) pairs, and more if each use of a CTE repeats it. */
+const PAIRS_PER_TILED_EVENT = { stored: 5, repeated: 40 };
+/** The fewest events to an entity for which merging a decayed sum beats weighing each event for each anchor. */
+const EVENTS_FOR_DECAY = 1000;
 /** Merging takes two more groupings, which an event in this few windows does not repay. */
 const FEW_WINDOWS = 3;
 /** A frame over one event costs about as much as this many (event, anchor) pairs. */
@@ -161,14 +165,29 @@ function atManyTimes(
     const few = found && found.events >= MANY_EVENTS && found.eventsPerEntity < EVENTS_FOR_TILES;
     return few ? `an entity has only about ${rounded(found.eventsPerEntity)} events, too few for tiles` : undefined;
   };
+  const fewAnchors = (): string | undefined => {
+    const { anchors, events = 0, eventsPerEntity = 0 } = statistics() ?? {};
+    const most = PAIRS_PER_TILED_EVENT[options.storesSharedCtes ? 'stored' : 'repeated'];
+    const few = anchors !== undefined && anchors * eventsPerEntity < most * events;
+    return few ? 'each event meets too few anchors to repay tiles' : undefined;
+  };
+  const weighedDirectly = (): string | undefined => {
+    const onPoints = anchor.kind === 'rows' || anchor.kind === 'asOf';
+    const found = measure.reducer === 'decayedSum' && onPoints ? statistics() : undefined;
+    return found && found.eventsPerEntity < EVENTS_FOR_DECAY
+      ? `an entity has only about ${rounded(found.eventsPerEntity)} events, so each is weighed from the anchor`
+      : undefined;
+  };
   return [
     ['latest', () => 'the windows count events'],
     ['grid', () => 'the anchors and the edges of their windows all lie on one grid'],
     ['join', seenOnce],
+    ['join', weighedDirectly],
     ['segments', () => 'all entities share the anchors, and every edge is a midnight'],
     ['blocks', inBlocks],
     ['frames', framed],
     ['bands', quiet],
+    ['bands', fewAnchors],
     ['tiles', () => 'the anchors fall anywhere, and its cost per anchor stays small however busy an entity is'],
     ['bands', () => '`known_at` gives each anchor its own view of the past'],
     ['distinct', () => 'a distinct count needs the values themselves'],

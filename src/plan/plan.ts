@@ -73,6 +73,8 @@ export interface PlanOptions {
   readonly statisticsOf: (events: EventSet) => Statistics | undefined;
   /** Whether the engine slides a window frame along, rather than adding each one up anew. */
   readonly slidesFrames: boolean;
+  /** Whether a CTE with several readers is computed just once. */
+  readonly storesSharedCtes: boolean;
   /** Whether the plan is for a run that can sweep. Otherwise it has to be SQL alone. */
   readonly sweeps?: boolean;
 }

@@ -24,6 +24,7 @@ const LABELS = { ...ORDERS, ...MERGING, labels: { source: { table: 'orders' } } 
 const EACH_ROW = { ...ORDERS, ...MERGING, as_of: 'each_row' };
 const DATES = { ...ORDERS, ...MERGING, as_of: ['2024-05-30', '2024-06-01', '2024-06-02'] };
 const ONE_DATE = { ...ORDERS, ...MERGING, as_of: '2024-06-01' };
+const DECAYED = { ...LABELS, features: { 'recent_{window}': "decayed_sum(amount, '7d')" } };
 const MEDIAN = { ...LABELS, features: { 'usual_{window}': 'median(amount)' } };
 
 describe('a forced plan', () => {
@@ -73,18 +74,27 @@ describe('auto', () => {
     ['dates, unknown', DATES, undefined, 'segments'],
     ['labels, sparse', LABELS, sparse, 'bands'],
     ['labels, dense', LABELS, dense, 'tiles'],
+    ['few labels, dense', LABELS, { ...dense, anchors: 5000 }, 'bands'],
     ['labels, small', LABELS, small, 'join'],
     ['labels, few events but all of one entity', LABELS, { ...small, eventsPerEntity: 100_000 }, 'tiles'],
     ['labels, few events but labels unknown', LABELS, { ...small, anchors: undefined }, 'tiles'],
     ['labels, unknown', LABELS, undefined, 'tiles'],
     ['a median, sparse', MEDIAN, sparse, 'join'],
     ['a median, dense', MEDIAN, dense, 'frames'],
+    ['a decayed sum, sparse', DECAYED, sparse, 'join'],
+    ['a decayed sum, dense', DECAYED, dense, 'tiles'],
     ['each row, sparse', EACH_ROW, { ...sparse, anchors: sparse.events }, 'frames'],
     ['each row, dense', EACH_ROW, { ...dense, anchors: dense.events }, 'blocks'],
     ['each row, small', EACH_ROW, small, 'frames'],
     ['each row over months, small', { ...EACH_ROW, windows: '1mo' }, small, 'join'],
   ])('chooses for %s', (_, spec, statistics, strategy) => {
     expect(planned(spec, { statisticsOf: () => statistics }).strategies).toEqual([strategy]);
+  });
+
+  it('needs more labels to take tiles on Spark, which computes their parts several times', () => {
+    const statisticsOf = (): Statistics => ({ ...dense, anchors: 40_000 });
+    expect(planned(LABELS, { statisticsOf }).strategies).toEqual(['tiles']);
+    expect(planned(LABELS, { statisticsOf, dialect: 'spark' }).strategies).toEqual(['bands']);
   });
 
   it('prints what plain does for a small input', () => {

@@ -1,3 +1,4 @@
+import './aggregates.js';
 import './engine.js';
 import './expressions.js';
 import './fixtures.js';

@@ -53,7 +53,8 @@ function flagsQuery({ model, plans, dialect }: Planned, step: Step, horizons: re
   const measures = windowsDecideRows ? narrowStep(step, []).measures : [];
   const flagged: Step = { ...step, measures, features, outputs: features.map(({ name }) => kept(name)) };
   const replanned = new Map(plans);
-  const planning = { plan: 'auto', statisticsOf: () => undefined, slidesFrames: dialect.slidesFrames } as const;
+  const { slidesFrames, storesSharedCtes } = dialect;
+  const planning = { plan: 'auto', statisticsOf: () => undefined, slidesFrames, storesSharedCtes } as const;
   if (isStep(flagged, 'aggregate')) replanned.set(flagged, planStep(flagged, planning));
   const steps = [...model.steps.slice(0, model.steps.indexOf(step)), flagged];
   return printStatement(buildStatement({ model: { ...model, steps }, plans: replanned, dialect }, false), dialect);

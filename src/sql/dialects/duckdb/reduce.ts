@@ -57,8 +57,9 @@ function quantile(reduction: Reduction<Reducing>, placed: (aggregate: Expr) => E
 
 /** Adds up each run of one key in the sorted entries. */
 function totals(entries: Expr, isInteger: boolean): Expr {
-  const run = expr`list_slice(entries, starts[run], coalesce(starts[run + 1] - 1, len(entries)))`;
-  const sum = expr`list_sum(@listMap(${run}, entry -> entry.value))`;
+  // A slice would copy the whole list for each run.
+  const run = expr`generate_series(starts[run], coalesce(starts[run + 1] - 1, len(entries)))`;
+  const sum = expr`list_sum(@listMap(${run}, i -> entries[i].value))`;
   const total = struct([
     ['key', expr`entries[starts[run]].key`],
     ['value', isInteger ? cast(sum, 'BIGINT') : sum],
