@@ -1,3 +1,4 @@
+import { operator, text as textLiteral } from '../expression/build.js';
 import { child, type Expr, type ExprOf, type SortKey } from '../expression/tree.js';
 import type { Bound, Frame } from '../resolve/model.js';
 import { remembered } from '../time/remembered.js';
@@ -110,7 +111,8 @@ export class ExpressionPrinter implements Printer {
 
   private spelt(node: Expr): string | Expr | undefined {
     const { dialect } = this;
-    if (node.kind === 'intrinsic') return dialect.intrinsics[node.name](...node.args);
+    if (node.kind === 'intrinsic')
+      return dialect.intrinsics[node.name](...(node.name === 'raise' ? node.args.map(inShortStrings) : node.args));
     const own = dialect.spell(node, this);
     if (own !== undefined || node.kind !== 'call' || node.ignoreNulls) return own;
     return dialect.functions.get(node.name)?.(...node.args);
@@ -183,4 +185,13 @@ export class ExpressionPrinter implements Printer {
         throw new TypeError(`The dialect cannot print a node of kind ${node.kind}`);
     }
   }
+}
+
+/** A message as a chain of short strings, between which a line can break. */
+function inShortStrings(message: Expr): Expr {
+  if (message.kind === 'operator' && message.name === '||')
+    return { ...message, args: message.args.map(inShortStrings) };
+  if (message.kind !== 'literal' || message.form !== 'text') return message;
+  const [first = message, ...rest] = (message.value.match(/[^]{1,60}(?: |$)|[^ ]+ ?/g) ?? []).map(textLiteral);
+  return rest.reduce((chain, piece) => operator('||', chain, piece), first);
 }

@@ -79,10 +79,15 @@ describe.each(PAGES)('%s', (name) => {
 describe('fixtures', () => {
   it.each(filesIn('fixtures', /^[^/\\]+\.yaml$/))('%s gives rows', (file) => expectRows(path.join(ROOT, file)));
 
-  it.each(['transactions.parquet', 'labels.parquet'])('%s is what the generator makes', async (file) => {
-    succeed(ROOT, 'node', 'fixtures/generate.js', scratch);
-    const rowsIn = async (folder: string): Promise<unknown> => (await run({ source: path.join(folder, file) })).rows;
-    expect(await rowsIn(scratch)).toEqual(await rowsIn(path.join(ROOT, 'fixtures')));
+  it('are what the generator makes', async () => {
+    const folder = path.join(scratch, 'generated');
+    mkdirSync(folder);
+    succeed(ROOT, 'node', 'fixtures/generate.js', folder);
+    expect(readdirSync(folder)).toContain('transactions.parquet');
+    for (const file of readdirSync(folder)) {
+      const rowsIn = async (from: string): Promise<unknown> => (await run({ source: path.join(from, file) })).rows;
+      expect(await rowsIn(folder), file).toEqual(await rowsIn(path.join(ROOT, 'fixtures')));
+    }
   });
 });
 

@@ -71,12 +71,17 @@ function slidingRows(anchor: SlidingAnchor, events: EventSet, limits: Limits, st
   const { table, hidden, order } = inputs.readFor(events.input, step.ordered);
   const [cell, key] = [builder.hidden('cell'), builder.hidden('anchor')];
   const cells = builder.add('events', {
+    comment: 'Each event, with its cell of the grid, numbered from 1970.',
     items: [ALL_COLUMNS, { name: cell, value: cellOfTime(anchor.grid, assumingFinite(events.time.moment.utc), zone) }],
     from: table,
     where: allOf(...valuesOf(events.entity).map(notNull), hasTime(events.time)),
   });
   const boundaries = intrinsic('series', ...around(column(cell), subquery(call('max', column(cell)), cells)));
-  let from = builder.add('repeated', { items: [ALL_COLUMNS, { name: key, value: boundaries }], from: cells });
+  let from = builder.add('repeated', {
+    comment: 'Each event, once for each window end that may see it. Anchor n is where cell n starts.',
+    items: [ALL_COLUMNS, { name: key, value: boundaries }],
+    from: cells,
+  });
   const added = [cell, key];
   let where: Expr | undefined;
   const [placement] = anchor.longest;
@@ -85,7 +90,12 @@ function slidingRows(anchor: SlidingAnchor, events: EventSet, limits: Limits, st
     const beside: Beside = { key: column(key), at: (edge) => edgeAt(edge, timing.moment(column(key)), zone) };
     const value = membership(placement, beside, (frame) => (windows.push({ name: 'w', frame }), 'w'));
     const held = builder.hidden('held');
-    from = builder.add('tested', { items: [ALL_COLUMNS, { name: held, value }], from, windows });
+    from = builder.add('tested', {
+      comment: 'The same rows, with whether the window really holds the event.',
+      items: [ALL_COLUMNS, { name: held, value }],
+      from,
+      windows,
+    });
     added.push(held);
     where = column(held);
   }
