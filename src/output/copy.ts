@@ -22,7 +22,8 @@ export interface Encoding {
 export type { Written };
 
 const COPY_OPTIONS: Readonly<Record<Exclude<FileFormat, 'arrow' | 'arrows'>, string>> = {
-  parquet: 'FORMAT parquet',
+  // Most features have too many values for a dictionary, and trying for one takes a third of the time.
+  parquet: 'FORMAT parquet, DICTIONARY_SIZE_LIMIT 1000, WRITE_BLOOM_FILTER false',
   csv: 'FORMAT csv, HEADER true',
   tsv: "FORMAT csv, HEADER true, DELIMITER '\t'",
   json: 'FORMAT json, ARRAY true',

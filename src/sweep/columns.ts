@@ -117,8 +117,11 @@ function comparingValues(column: Column): Compare {
 }
 
 /** The numbers at some rows, in that order. */
-export function gather(numbers: Float64Array, rows: Int32Array): Float64Array {
-  const gathered = new Float64Array(rows.length);
+export function gather(
+  numbers: Float64Array,
+  rows: Int32Array,
+  gathered: Float64Array = new Float64Array(rows.length),
+): Float64Array {
   for (let index = 0; index < rows.length; index++) gathered[index] = numbers[rows[index]!]!;
   return gathered;
 }

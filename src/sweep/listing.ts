@@ -26,41 +26,52 @@ export function listRows(
   for (let k = shared.length - 2; k >= 0; k--) earliest[k] = Math.min(earliest[k]!, earliest[k + 1]!);
   for (let k = 1; k < shared.length; k++) latest[k] = Math.max(latest[k]!, latest[k - 1]!);
 
+  const reach = { starts, ends, earliest, latest };
   const offsets = new Int32Array(events.length);
   let rows = new Int32Array(1024);
-  let count = 0;
-  for (let entity = 0; entity < events.length - 1; offsets[++entity] = count) {
-    const to = events[entity + 1]!;
-    if (count + shared.length > rows.length) reserve(4 * (count + shared.length));
-    rows = withRoom(rows, count + shared.length);
-    for (let k = 0, first = events[entity]!; k < shared.length; k++) {
-      while (first < to && times[first]! < earliest[k]!) first++;
-      if (first === to) break;
-      if (times[first]! >= latest[k]!) {
-        k = Math.max(k, firstAtLeast(latest, k, shared.length, times[first]!) - 1);
-        continue;
-      }
-      if (!holdsAny(times, first, to, starts, ends, k)) continue;
-      if (fill) {
-        const filled = shared.subarray(fill === true ? 0 : k);
-        rows.set(filled, count);
-        count += filled.length;
-        break;
-      }
-      rows[count++] = shared[k]!;
-    }
+  for (let entity = 0; entity < events.length - 1; entity++) {
+    const at = offsets[entity]!;
+    if (at + shared.length > rows.length) reserve(8 * (at + shared.length));
+    rows = withRoom(rows, at + shared.length);
+    const end = listEntity(times, events[entity]!, events[entity + 1]!, reach, fill, rows, at);
+    for (let row = at; row < end; row++) rows[row] = shared[rows[row]!]!;
+    offsets[entity + 1] = end;
   }
-  return { rows: rows.subarray(0, count), offsets };
+  return { rows: rows.subarray(0, offsets.at(-1)), offsets };
 }
 
-function holdsAny(
+/** By the anchor: the edges of each deciding window, the earliest start from there on, and the latest end so far. */
+interface Reach {
+  readonly starts: readonly Float64Array[];
+  readonly ends: readonly Float64Array[];
+  readonly earliest: Float64Array;
+  readonly latest: Float64Array;
+}
+
+/** Writes the numbers of one entity's anchors from `at` on, and gives the place after them. */
+function listEntity(
   times: Float64Array,
-  from: number,
+  first: number,
   to: number,
-  starts: readonly Float64Array[],
-  ends: readonly Float64Array[],
-  k: number,
-): boolean {
+  reach: Reach,
+  fill: Listing['fill'],
+  rows: Int32Array,
+  at: number,
+): number {
+  const { earliest, latest } = reach;
+  for (let k = 0; k < latest.length; k++) {
+    while (first < to && times[first]! < earliest[k]!) first++;
+    if (first === to) break;
+    if (times[first]! >= latest[k]!) k = firstAtLeast(latest, k + 1, latest.length, times[first]!) - 1;
+    else if (holdsAny(times, first, to, reach, k)) {
+      if (!fill) rows[at++] = k;
+      else for (k = fill === true ? 0 : k; k < latest.length; k++) rows[at++] = k;
+    }
+  }
+  return at;
+}
+
+function holdsAny(times: Float64Array, from: number, to: number, { starts, ends }: Reach, k: number): boolean {
   for (let window = 0; window < starts.length; window++) {
     const start = starts[window]![k]!;
     const first = times[from]! >= start ? from : firstAtLeast(times, from, to, start);

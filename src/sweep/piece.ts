@@ -10,7 +10,8 @@ export interface Arranged {
   readonly events: SortedTimes;
   readonly anchors: Sorted;
   readonly edge: (edge: SweptEdge) => EdgeTimes;
-  /** By the events' rows. */
+  /** By the events' rows. Where every event is an anchor, its own time is at hand in order already. */
+  readonly unsortedTimes?: Float64Array;
   readonly known?: Float64Array;
   readonly ties?: Compare;
   /** The anchors' time column. */
@@ -22,6 +23,27 @@ export class Made<Key, Value> extends Map<Key, Value> {
   of(key: Key, make: () => Value): Value {
     if (!this.has(key)) this.set(key, make());
     return this.get(key)!;
+  }
+}
+
+/** Memory that each piece uses again, and finds in the cache. Its arrays start with anything in them. */
+export class Arena {
+  private readonly buffer = new ArrayBuffer(2 ** 22);
+  private used = 0;
+
+  reset(): void {
+    this.used = 0;
+  }
+
+  doubles(length: number): Float64Array {
+    if (this.used + 8 * length > this.buffer.byteLength) return new Float64Array(length);
+    this.used += 8 * length;
+    return new Float64Array(this.buffer, this.used - 8 * length, length);
+  }
+
+  words(length: number): Int32Array {
+    const { buffer, byteOffset } = this.doubles(Math.ceil(length / 2));
+    return new Int32Array(buffer, byteOffset, length);
   }
 }
 
@@ -42,6 +64,7 @@ export class Piece {
     private readonly all: Arranged,
     from: number,
     to: number,
+    readonly arena: Arena,
   ) {
     const { events, anchors } = all;
     this.events = events.rows.subarray(events.offsets[from], events.offsets[to]);
@@ -87,8 +110,8 @@ export class Piece {
   private locate(edge: SweptEdge, times: Float64Array): Int32Array {
     const { eventOffsets, anchorOffsets } = this;
     const { times: column, offset } = this.all.edge(edge);
-    const edges = this.edgeTimes.of(column, () => gather(column, this.anchors));
-    const positions = new Int32Array(edges.length);
+    const edges = this.edgeTimes.of(column, () => this.atAnchors(column));
+    const positions = this.arena.words(edges.length);
     for (let entity = 0, anchor = 0; anchor < edges.length; entity++) {
       const first = eventOffsets[entity]!;
       const end = eventOffsets[entity + 1]!;
@@ -100,6 +123,11 @@ export class Piece {
       }
     }
     return positions;
+  }
+
+  private atAnchors(column: Float64Array): Float64Array {
+    const { all, anchors, arena } = this;
+    return column === all.unsortedTimes ? this.times : gather(column, anchors, arena.doubles(anchors.length));
   }
 
   /** Moves the starts up to the last few events. Those that are tied with the earliest of them stay in. */
@@ -157,7 +185,7 @@ export class Present {
 
   /** From numbers by the table's rows. */
   numbers(column: Float64Array): Float64Array {
-    return this.gathered.of(column, () => gather(column, this.events));
+    return this.gathered.of(column, () => gather(column, this.events, this.piece.arena.doubles(this.events.length)));
   }
 
   windows(window: SweptWindow): Windows {

@@ -17,7 +17,7 @@ export type Form =
   /** A place in `entries`, which has a length there, and then that many pairs of a row and a count. */
   | { readonly kind: 'frequencies'; readonly of: Column; entries: Int32Array; used: number };
 
-type Slide = (present: Present, windows: Windows, into: Values) => void;
+export type Slide = (present: Present, windows: Windows, into: Values) => void;
 
 /** A reducer that is bound to its arguments, for any window. */
 export interface BoundReducer {

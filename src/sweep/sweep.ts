@@ -1,18 +1,30 @@
-import type { SweepTask, SweptEdge, SweptMeasure } from '../plan/sweep-task.js';
+import type { SweepTask, SweptEdge, SweptWindow } from '../plan/sweep-task.js';
 import { encode, rankCodes } from './codes.js';
 import { type Column, columnOf, comparing, flat, type Table } from './columns.js';
 import { listRows } from './listing.js';
-import { type Arranged, Made, Piece, Present } from './piece.js';
-import { bindReducer, type BoundReducer, type Form } from './reducers.js';
+import { Arena, type Arranged, Made, Piece, Present } from './piece.js';
+import { bindReducer, type BoundReducer, type Form, type Slide } from './reducers.js';
+import type { Values } from './slide.js';
 import { type Sorted, sortRows } from './sort.js';
 import { type EdgeTimes, timelineOf } from './timeline.js';
 
-/** One column of results, by the anchors' places in order of entity and time. */
+/** One measure's values at some anchors. */
 export interface Result {
   readonly form: Form;
   readonly parts: readonly Float64Array[];
   /** 0 for a NULL. Missing where there is none. */
   readonly filled?: Uint8Array;
+}
+
+/** Results at `size` anchors, lane after lane. A lane is one part of a measure, or of several that are equal. */
+export interface Sheet extends Values {
+  readonly size: number;
+}
+
+interface Lane {
+  readonly slide: Slide;
+  readonly valid: Uint8Array | undefined;
+  readonly window: SweptWindow;
 }
 
 /** A piece ends with the entity that takes it past this many events and anchors. */
@@ -22,8 +34,10 @@ const PIECE_ROWS = 16_384;
 export class Sweep {
   /** The anchors' table's rows, in the order that results have. With shared anchors, entities are in order of key. */
   readonly anchors: Sorted;
+  readonly lanes: Lane[] = [];
   private readonly arranged: Arranged;
-  private readonly measures: readonly { measure: SweptMeasure; reducer: BoundReducer; valid?: Uint8Array }[];
+  private readonly measures: readonly { readonly reducer: BoundReducer; readonly lanes: readonly number[] }[];
+  private readonly arena = new Arena();
 
   /** The two tables are one where every event is an anchor. `reserve` may throw, to refuse a large array. */
   constructor(task: SweepTask, events: Table, anchors: Table, reserve: (bytes: number) => void) {
@@ -31,17 +45,20 @@ export class Sweep {
     this.anchors = this.arranged.anchors;
     const reducers = new Made<string, BoundReducer>();
     const validities = new Made<string, Uint8Array | undefined>();
-    this.measures = task.measures.map((measure) => {
-      const { reducer, args, distinct, constant } = measure;
-      const columns = args.map((name) => columnOf(events, name));
+    this.measures = task.measures.map(({ reducer: name, args, distinct, constant, window }) => {
+      const columns = args.map((arg) => columnOf(events, arg));
       const [x = columnOf(events, task.time), y = x] = columns;
-      return {
-        measure,
-        reducer: reducers.of([reducer, args, distinct, constant].join(), () =>
-          bindReducer(reducer, { x, y, distinct, constant, rows: events.rows, reserve }),
-        ),
-        valid: validities.of(args.join(), () => allValid(columns)),
-      };
+      const reducer = reducers.of([name, args, distinct, constant].join(), () =>
+        bindReducer(name, { x, y, distinct, constant, rows: events.rows, reserve }),
+      );
+      const valid = validities.of(args.join(), () => allValid(columns));
+      const lanes = reducer.parts.map((slide) => {
+        const same = this.lanes.findIndex(
+          (lane) => lane.slide === slide && lane.valid === valid && lane.window === window,
+        );
+        return same < 0 ? this.lanes.push({ slide, valid, window }) - 1 : same;
+      });
+      return { reducer, lanes };
     });
   }
 
@@ -55,44 +72,47 @@ export class Sweep {
     return rows[offsets[entity]!] ?? 0;
   }
 
-  /** Each measure's results, from the first anchor of the entity `from` on. They are filled in as `steps` are taken. */
-  compute(from: number, to: number): { results: Result[]; steps: Iterator<void> } {
-    const size = this.anchors.offsets[to]! - this.anchors.offsets[from]!;
-    const forms = new Made<BoundReducer, Form>();
-    const outputs = this.measures.map(({ reducer }) => ({
-      form: forms.of(reducer, reducer.form),
-      parts: reducer.parts.map(() => new Float64Array(size)),
-      filled: new Uint8Array(size),
-    }));
-    const results = outputs.map((output, index) =>
-      this.measures[index]!.reducer.counts ? { ...output, filled: undefined } : output,
-    );
-    return { results, steps: this.steps(from, to, outputs) };
+  /** An empty sheet, in the memory of one that is no longer needed if that is large enough. */
+  sheet(size: number, old?: Sheet): Sheet {
+    const length = size * this.lanes.length;
+    if (!old || old.values.length < length)
+      return { size, values: new Float64Array(length), filled: new Uint8Array(length) };
+    return { size, values: old.values.fill(0, 0, length), filled: old.filled.fill(0, 0, length) };
   }
 
-  private *steps(
-    from: number,
-    to: number,
-    outputs: readonly { parts: Float64Array[]; filled: Uint8Array }[],
-  ): Generator<void> {
+  /** Starts a batch of results. What it gives reads each measure from a sheet that is computed before the next batch. */
+  reader(): (sheet: Sheet, from: number, to: number) => Result[] {
+    const made = new Made<BoundReducer, Form>();
+    const forms = this.measures.map(({ reducer }) => made.of(reducer, reducer.form));
+    return ({ size, values, filled }, from, to) =>
+      this.measures.map(({ reducer, lanes }, index) => ({
+        form: forms[index]!,
+        parts: lanes.map((lane) => values.subarray(lane * size + from, lane * size + to)),
+        filled: reducer.counts ? undefined : filled.subarray(lanes[0]! * size + from, lanes[0]! * size + to),
+      }));
+  }
+
+  /** Fills a sheet for the anchors of a run of entities, a step at a time. */
+  *compute(from: number, to: number, { size, values, filled }: Sheet): Generator<void> {
     const { offsets } = this.anchors;
     for (const [first, end] of this.pieces(from, to)) {
-      const piece = new Piece(this.arranged, first, end);
-      const [low, high] = [offsets[first]! - offsets[from]!, offsets[end]! - offsets[from]!];
+      this.arena.reset();
+      const piece = new Piece(this.arranged, first, end, this.arena);
       const present = new Made<Uint8Array | undefined, Present>();
-      for (const [index, { measure, reducer, valid }] of this.measures.entries()) {
+      for (const [lane, { slide, valid, window }] of this.lanes.entries()) {
         const events = present.of(valid, () => new Present(piece, valid));
-        const { parts, filled } = outputs[index]!;
-        reducer.parts.forEach((slide, part) => {
-          const into = { values: parts[part]!.subarray(low, high), filled: filled.subarray(low, high) };
-          slide(events, events.windows(measure.window), into);
+        const low = lane * size + offsets[first]! - offsets[from]!;
+        const high = low + piece.anchors.length;
+        slide(events, events.windows(window), {
+          values: values.subarray(low, high),
+          filled: filled.subarray(low, high),
         });
         yield;
       }
     }
   }
 
-  private *pieces(from: number, to: number): Generator<readonly [from: number, to: number]> {
+  *pieces(from: number, to: number): Generator<readonly [from: number, to: number]> {
     const [events, anchors] = [this.arranged.events.offsets, this.anchors.offsets];
     for (let first = from, end = from; first < to; first = end) {
       while (end < to && events[end]! - events[first]! + anchors[end]! - anchors[first]! < PIECE_ROWS) end++;
@@ -131,6 +151,7 @@ function arrange(task: SweepTask, events: Table, anchors: Table, reserve: (bytes
   const own = valid ? codes[1]?.map((code, row) => (valid[row] ? code : count)) : codes[1];
   return {
     ...common,
+    unsortedTimes: own ? undefined : timeline.events,
     events: sorted,
     anchors: own ? sortRows({ ...unsortedAnchors, codes: own, count: count + 1 }) : sorted,
   };

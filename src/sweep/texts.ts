@@ -3,55 +3,52 @@ import { withRoom } from './columns.js';
 /** Numbers distinct strings of bytes from 0, and keeps one copy of each. */
 export class Texts {
   count = 0;
-  /** Each text in whole words, padded with zeros. */
+  /** For each text in turn: its number, its length in bytes, and its bytes in whole words, padded with zeros. */
   private words = new Int32Array(1024);
-  /** For each text, its first word and its length in bytes. */
+  /** Where each text's bytes start in `words`. */
   private places = new Int32Array(256);
   private used = 0;
-  /** An open hash table of pairs: a hash, and its text's number plus one. */
+  /** An open hash table of pairs: a hash, and its text's place. */
   private slots = new Int32Array(512);
 
   get byteLength(): number {
     return this.words.byteLength + this.places.byteLength + this.slots.byteLength;
   }
 
+  /** `source` must have four bytes before the text's end, as it does with a length before a short text. */
   numberOf(source: DataView, at: number, length: number): number {
-    const { used } = this;
+    const place = this.used + 2;
     const size = (length + 3) >> 2;
-    const words = (this.words = withRoom(this.words, used + size + 1));
-    const whole = length >> 2;
+    if (place + size > this.words.length) this.words = withRoom(this.words, place + size);
+    const { words, slots } = this;
     let hash = length;
-    for (let word = 0; word < size; word++) {
-      let value = 0;
-      if (word < whole) value = source.getInt32(at + 4 * word, true);
-      else for (let byte = length - 1; byte >= 4 * whole; byte--) value = (value << 8) | source.getUint8(at + byte);
-      words[used + word] = value;
+    for (let word = 0, whole = length >> 2; word < size; word++) {
+      const value = word < whole ? source.getInt32(at + 4 * word, true) : lastBytes(source, at + length, length & 3);
+      words[place + word] = value;
       hash = mix(hash, value);
     }
-    const { slots, places } = this;
     const mask = slots.length - 2;
     for (let slot = hash & mask; ; slot = (slot + 2) & mask) {
-      const found = slots[slot + 1]! - 1;
-      if (found < 0) return this.add(slot, hash, length);
-      if (slots[slot] !== hash || places[2 * found + 1] !== length) continue;
-      const first = places[2 * found]!;
+      const found = slots[slot + 1]!;
+      if (found === 0) return this.add(slot, hash, length);
+      if (slots[slot] !== hash || words[found - 1] !== length) continue;
       let word = 0;
-      while (word < size && words[first + word] === words[used + word]) word++;
-      if (word === size) return found;
+      while (word < size && words[found + word] === words[place + word]) word++;
+      if (word === size) return words[found - 2]!;
     }
   }
 
   bytesOf(text: number): Uint8Array {
-    return new Uint8Array(this.words.buffer, 4 * this.places[2 * text]!, this.places[2 * text + 1]);
+    return new Uint8Array(this.words.buffer, 4 * this.places[text]!, this.lengthOf(text));
   }
 
   lengthOf(text: number): number {
-    return this.places[2 * text + 1]!;
+    return this.words[this.places[text]! - 1]!;
   }
 
   /** Four of a text's bytes, with zeros past its end. */
   wordOf(text: number, word: number): number {
-    return 4 * word < this.lengthOf(text) ? this.words[this.places[2 * text]! + word]! : 0;
+    return 4 * word < this.lengthOf(text) ? this.words[this.places[text]! + word]! : 0;
   }
 
   compare(a: number, b: number): number {
@@ -69,12 +66,14 @@ export class Texts {
 
   private add(slot: number, hash: number, length: number): number {
     const text = this.count++;
-    this.places = withRoom(this.places, 2 * this.count);
-    this.places[2 * text] = this.used;
-    this.places[2 * text + 1] = length;
-    this.used += (length + 3) >> 2;
+    const place = this.used + 2;
+    this.places = withRoom(this.places, this.count);
+    this.places[text] = place;
+    this.words[place - 2] = text;
+    this.words[place - 1] = length;
+    this.used = place + ((length + 3) >> 2);
     this.slots[slot] = hash;
-    this.slots[slot + 1] = this.count;
+    this.slots[slot + 1] = place;
     if (4 * this.count > this.slots.length) this.grow();
     return text;
   }
@@ -91,6 +90,10 @@ export class Texts {
       slots[slot + 1] = old[from + 1]!;
     }
   }
+}
+
+function lastBytes(source: DataView, end: number, count: number): number {
+  return source.getInt32(end - 4, true) >>> (32 - 8 * count);
 }
 
 /** Hashes one more word. */

@@ -3,8 +3,9 @@ import { cancelled } from '../../engines/duckdb/engine-error.js';
 import type { SweepSql } from '../../sql/query.js';
 import { columnOf, flat, type Table } from '../../sweep/columns.js';
 import { firstAtLeast } from '../../sweep/multisets.js';
-import type { Result, Sweep } from '../../sweep/sweep.js';
+import type { Sheet, Sweep } from '../../sweep/sweep.js';
 import { Declined, type Fill, type Typed } from './channel.js';
+import { CHUNK_ROWS } from './layout.js';
 import { writeResult, writeRows } from './write-vectors.js';
 
 /** One batch of entities, sorted and ready to compute. */
@@ -15,47 +16,87 @@ export interface Batch {
 }
 
 const PAUSE_MILLISECONDS = 100;
+/** Lanes that lay a power of two apart would all compete for the same lines of the cache. */
+const SKEW = 72;
 
-/** Computes every result, as the stored rows will ask for theirs in any order. `position` is their column in the anchors. */
+/** Computes every result, as the stored rows will ask for theirs in their own order. `position` is their column in the anchors. */
 export async function atStoredRows(
   { sweep, anchors }: Batch,
   position: string,
   columns: readonly Typed[],
   signal: AbortSignal | undefined,
 ): Promise<Fill> {
-  const { results, steps } = sweep.compute(0, sweep.entities);
-  for (let paused = performance.now(); !steps.next().done;) {
-    if (performance.now() - paused < PAUSE_MILLISECONDS) continue;
-    await setImmediate();
-    if (signal?.aborted) throw cancelled();
-    paused = performance.now();
+  const places = placesOf(flat(columnOf(anchors, position)).words, sweep.anchors.rows);
+  const lanes = sweep.lanes.length;
+  const read = sweep.reader();
+  // A row's results lie together, so that it costs one miss of the cache and not one for each measure.
+  const all = sweep.sheet(anchors.rows + 1);
+  const { offsets } = sweep.anchors;
+  let [sheet, paused] = [sweep.sheet(0), performance.now()];
+  for (const [from, to] of sweep.pieces(0, sweep.entities)) {
+    sheet = sweep.sheet(offsets[to]! - offsets[from]!, sheet);
+    for (const steps = sweep.compute(from, to, sheet); !steps.next().done;) {
+      if (performance.now() - paused < PAUSE_MILLISECONDS) continue;
+      await setImmediate();
+      if (signal?.aborted) throw cancelled();
+      paused = performance.now();
+    }
+    store(sheet, offsets[from]! + 1, lanes, all);
   }
-  return filling(results, placesOf(flat(columnOf(anchors, position)).words, sweep.anchors.rows), columns);
+  return filling(all, places, sweep.sheet(CHUNK_ROWS + SKEW), read, columns);
 }
 
-/** By a stored row's position, the place of its results plus one. */
+/** By a stored row's position, its place among the sorted anchors plus one. A row that is no anchor has 0, where nothing is stored. */
 function placesOf(positions: Int32Array, anchors: Int32Array): Int32Array {
   let last = 0;
-  for (let at = 0; at < positions.length; at += 2)
-    last = Math.max(last, (positions[at]! >>> 0) + positions[at + 1]! * 2 ** 32);
-  if (last >= 2 ** 31) throw new Declined('there are too many rows to number');
+  for (let at = 0; at < positions.length; at += 2) {
+    if (positions[at]! < 0 || positions[at + 1] !== 0) throw new Declined('there are too many rows to number');
+    last = Math.max(last, positions[at]!);
+  }
   const places = new Int32Array(last + 1);
   for (let place = 0; place < anchors.length; place++) places[positions[2 * anchors[place]!]!] = place + 1;
   return places;
 }
 
-function filling(results: readonly Result[], places: Int32Array, columns: readonly Typed[]): Fill {
+function store(
+  { size, values, filled }: Sheet,
+  first: number,
+  lanes: number,
+  { values: all, filled: allFilled }: Sheet,
+): void {
+  for (let anchor = 0; anchor < size; anchor++) {
+    for (let lane = 0, to = (first + anchor) * lanes, from = anchor; lane < lanes; lane++, to++, from += size) {
+      all[to] = values[from]!;
+      allFilled[to] = filled[from]!;
+    }
+  }
+}
+
+function filling(
+  all: Sheet,
+  places: Int32Array,
+  chunk: Sheet,
+  read: ReturnType<Sweep['reader']>,
+  columns: readonly Typed[],
+): Fill {
+  const lanes = chunk.values.length / chunk.size;
   return (rows, vectors) => {
-    for (let row = 0; row < rows.length; row++) rows[row] = (places[rows[row]!] ?? 0) - 1;
-    results.forEach((result, index) => writeResult(vectors[index]!, columns[index]!.layout, result, rows));
+    const [{ size, values, filled }, { values: stored, filled: storedFilled }] = [chunk, all];
+    for (let row = 0; row < rows.length; row++) {
+      for (let lane = 0, from = (places[rows[row]!] ?? 0) * lanes, to = row; lane < lanes; lane++, from++, to += size) {
+        values[to] = stored[from]!;
+        filled[to] = storedFilled[from]!;
+      }
+    }
+    read(chunk, 0, rows.length).forEach((result, index) =>
+      writeResult(vectors[index]!, columns[index]!.layout, result),
+    );
   };
 }
 
 /** A block has at least this many rows, or as many as make this many values. */
 const BLOCK_ROWS = 32_768;
 const BLOCK_VALUES = 2 ** 21;
-/** Each of DuckDB's threads asks for rows of its own. */
-const BLOCKS_KEPT = 4;
 
 /**
  * Computes listed rows a block at a time, as DuckDB asks for them. So it writes one block while the next is computed,
@@ -70,7 +111,8 @@ export function atListedRows(
   const { offsets, rows: anchorRows } = sweep.anchors;
   const entityAt = (row: number): number => firstAtLeast(offsets, 0, offsets.length, row + 1) - 1;
   const blockRows = Math.min(BLOCK_ROWS, Math.ceil(BLOCK_VALUES / columns.length));
-  const blocks: { from: number; to: number; results: readonly Result[] }[] = [];
+  // Each of DuckDB's threads asks for rows of its own. The block that was used last comes first.
+  const blocks: { from: number; to: number; sheet: Sheet; read: ReturnType<Sweep['reader']> }[] = [];
   const blockFor = (first: number, last: number): (typeof blocks)[number] => {
     const index = blocks.findIndex(({ from, to }) => from <= first && last < to);
     let [block] = index < 0 ? [] : blocks.splice(index, 1);
@@ -79,32 +121,28 @@ export function atListedRows(
         entityAt(first),
         entityAt(Math.min(anchorRows.length - 1, Math.max(last, first + blockRows))) + 1,
       ];
-      const { results, steps } = sweep.compute(from, to);
-      while (!steps.next().done);
-      block = { from: offsets[from]!, to: offsets[to]!, results };
+      const [old] = blocks.splice(2 * threads, 1);
+      const sheet = sweep.sheet(offsets[to]! - offsets[from]!, old?.sheet);
+      block = { from: offsets[from]!, to: offsets[to]!, sheet, read: sweep.reader() };
+      for (const steps = sweep.compute(from, to, sheet); !steps.next().done;);
     }
     blocks.unshift(block);
-    blocks.length = Math.min(blocks.length, Math.max(BLOCKS_KEPT, 2 * threads));
     return block;
   };
+  const examples = new Int32Array(CHUNK_ROWS);
   return (rows, vectors) => {
-    const { from, results } = blockFor(rows[0]!, rows.at(-1)!);
-    const [places, examples, times] = [
-      new Int32Array(rows.length),
-      new Int32Array(rows.length),
-      new Int32Array(rows.length),
-    ];
-    for (let row = 0, entity = entityAt(rows[0]!); row < rows.length; row++) {
-      while (offsets[entity + 1]! <= rows[row]!) entity++;
-      places[row] = rows[row]! - from;
-      examples[row] = sweep.exampleOf(entity);
-      times[row] = anchorRows[rows[row]!]!;
-    }
+    const [first, end] = [rows[0]!, rows[0]! + rows.length];
+    if (rows.at(-1) !== end - 1) throw new RangeError('Listed rows must be read in runs');
+    const { from, sheet, read } = blockFor(first, end - 1);
+    for (let entity = entityAt(first); offsets[entity]! < end; entity++)
+      examples.fill(sweep.exampleOf(entity), Math.max(0, offsets[entity]! - first), offsets[entity + 1]! - first);
+    const results = read(sheet, first - from, end - from);
     columns.forEach(({ name, layout }, index) => {
       const [vector, result] = [vectors[index]!, results[index]];
-      if (result) writeResult(vector, layout, result, places);
-      else if (task.keys.includes(name)) writeRows(vector, layout, columnOf(events, name), examples);
-      else writeRows(vector, layout, columnOf(anchors, name), times);
+      if (result) writeResult(vector, layout, result);
+      else if (task.keys.includes(name))
+        writeRows(vector, layout, columnOf(events, name), examples.subarray(0, rows.length));
+      else writeRows(vector, layout, columnOf(anchors, name), anchorRows.subarray(first, end));
     });
   };
 }

@@ -80,46 +80,56 @@ function validityOf(vector: Vector, count: number, outer: Uint8Array | undefined
   return valid.includes(0) ? valid : undefined;
 }
 
-/** No system maps memory in smaller pages, so all of a page can be read where a byte of it can. */
-const PAGE = 4096;
+/** No system maps memory in pages of under 2^12 bytes, so all of one can be read where a byte of it can. */
+const PAGE_BITS = 12;
+const PAGE = 2 ** PAGE_BITS;
+
+/** The page that a long text starts in. */
+function pageOf(vector: DataView, row: number): number {
+  return (
+    vector.getUint32(16 * row + 12, true) * 2 ** (32 - PAGE_BITS) + (vector.getUint32(16 * row + 8, true) >>> PAGE_BITS)
+  );
+}
 
 /** Numbers a vector's texts. A call into DuckDB for each long one would take most of a run, so whole pages are copied. */
 function readTexts(vector: DataView, valid: Uint8Array | undefined, texts: Texts, into: Int32Array): void {
-  const addressAt = (at: number): number => vector.getUint32(at + 12, true) * 2 ** 32 + vector.getUint32(at + 8, true);
-  const pages = new Set<number>();
-  for (let row = 0, last = -1; row < into.length; row++) {
-    const length = vector.getUint32(16 * row, true);
-    if (valid?.[row] === 0 || length <= INLINE_BYTES) continue;
-    const address = addressAt(16 * row);
-    for (let page = Math.floor(address / PAGE); page * PAGE < address + length; page++)
-      if (page !== last) pages.add((last = page));
-  }
-  const copies = copyPages(pages);
-  let [page, copy] = [-1, { start: 0, bytes: vector }];
+  const copies = copyPages(pagesOf(vector, valid, into.length));
+  let page = -1;
+  let bytes = vector;
+  let offset = 0;
   for (let row = 0; row < into.length; row++) {
-    if (valid?.[row] === 0) continue;
-    const length = vector.getUint32(16 * row, true);
-    if (length <= INLINE_BYTES) {
-      into[row] = texts.numberOf(vector, 16 * row + 4, length);
-      continue;
-    }
-    const address = addressAt(16 * row);
-    if (Math.floor(address / PAGE) !== page) copy = copies.get((page = Math.floor(address / PAGE)))!;
-    into[row] = texts.numberOf(copy.bytes, address - copy.start, length);
+    if (valid && valid[row] === 0) continue;
+    const length = vector.getInt32(16 * row, true);
+    const isLong = length > INLINE_BYTES;
+    if (isLong && pageOf(vector, row) !== page) ({ bytes, offset } = copies.get((page = pageOf(vector, row)))!);
+    const at = isLong ? offset + (vector.getInt32(16 * row + 8, true) & (PAGE - 1)) : 16 * row + 4;
+    into[row] = texts.numberOf(isLong ? bytes : vector, at, length);
   }
 }
 
-/** For each page, a copy of the run of neighbouring pages that it is in. */
-function copyPages(pages: ReadonlySet<number>): Map<number, { start: number; bytes: DataView }> {
-  const copies = new Map<number, { start: number; bytes: DataView }>();
+function pagesOf(vector: DataView, valid: Uint8Array | undefined, rows: number): Set<number> {
+  const pages = new Set<number>();
+  for (let row = 0, last = -1; row < rows; row++) {
+    const length = vector.getUint32(16 * row, true);
+    if ((valid && valid[row] === 0) || length <= INLINE_BYTES) continue;
+    const first = pageOf(vector, row);
+    const more = ((vector.getInt32(16 * row + 8, true) & (PAGE - 1)) + length - 1) >>> PAGE_BITS;
+    for (let page = 0; page <= more; page++) if (first + page !== last) pages.add((last = first + page));
+  }
+  return pages;
+}
+
+/** For each page, a copy of the run of neighbouring pages that it is in, and its place there. */
+function copyPages(pages: ReadonlySet<number>): Map<number, { bytes: DataView; offset: number }> {
+  const copies = new Map<number, { bytes: DataView; offset: number }>();
   for (const first of pages) {
     if (pages.has(first - 1)) continue;
     let end = first;
     while (pages.has(end)) end++;
-    const pointer = BigUint64Array.of(BigInt(first * PAGE)).buffer;
+    const pointer = BigUint64Array.of(BigInt(first) << BigInt(PAGE_BITS)).buffer;
     const { buffer, byteOffset, byteLength } = duckdb.get_data_from_pointer(pointer, 0, (end - first) * PAGE);
-    const copy = { start: first * PAGE, bytes: new DataView(buffer, byteOffset, byteLength) };
-    for (let page = first; page < end; page++) copies.set(page, copy);
+    const bytes = new DataView(buffer, byteOffset, byteLength);
+    for (let page = first; page < end; page++) copies.set(page, { bytes, offset: (page - first) * PAGE });
   }
   return copies;
 }

@@ -11,44 +11,47 @@ function staged(count: number): ArrayBuffer {
   return staging.byteLength >= 16 * count ? staging : (staging = new ArrayBuffer(32 * count));
 }
 
-/** Fills a vector with a result's values at some places. The place -1 gives NULL. For a list, `layout` is its keys'. */
-export function writeResult(vector: Vector, layout: Layout, { form, parts, filled }: Result, places: Int32Array): void {
+/** Fills a vector with a result. For a list, `layout` is that of its keys. */
+export function writeResult(vector: Vector, layout: Layout, { form, parts, filled }: Result): void {
   const values = parts[0]!;
-  const count = places.length;
-  if (form.kind === 'row') {
-    const rows = places.map((place) => (place < 0 || filled?.[place] === 0 ? -1 : values[place]!));
-    return writeRows(vector, layout, form.of, rows);
-  }
-  writeValidity(vector, places, filled);
-  if (form.kind === 'frequencies')
-    return writeFrequencies(
-      vector,
-      layout,
-      form,
-      places.map((place) => (filled?.[place] ? values[place]! : -1)),
-    );
+  const count = values.length;
+  if (form.kind === 'row') return writeRows(vector, layout, form.of, places(values, filled));
+  if (filled) writeValidity(vector, filled);
+  if (form.kind === 'frequencies') return writeFrequencies(vector, layout, form, places(values, filled));
+  if (form.kind === 'double')
+    return duckdb.copy_data_to_vector(vector, 0, values.buffer as ArrayBuffer, values.byteOffset, 8 * count);
   const bytes = layout.kind === 'struct' ? 0 : layout.bytes;
-  if (form.kind === 'double') {
-    const doubles = new Float64Array(staged(count));
-    for (let row = 0; row < count; row++) doubles[row] = places[row]! < 0 ? 0 : values[places[row]!]!;
-    return duckdb.copy_data_to_vector(vector, 0, staging, 0, 8 * count);
-  }
   const words = new Int32Array(staged(count));
-  const width = Math.ceil(bytes / 4);
-  if (parts.length > 1) joinLimbs(parts, places, words);
-  else
-    for (let row = 0, at = 0; row < count; row++, at += width) {
-      const value = places[row]! < 0 ? 0 : values[places[row]!]!;
-      words[at] = value;
-      if (width > 1) words[at + 1] = Math.floor(value / 2 ** 32);
-      if (width > 2) words[at + 2] = words[at + 3] = value < 0 ? -1 : 0;
-    }
+  if (parts.length > 1) joinLimbs(parts, words);
+  else if (bytes <= 4) words.set(values);
+  else widen(values, bytes / 4, words);
   copyWords(vector, bytes, count);
+}
+
+/** A result's numbers, with -1 for NULL. */
+function places(values: Float64Array, filled: Uint8Array | undefined): Int32Array {
+  const numbers = new Int32Array(values);
+  for (let row = 0; filled && row < numbers.length; row++) if (filled[row] === 0) numbers[row] = -1;
+  return numbers;
+}
+
+function widen(values: Float64Array, width: number, words: Int32Array): void {
+  for (let row = 0, at = 0; row < values.length; row++, at += width) {
+    const value = values[row]!;
+    const low = (words[at] = value | 0);
+    words[at + 1] = low === value ? low >> 31 : Math.floor(value / 2 ** 32);
+    if (width > 2) words[at + 2] = words[at + 3] = words[at + 1]! >> 31;
+  }
 }
 
 /** Fills a vector with some rows of a column. The row -1 gives NULL. */
 export function writeRows(vector: Vector, layout: Layout, column: Column, rows: Int32Array): void {
-  writeValidity(vector, rows, column.valid);
+  const { valid } = column;
+  if (valid || rows.includes(-1)) {
+    const own = new Uint8Array(rows.length);
+    for (let row = 0; row < rows.length; row++) own[row] = rows[row]! < 0 ? 0 : (valid?.[rows[row]!] ?? 1);
+    writeValidity(vector, own);
+  }
   if (layout.kind === 'struct' || column.kind === 'struct') {
     if (layout.kind !== 'struct' || column.kind !== 'struct') throw new TypeError('The column does not fit the vector');
     [...layout.fields].forEach(([name, field], index) =>
@@ -59,22 +62,22 @@ export function writeRows(vector: Vector, layout: Layout, column: Column, rows: 
   if (column.kind === 'text') return writeTexts(vector, column, rows);
   const { width, words } = column;
   const into = new Int32Array(staged(rows.length));
-  for (let row = 0; row < rows.length; row++)
-    for (let word = 0; word < width; word++)
+  for (let word = 0; word < width; word++)
+    for (let row = 0; row < rows.length; row++)
       into[row * width + word] = rows[row]! < 0 ? 0 : words[rows[row]! * width + word]!;
   copyWords(vector, layout.bytes, rows.length);
 }
 
-function writeValidity(vector: Vector, rows: Int32Array, valid: Uint8Array | undefined): void {
-  let bits: Int32Array<ArrayBuffer> | undefined;
-  for (let row = 0; row < rows.length; row++) {
-    if (rows[row]! >= 0 && (!valid || valid[rows[row]!] === 1)) continue;
-    bits ??= new Int32Array(2 * Math.ceil(rows.length / 64)).fill(-1);
-    bits[row >> 5]! &= ~(1 << (row & 31));
-  }
-  if (!bits) return;
+let bits = new Uint8Array(CHUNK_ROWS / 8);
+
+function writeValidity(vector: Vector, valid: Uint8Array): void {
+  if (!valid.includes(0)) return;
+  const bytes = Math.ceil(valid.length / 8);
+  bits = bytes > bits.length ? new Uint8Array(bytes) : bits.fill(0);
+  const into = bits;
+  for (let row = 0; row < valid.length; row++) into[row >> 3]! |= valid[row]! << (row & 7);
   duckdb.vector_ensure_validity_writable(vector);
-  duckdb.copy_data_to_vector_validity(vector, 0, bits.buffer, 0, bits.byteLength);
+  duckdb.copy_data_to_vector_validity(vector, 0, bits.buffer, 0, bytes);
 }
 
 function copyWords(vector: Vector, bytes: number, count: number): void {
@@ -82,10 +85,10 @@ function copyWords(vector: Vector, bytes: number, count: number): void {
   duckdb.copy_data_to_vector(vector, 0, staging, 0, bytes * count);
 }
 
-function joinLimbs(limbs: readonly ArrayLike<number>[], places: Int32Array, into: Int32Array): void {
+function joinLimbs(limbs: readonly Float64Array[], into: Int32Array): void {
   const halves = new BigInt64Array(into.buffer);
-  places.forEach((place, row) => {
-    const total = limbs.reduceRight((sum, limb) => (sum << BigInt(LIMB_BITS)) + BigInt(limb[place] ?? 0), 0n);
+  limbs[0]!.forEach((_, row) => {
+    const total = limbs.reduceRight((sum, limb) => (sum << BigInt(LIMB_BITS)) + BigInt(limb[row]!), 0n);
     if (BigInt.asIntN(128, total) !== total) throw new RangeError('Overflow in a sum, which needs over 38 digits');
     halves[2 * row] = total;
     halves[2 * row + 1] = total >> 64n;

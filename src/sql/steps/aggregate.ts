@@ -36,7 +36,11 @@ export function aggregateBase(model: StepOf<'aggregate'>, plan: StepPlan, limits
   );
   for (const totals of tables)
     for (const [id, value] of totals.values) found.set(id, totals === main ? own(value) : qualify(value, totals.table));
-  const valued = withEmptyCounts(found, plan.jobs, main?.job.strategy === 'join' ? main.job : undefined);
+  const valued = withEmptyCounts(
+    found,
+    plan.jobs.filter(({ strategy }) => strategy !== 'sweep'),
+    main?.job.strategy === 'join' ? main.job : undefined,
+  );
   const isRow = main?.complete && main.complete !== TRUE ? own(main.complete) : undefined;
   const { hidden, order } = rows.relation;
   const anchorTime = own(anchor.timing.moment(rows.key).utc);
