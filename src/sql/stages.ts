@@ -73,18 +73,19 @@ function namedItems({ items }: Select): NamedValue[] {
   return items.flatMap((item) => ('star' in item ? (item.replace ?? []) : item));
 }
 
-/** DuckDB promises the order of rows through projections and filters alone. A long IN list becomes a join. */
+/** DuckDB promises the order of rows through projections and filters alone. */
 function keepsOrder(select: Select): boolean {
   const { joins, windows, groupBy, distinct, where } = select;
   const trees = [...namedItems(select).map(({ value }) => value), ...(where ? [where] : [])];
-  const reorders = (node: Expr): boolean =>
-    node.kind === 'subquery' || node.kind === 'over' || (node.kind === 'operator' && node.name.endsWith('IN'));
-  return (
-    !joins?.length &&
-    !windows?.length &&
-    !groupBy?.length &&
-    !distinct &&
-    !trees.some((tree) => contains(tree, reorders))
+  return !joins?.length && !windows?.length && !groupBy?.length && !distinct && !trees.some(mayReorder);
+}
+
+/** A subquery is a join, and a long IN list becomes one. */
+export function mayReorder(tree: Expr): boolean {
+  return contains(
+    tree,
+    (node) =>
+      node.kind === 'subquery' || node.kind === 'over' || (node.kind === 'operator' && node.name.endsWith('IN')),
   );
 }
 

@@ -3,13 +3,16 @@ import { momentOf } from '../../expression/clock.js';
 import { contains } from '../../expression/walk.js';
 import type { EventSet, Step } from '../../resolve/model.js';
 import { valuesOf } from '../../sql/builder.js';
+import { quoteName } from '../../sql/dialects/duckdb/quoting.js';
 import { counted } from '../../diagnostics/counted.js';
 import { UTC } from '../../time/zone.js';
 import type { AuditContext } from './context.js';
 
-export async function incompleteEvents({ before, firstRow }: AuditContext, set: EventSet): Promise<string[]> {
+export async function incompleteEvents(context: AuditContext, set: EventSet): Promise<string[]> {
+  const { before, firstRow } = context;
   const names = [...set.entity, set.time].map(({ name }) => name);
   if (!set.input.source && before && names.every((name) => isAnchorColumn(before, name))) return [];
+  if (await isWholeByStatistics(context, set)) return [];
   const missing = anyOf(
     ...[...valuesOf(set.entity), momentOf(set.time.column, UTC).utc].map((value) => expr`${value} IS NULL`),
   );
@@ -27,6 +30,29 @@ export async function incompleteEvents({ before, firstRow }: AuditContext, set: 
   );
   const alternative = unfit ? ', or a key that does not fit the type of the one it must match' : '';
   return [`${counted(count, 'event')} ${has} a NULL ${keys}${alternative}, and ${is} in no window.`];
+}
+
+/** A Parquet reader answers tests of a bare column from the file's statistics, but not several tests joined by OR. */
+async function isWholeByStatistics(
+  { session, sourceOf }: AuditContext,
+  { input, entity, time }: EventSet,
+): Promise<boolean> {
+  const source = sourceOf(input);
+  const columns = [...valuesOf(entity), time.column].map((value) => (value.kind === 'column' ? value.name : ''));
+  const isStored = (name: string): boolean =>
+    Boolean(source?.columns?.some((one) => one.name === name)) && !input.conversions.some((one) => one.name === name);
+  if (source?.format !== 'parquet' || source.relation?.kind !== 'from' || !columns.every(isStored)) return false;
+  const stored = quoteName(columns.at(-1) ?? '');
+  const tests = [
+    ...columns.map((name) => `${quoteName(name)} IS NULL`),
+    `${stored} >= 'infinity'`,
+    `${stored} <= '-infinity'`,
+  ];
+  const from = source.relation.sql;
+  const found = await session.query(
+    `${tests.map((test) => `SELECT 1 FROM ${from} WHERE ${test}`).join(' UNION ALL ')} LIMIT 1`,
+  );
+  return found.length === 0;
 }
 
 /** Such a column is never NULL, which saves running the step a second time. */

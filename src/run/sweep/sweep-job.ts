@@ -163,7 +163,7 @@ class SweepJob {
       );
     const filter =
       rows && parts ? ` WHERE rowid IN (SELECT ${quoteName(rows.position)} FROM (${this.anchors.sql})${inBatch})` : '';
-    const results = `SELECT ${rows ? '*, ' : ''}${give}(rowid) AS _windrow_results FROM ${from}${filter}`;
+    const results = `SELECT ${rows ? `*, rowid AS ${quoteName(rows.position)}, ` : ''}${give}(rowid) AS _windrow_results FROM ${from}${filter}`;
     const sql = `SELECT ${rows ? '* EXCLUDE (_windrow_results), ' : ''}_windrow_results.* FROM (${results})`;
     return { sql, bytes, release: () => channel.release(give) };
   }

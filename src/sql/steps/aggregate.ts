@@ -11,13 +11,14 @@ import { keysIn, sameKeys } from '../events.js';
 import { incompleteAt } from '../horizons.js';
 import { ALL_COLUMNS, type Join } from '../query.js';
 import type { InPlace, JobTable } from '../strategies/strategy.js';
+import { storesInOrder } from '../strategies/sweep.js';
 import { asFound, withEmptyCounts } from './measure-values.js';
 import { runJobs } from './run-jobs.js';
 import type { Base } from './step.js';
 
 /** The anchors' rows, each joined to what every job found for it. */
 export function aggregateBase(model: StepOf<'aggregate'>, plan: StepPlan, limits: Limits, step: StepSql): Base {
-  const anchor = anchorSql(model, limits, step);
+  const anchor = anchorSql(model, limits, storesInOrder(model, plan) ? { ...step, ordered: false } : step);
   const { tables, inPlace, swept, listRows } = runJobs(model, plan, anchor, step);
   // A job's table that has all the rows saves listing them, and a join.
   const candidate = tables.find(

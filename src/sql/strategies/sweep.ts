@@ -3,10 +3,10 @@ import { child, type Expr } from '../../expression/tree.js';
 import { exprKey } from '../../expression/walk.js';
 import { sortable } from '../../functions/aggregates/sortable.js';
 import { literalNumber, resultType } from '../../functions/reducers.js';
-import type { ListingRule, PlacedMeasure } from '../../plan/plan.js';
+import type { ListingRule, PlacedMeasure, StepPlan } from '../../plan/plan.js';
 import type { SweptEdge, SweptMeasure, SweptWindow } from '../../plan/sweep-task.js';
 import { valuesRead } from '../../plan/sweepable.js';
-import type { NamedValue } from '../../resolve/model.js';
+import type { NamedValue, StepOf } from '../../resolve/model.js';
 import { type Edge, edgeKey, fixedDistance, positionKey, type Span, spanKey } from '../../time/span.js';
 import { UTC } from '../../time/zone.js';
 import type { AnchorRows, AnchorSql } from '../anchors/anchor.js';
@@ -14,6 +14,7 @@ import { kept, valuesOf } from '../builder.js';
 import { edgeAt } from '../edges.js';
 import { type EventTable, keysIn } from '../events.js';
 import { ALL_COLUMNS, ascending, type SweepSql } from '../query.js';
+import { mayReorder } from '../stages.js';
 import { measureName, reductionOf, scanJob, spansOf } from './parts/job.js';
 import { rankedPlacement } from './parts/ranking.js';
 import type { JobSql } from './strategy.js';
@@ -28,16 +29,23 @@ export interface Swept {
 /** A table of more shared anchors than this costs more than it saves. */
 export const MOST_SHARED_ANCHORS = 2_000_000;
 
+/** Whether the sweep's own positions give the order of a step's rows. Numbering them in SQL would take one thread. */
+export function storesInOrder({ body: { anchor } }: StepOf<'aggregate'>, { jobs }: StepPlan): boolean {
+  if (anchor.kind !== 'rows' || !jobs.some(({ strategy }) => strategy === 'sweep')) return false;
+  const { source, added, conditions } = anchor.input;
+  return source !== undefined && !source.nested && added.length === 0 && !conditions.some(mayReorder);
+}
+
 /** Sweeps at rows that SQL lists. They are stored first, so that results find their row by its position. */
 export function sweepRows(sql: JobSql): Swept {
   const { builder, job, ordered } = sql;
   const rows = sql.rows();
   const { relation } = rows;
-  const order = ordered ? (rows.order ?? relation.order?.map((name) => column(name))) : undefined;
+  const given = ordered ? (rows.order ?? relation.order?.map((name) => column(name))) : undefined;
   const stored = builder.add('stored_rows', {
     items: [ALL_COLUMNS],
     from: relation.table,
-    orderBy: order?.map(ascending),
+    orderBy: given?.map(ascending),
   });
   const keys = rows.keysOf(job.events);
   const own = valuesOf([...job.events.entity, ...job.events.groupBy]);
@@ -46,7 +54,8 @@ export function sweepRows(sql: JobSql): Swept {
   const { time, knownAt } = job.events;
   const scanned = everyEvent ? undefined : scanJob(sql);
   const task = new TaskBuilder(sql, rows.key, scanned ?? { time: time.moment.utc, known: knownAt?.moment.utc });
-  const row = builder.item('row', column('rowid'));
+  const row = { name: builder.hidden('position'), value: column('rowid') };
+  const numbered = ordered && !given ? [row.name] : undefined;
   const anchors = [...task.keyItems(keys), ...task.anchorItems, row];
   const ownEvents = {
     items: [...anchors, ...task.eventItems],
@@ -58,10 +67,13 @@ export function sweepRows(sql: JobSql): Swept {
     events: scanned ? task.eventsFrom(scanned) : builder.add('swept_events', ownEvents, true),
     anchors: builder.add('swept_anchors', { items: anchors, from: stored }, true),
     rows: { table: stored, position: row.name, everyEvent },
-    order,
+    order: given ?? numbered?.map((name) => column(name)),
   });
-  const hidden = [...relation.hidden, ...task.measures.map(({ name }) => name)];
-  return { rows: { ...rows, relation: { ...relation, table, hidden, cheap: true } }, values: task.values };
+  const hidden = [...relation.hidden, row.name, ...task.measures.map(({ name }) => name)];
+  return {
+    rows: { ...rows, relation: { table, hidden, order: numbered ?? relation.order, cheap: true } },
+    values: task.values,
+  };
 }
 
 /** Sweeps at anchors that all entities share, and lists the rows on the way. */
