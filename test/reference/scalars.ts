@@ -30,6 +30,8 @@ const EXPRESSIONS: Record<string, Scalar> = {
   'i * 2 + 1': ofNumber('i', (i) => i * 2 + 1),
   '6 / i': ofNumber('i', (i) => (i === 0 ? null : 6 / i)),
   'abs(odd)': ofNumber('odd', Math.abs),
+  // An interval is its microseconds.
+  'INTERVAL (i) HOUR': ofNumber('i', (i) => i * HOUR),
   'coalesce(i, 7)': ({ i }) => i ?? 7,
   'CAST(ts AS DATE)': ofWallClock((wall) => new Time('DATE', floorTo(wall, DAY))),
   'CAST(ts AS TIMESTAMP)': ofWallClock((wall) => new Time('TIMESTAMP', wall)),

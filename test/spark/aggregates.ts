@@ -47,10 +47,10 @@ const UNANCHORED = [
   'geomean(d + 1)',
   'histogram(odd, d)',
   'histogram(i, i)',
-  'epoch(sum(ended - ts))',
-  'epoch(sum(INTERVAL (i) HOUR))',
-  'epoch(avg(ended - ts))',
-  'epoch(median(ended - ts))',
+  "date_part('epoch', sum(ended - ts))",
+  "date_part('epoch', sum(INTERVAL (i) HOUR))",
+  "date_part('epoch', avg(ended - ts))",
+  "date_part('epoch', median(ended - ts))",
   `${'sqrt(2 / '.repeat(12)}max(x)${')'.repeat(12)}`,
 ];
 const ANCHORED = [...UNANCHORED, "decayed_sum(x, '7d')", 'time_weighted_avg(x)'];

@@ -15,6 +15,7 @@ const MERGEABLE = [
     min(i); min(x); min(s); min(odd); max(x); max(d); max(s); max(odd); max(big); max(CAST(ts AS TIMESTAMP))
     bool_or(b); bool_and(b); bool_or(i > 0)
     weighted_avg(x, i); weighted_avg(odd, b); geomean(i); geomean(flat); geomean(abs(odd))
+    sum(INTERVAL (i) HOUR); avg(INTERVAL (i) HOUR); max(INTERVAL (i) HOUR)
   `),
 ];
 
@@ -40,7 +41,7 @@ const HOLISTIC = calls(`
   collect_set(s); collect_set(odd); top_k(s, 2); top_k(i, 3); most_common(s); most_common(i); most_common(b)
   median(i); median(x); median(d); median(big); quantile(x, 0.25); quantile(i, 0.9); quantile(d, 0); quantile(x, 1)
   median(odd); quantile(odd, 0); quantile(odd, 0.25); entropy(s); entropy(i); histogram(s); histogram(i)
-  histogram(s, i); histogram(odd, d); histogram(b, x)
+  histogram(s, i); histogram(odd, d); histogram(b, x); median(INTERVAL (i) HOUR); quantile(INTERVAL (i) HOUR, 0.9)
 `);
 
 const TIMED = calls(`
@@ -74,5 +75,5 @@ export const ANALYTIC_CALLS = calls(`
 `);
 
 export function isNumeric(call: string): boolean {
-  return /^(count|sum|avg|mean|std|var|median|time_since|decayed|entropy)/.test(call);
+  return /^(count|sum|avg|mean|std|var|median|time_since|decayed|entropy)/.test(call) && !call.includes('INTERVAL');
 }

@@ -31,6 +31,7 @@ function fromDuckDB(value: duckdb.DuckDBValue): Value {
     const micros = orInfinite(Number(value.nanos / 1000n), value);
     return new Time('TIMESTAMP', micros, value.isFinite ? Number(value.nanos % 1000n) : 0);
   }
+  if (value instanceof duckdb.DuckDBIntervalValue) return (value.months * 30 + value.days) * DAY + Number(value.micros);
   if (value instanceof duckdb.DuckDBListValue) return value.items.map(fromDuckDB);
   if (value instanceof duckdb.DuckDBStructValue) return Object.values(value.entries).map(fromDuckDB);
   if (value instanceof duckdb.DuckDBMapValue) {
