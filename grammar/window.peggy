@@ -1,19 +1,27 @@
-// Windows and lengths of time. The results are the raw forms in src/time/parse-window.ts.
+// Windows and lengths of time. The results are the raw forms in src/time/window.ts.
 
 Window
-  = _ window:(Last / Next / Backward) _ { return window; }
+  = _ window:(Last / Next / Upcoming / Backward) _ { return window; }
 
 SignedDuration
   = _ sign:[+-]? _ parts:Duration _ { return { negative: sign === '-', parts }; }
 
 Last
-  = "last"i Gap count:$[0-9]+ (Gap "event"i "s"i?)? { return { kind: 'last', count: Number(count) }; }
+  = "last"i Gap count:Count { return { kind: 'last', count }; }
 
 Next
-  = "next"i Gap length:Duration { return { kind: 'next', length }; }
+  = "next"i Gap length:Extent { return { kind: 'next', length }; }
+  / "next"i Gap "all"i { return { kind: 'nextEvents' }; }
+  / "next"i Gap count:Count { return { kind: 'nextEvents', count }; }
+
+Upcoming
+  = "upcoming"i Gap length:Extent { return { kind: 'upcoming', length }; }
+
+Count
+  = count:$[0-9]+ (Gap "event"i "s"i?)? { return Number(count); }
 
 Backward
-  = window:(All / ToDate / Length) offset:(Gap "offset"i Gap @Duration)? {
+  = window:(All / ToDate / Length) offset:(Gap "offset"i Gap @Extent)? {
       return offset ? { ...window, offset } : window;
     }
 
@@ -24,7 +32,11 @@ ToDate
   = letter:[wmqy]i "td"i { return { kind: 'toDate', letter: letter.toLowerCase() }; }
 
 Length
-  = ("+" _)? length:Duration { return { kind: 'length', length }; }
+  = ("+" _)? length:Extent { return { kind: 'length', length }; }
+
+Extent
+  = count:$[0-9]+ Gap ("business"i Gap "day"i "s"i? / "bd"i) ![a-z]i { return Number(count); }
+  / Duration
 
 Duration
   = Clock

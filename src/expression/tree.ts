@@ -19,6 +19,7 @@ export type Intrinsic =
   | 'cutToMicros' // (a TIMESTAMP_NS): the TIMESTAMP at or before it, or NULL for an infinite one
   | 'nanosPastMicros' // (a TIMESTAMP_NS): from 0 to 999
   | 'oneOf' // (a frame's offset, each constant that it can equal): some engines take only constants there
+  | 'businessDays' // (first DATE, last DATE, list of holidays): the other weekdays from first to last, in order
   | 'isZoned' // (time): whether it turns out to be a TIMESTAMPTZ
   | 'zonedFromUtc' // (utc)
   | 'now' // (): a TIMESTAMPTZ

@@ -2,6 +2,7 @@ import type { Model } from '../resolve/model.js';
 import { featureMapsOf, partsUnder, scopesOf, stepsOf, tablesOf } from '../spec/outline.js';
 import { isRecord, type UnknownRecord } from '../spec/records.js';
 import type { Spec } from '../spec/schema.js';
+import { edgesOf } from '../time/span.js';
 import { digestOf } from './digest.js';
 import type { Layout } from './layout.js';
 
@@ -14,7 +15,7 @@ export function fingerprintOf(spec: Spec, model: Model, { index, step }: Layout)
   const root = { value: structuredClone(spec) as UnknownRecord, path: [] };
   omit(root.value, 'version', '$schema', 'limits');
   for (const scope of scopesOf(root)) {
-    omit(scope.value, 'category', 'complete_until');
+    omit(scope.value, 'category', 'complete_until', 'holidays');
     for (const { value: holder } of [scope, ...tablesOf(scope)]) forgetPaths(holder);
     for (const { value: feature } of featureMapsOf(scope)) omit(feature, 'description', 'category');
     for (const { value: features } of partsUnder(scope, 'features')) spellOut(features);
@@ -26,7 +27,13 @@ export function fingerprintOf(spec: Spec, model: Model, { index, step }: Layout)
   // A code in `from` may be all that gives a panel's unit.
   const period = anchor.kind === 'panel' ? anchor.period : undefined;
   const order = model.steps.map(({ features }) => features.map(({ name }) => name));
-  return digestOf({ spec: root.value, period, order });
+  const spans = model.steps.flatMap(({ measures }) => measures.flatMap(({ placement }) => placement?.span ?? []));
+  const longest = anchor.kind === 'sliding' ? anchor.longest.map(({ span }) => span) : [];
+  // Holidays count by their dates, wherever those are written.
+  const holidays = edgesOf([...spans, ...longest]).flatMap(({ shifts }) =>
+    shifts.flatMap(({ business }) => business?.holidays.key ?? []),
+  );
+  return digestOf({ spec: root.value, period, order, ...(holidays.length > 0 && { holidays }) });
 }
 
 function forgetPaths(holder: UnknownRecord): void {

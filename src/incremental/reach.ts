@@ -1,11 +1,13 @@
 import type { EventSet } from '../resolve/model.js';
+import { addBusinessDays } from '../time/business-days.js';
+import { addShift } from '../time/calendar.js';
 import { cellAt } from '../time/grid.js';
 import { gridOfPeriods, periodKind } from '../time/period-kind.js';
 import { distinctSpans, type Edge, type Span, totalShift } from '../time/span.js';
 import { DAY, type Shift } from '../time/units.js';
-import { dateOfEpochDay, epochDayOf } from '../time/written-time.js';
+import { epochDayOf } from '../time/written-time.js';
 import { UTC } from '../time/zone.js';
-import { type Days, firstDayOfCell, firstDayOfMonth, midnightOf } from './days.js';
+import { type Days, firstDayOfCell, midnightOf } from './days.js';
 import type { SharedStep } from './layout.js';
 
 /** The spans in which a set's events shape the step's values, and `others` beside them. */
@@ -42,10 +44,9 @@ function wallAt({ floor, shifts }: Edge, anchor: bigint): bigint {
   return shifts.reduce(shifted, midnightOf(firstDayOfCell(grid, period)));
 }
 
-function shifted(time: bigint, { months, days, micros }: Shift): bigint {
+function shifted(time: bigint, shift: Shift): bigint {
+  if (!shift.business) return addShift(time, shift);
+  const { count, holidays } = shift.business;
   const from = epochDayOf(time);
-  const { year, month, day } = dateOfEpochDay(from);
-  const target = (year - 1970) * 12 + month - 1 + months;
-  const moved = Math.min(firstDayOfMonth(target) + day, firstDayOfMonth(target + 1)) - 1;
-  return time + midnightOf(moved + days - from) + BigInt(micros);
+  return time + midnightOf(addBusinessDays(from, count, holidays.days ?? []) - from);
 }

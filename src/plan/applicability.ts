@@ -65,7 +65,12 @@ function summarises(measure: PlacedMeasure, site: Site): boolean {
 
 function rankingKey({ placement: { ranking, span } }: PlacedMeasure): string {
   if (!ranking) return '';
-  return [ranking.among && exprKey(ranking.among), ranking.tiebreak.map(exprKey), edgeKey(span.end)].join(';');
+  return [
+    ranking.among && exprKey(ranking.among),
+    ranking.tiebreak.map(exprKey),
+    edgeKey(span.start),
+    edgeKey(span.end),
+  ].join(';');
 }
 
 export const RULES: Readonly<Record<StrategyName, Rules>> = {
@@ -126,7 +131,7 @@ export const RULES: Readonly<Record<StrategyName, Rules>> = {
   latest: {
     merges: false,
     applies: ({ placement }, { anchor }) =>
-      placement.ranking !== undefined && !placement.events.knownAt && !isOneTime(anchor),
+      placement.ranking !== undefined && !(placement.events.knownAt && placement.span.knownBy) && !isOneTime(anchor),
     shares: rankingKey,
   },
   sweep: { merges: false, applies: isSweepable, shares: rankingKey },

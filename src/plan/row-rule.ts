@@ -1,5 +1,5 @@
 import type { AsOfAnchor, EventSet, Placement, StepOf } from '../resolve/model.js';
-import { distinctSpans, edgeKey, EVERY_EVENT, neverAfter, type Span } from '../time/span.js';
+import { distinctSpans, edgeKey, EVERY_EVENT, neverAfter, type Span, uncounted } from '../time/span.js';
 import { UTC } from '../time/zone.js';
 import { isOneTime, slidingReach } from './grids.js';
 
@@ -15,7 +15,7 @@ export function rowRule(step: StepOf<'aggregate'>, textbook: boolean): RowRule {
   const { anchor, sets } = step.body;
   const [events] = sets;
   if (anchor.kind === 'sliding' && events && !slidingReach(anchor, events).exact) {
-    return { deciding: anchor.longest.map(({ span }) => ({ events, span: unranked(span) })), onePass: false };
+    return { deciding: anchor.longest.map(({ span }) => ({ events, span: uncounted(span) })), onePass: false };
   }
   if (anchor.kind !== 'asOf') return { deciding: [], onePass: false };
   const deciding = sets.flatMap((set) => entitySpans(step, anchor, set).map((span) => ({ events: set, span })));
@@ -32,12 +32,12 @@ export function entitySpans(step: StepOf<'aggregate'>, { entities, past, windows
   if (set.parent) return [];
   if (entities !== 'active') return [entities === 'all' ? EVERY_EVENT : past];
   const backward = step.measures.flatMap(({ placement, carried }) =>
-    placement?.span.knownBy && !carried && !placement.events.parent ? [placement] : [],
+    placement?.span.knownBy && !placement.span.forward && !carried && !placement.events.parent ? [placement] : [],
   );
   const spans =
     backward.length > 0
-      ? backward.filter(({ events }) => events === set).map(({ span }) => unranked(span))
-      : windows.map(unranked);
+      ? backward.filter(({ events }) => events === set).map(({ span }) => uncounted(span))
+      : windows.map(uncounted);
   return outermost(distinctSpans(spans), set.zone !== UTC);
 }
 
@@ -52,9 +52,4 @@ function outermost(spans: readonly Span[], clockChanges: boolean): Span[] {
       kept.some((other) => holds(other, span)) ? kept : [...kept.filter((other) => !holds(span, other)), span],
     [],
   );
-}
-
-/** `last N` is empty only if `all` is. */
-function unranked(span: Span): Span {
-  return { ...span, latest: undefined };
 }

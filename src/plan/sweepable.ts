@@ -47,6 +47,7 @@ export function isSweepable(measure: PlacedMeasure): boolean {
   const { reducer, args, distinct, condition, placement } = measure;
   const { events, ranking } = placement;
   const accepts = distinct ? reducer === 'count' && [comparable] : SWEPT[reducer];
+  if (placement.span.earliest !== undefined) return false;
   if (!accepts || (ranking && events.knownAt) || (reducer === 'frequencies' && args.length > 1)) return false;
   const compared = [...events.entity, ...events.groupBy].map(({ value }) => value).concat(ranking?.tiebreak ?? []);
   const trees = [...args, condition, ranking?.among].filter((tree) => tree !== undefined);

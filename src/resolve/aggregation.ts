@@ -4,7 +4,7 @@ import { BOOLEAN, TIMESTAMP } from '../expression/data-type.js';
 import type { Expr } from '../expression/tree.js';
 import type { AggregateCall, AggregateFunction, OrderKey } from '../functions/aggregate.js';
 import type { FrameSpec } from '../spec/schema.js';
-import { type Closed, type Span, spanOf } from '../time/span.js';
+import { type Closed, eventCount, type Span, spanOf } from '../time/span.js';
 import { ALL_TIME } from '../time/window.js';
 import { bindArguments, bindCondition, type CallNode, namesOf, type Scope } from './bind.js';
 import type { Context } from './context.js';
@@ -39,7 +39,15 @@ const NESTED = [
 const EVENT_TIME = typed(slot('time'), TIMESTAMP);
 
 export function placeSpan(span: Span, events: EventSet, settings: Settings, context: Context, among?: Expr): Placement {
-  if (span.latest === undefined) return { events, span };
+  if (span.forward && span.knownBy && !events.knownAt) {
+    context.report({
+      code: 'missing_key',
+      message: `The window \`${span.name.replace('_', ' ')}\` holds what was known at the anchor, so it needs \`known_at\`.`,
+      hint: 'Add `known_at: <column>`, with the time when each row was booked. For a target, write `next`.',
+      place: { path: settings.windows?.find(({ value }) => value.name === span.name)?.path ?? [] },
+    });
+  }
+  if (eventCount(span) === undefined) return { events, span };
   const tiebreak = [...finerTime(events.time, events.input), ...tiebreakOf(settings, events.input, context)];
   return { events, span, ranking: { among, tiebreak } };
 }

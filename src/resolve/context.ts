@@ -4,7 +4,7 @@ import type { CheckedSpec } from '../spec/check.js';
 import { scopesOf } from '../spec/outline.js';
 import { isRecord } from '../spec/records.js';
 import type { AnyRequest, BoundSource } from '../spec/source-request.js';
-import type { Limits, NestedSpec } from './model.js';
+import type { HolidayTable, Limits, NestedSpec } from './model.js';
 import type { Shape } from './shape.js';
 
 /** What is known of the world outside the spec. */
@@ -22,6 +22,7 @@ const DEFAULT_LIMITS: Limits = { rows: 1_000_000_000, rows_per_event: 100_000, p
 export class Context {
   readonly warnings: Set<string>;
   readonly passedThrough = new Set<string>();
+  readonly holidayTables = new Map<string, HolidayTable>();
   readonly limits: Limits;
   private addedNames: Set<string> | undefined;
   private readonly found = new Map<string, Problem>();

@@ -16,6 +16,7 @@ import type { Shape } from './shape.js';
 export interface Model {
   readonly steps: readonly Step[];
   readonly limits: Limits;
+  readonly holidayTables: readonly HolidayTable[];
   readonly warnings: readonly string[];
   /** The functions called that only the engine knows. */
   readonly passedThrough: ReadonlySet<string>;
@@ -27,6 +28,15 @@ export interface NestedSpec {
   readonly name: string;
   readonly spec: Spec;
   readonly model: Model;
+}
+
+/** A source of holidays that has not been read, so that the SQL must read it. */
+export interface HolidayTable {
+  /** The CTE that edges name. */
+  readonly table: string;
+  readonly input: Input;
+  /** Undefined with no schema. */
+  readonly date?: Expr;
 }
 
 export interface Limits {

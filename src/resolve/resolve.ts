@@ -37,7 +37,13 @@ export function resolveSpec(checked: CheckedSpec, environment: Environment): Mod
     steps = resolveSteps(outer, context, skipped);
     raise(checked, context.problems);
   }
-  return { steps, limits: context.limits, warnings: [...context.warnings], passedThrough: context.passedThrough };
+  return {
+    steps,
+    limits: context.limits,
+    holidayTables: [...context.holidayTables.values()],
+    warnings: [...context.warnings],
+    passedThrough: context.passedThrough,
+  };
 }
 
 /** A step's place among the others. */

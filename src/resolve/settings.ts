@@ -3,10 +3,12 @@ import { fail } from '../diagnostics/windrow-error.js';
 import { listOf } from '../spec/lists.js';
 import type { LookupSpec } from '../spec/lookup-schema.js';
 import type { SettingsSpec, StepSpec } from '../spec/schema.js';
-import { parseWindow, type Window } from '../time/window.js';
+import type { Holidays } from '../time/units.js';
+import { parseWindow, type Window, withHolidays } from '../time/window.js';
 import { parseTime } from '../time/written-time.js';
 import { parseZone, UTC } from '../time/zone.js';
 import type { Context } from './context.js';
+import { resolveHolidays } from './holidays.js';
 import type { CompleteUntil } from './model.js';
 
 /** A value with the place where the spec states it. */
@@ -20,11 +22,12 @@ export interface DeclaredLookup extends Written<LookupSpec> {
 }
 
 type Inheritable = SettingsSpec & Pick<StepSpec, 'entities' | 'group_by'>;
-type Key = Exclude<keyof Inheritable, 'where' | 'windows' | 'timezone' | 'lookups' | 'complete_until'>;
+type Key = Exclude<keyof Inheritable, 'where' | 'windows' | 'timezone' | 'lookups' | 'complete_until' | 'holidays'>;
 
 /** The settings in force at one level: spec, step, feature set or feature. */
 export type Settings = { readonly [Name in Key]?: Written<NonNullable<Inheritable[Name]>> } & {
   readonly zone: string;
+  readonly holidays?: Holidays;
   readonly completeUntil?: CompleteUntil;
   readonly windows?: readonly Written<Window>[];
   /** By name in lower case. */
@@ -42,18 +45,24 @@ export function inherit(outer: Settings, own: Inheritable, path: SpecPath, conte
     { value: own[key], path: [...path, key] },
   ]);
   const { timezone, windows, complete_until: until } = own;
+  const zone =
+    timezone === undefined
+      ? outer.zone
+      : (context.attempt({ path: [...path, 'timezone'] }, () => parseZone(timezone)) ?? UTC);
+  const holidays =
+    own.holidays === undefined ? outer.holidays : resolveHolidays(own.holidays, [...path, 'holidays'], zone, context);
+  const listed = windows === undefined ? outer.windows : readWindows(windows, [...path, 'windows'], context);
+  const unchanged = !holidays || (listed === outer.windows && holidays === outer.holidays);
   return {
     ...outer,
     ...(Object.fromEntries(stated) as Partial<Settings>),
-    zone:
-      timezone === undefined
-        ? outer.zone
-        : (context.attempt({ path: [...path, 'timezone'] }, () => parseZone(timezone)) ?? UTC),
+    zone,
+    holidays,
     completeUntil:
       until === undefined
         ? outer.completeUntil
         : context.attempt({ path: [...path, 'complete_until'] }, () => parseCompleteUntil(String(until))),
-    windows: windows === undefined ? outer.windows : readWindows(windows, [...path, 'windows'], context),
+    windows: unchanged ? listed : listed?.map((one) => ({ ...one, value: withHolidays(one.value, holidays) })),
     lookups: own.lookups
       ? new Map([...(outer.lookups ?? []), ...readLookups(own.lookups, path, context)])
       : outer.lookups,

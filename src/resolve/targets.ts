@@ -2,6 +2,7 @@ import { anyOf, boolean, column, expr, NULL, typed } from '../expression/build.j
 import { BOOLEAN } from '../expression/data-type.js';
 import type { Expr } from '../expression/tree.js';
 import { exprKey, findAll } from '../expression/walk.js';
+import { uncounted } from '../time/span.js';
 import type { Mode } from './aggregation.js';
 import { laterRowsRead, type RowClock } from './frame-direction.js';
 import { type Horizons, incompleteIn } from './horizons.js';
@@ -113,7 +114,7 @@ export class TargetFinder {
     if (isFlagged([condition, ...(placement?.ranking?.tiebreak ?? [])]))
       return count({
         frame,
-        placement: placement && { events: placement.events, span: { ...placement.span, latest: undefined } },
+        placement: placement && { events: placement.events, span: uncounted(placement.span) },
       });
     return count({ frame, placement, condition: condition ? expr`${condition} AND ${flag}` : flag });
   }

@@ -5,7 +5,7 @@ import type { Model } from '../resolve/model.js';
 import { asNested } from '../resolve/nested.js';
 import { resolveSpec } from '../resolve/resolve.js';
 import { type CheckedSpec, checkNested, raise } from '../spec/check.js';
-import { listRequests } from '../spec/list-sources.js';
+import { isHolidays, listRequests } from '../spec/list-sources.js';
 import { type Column, isSpecRequest, type SourceRequest, type SpecSource } from '../spec/source-request.js';
 import { loadSpec } from './load-spec.js';
 import type { Planned } from '../sql/statement.js';
@@ -13,6 +13,7 @@ import type { Session } from '../engines/duckdb/session.js';
 import { type InspectedSource, inspectSource } from '../sources/inspect.js';
 import { formatByName } from '../sources/formats/index.js';
 import type { Binder, EngineSource } from '../engines/engine.js';
+import { readHolidays } from './read-holidays.js';
 
 /** `print` and `list` do without a source that cannot be read here. The SQL of `print` outlives any converted copy. */
 export type Purpose = 'run' | 'inspect' | 'print' | 'list';
@@ -53,6 +54,7 @@ export async function bindSpec(
   const sources = new Map<string, InspectedSource>();
   const onEngine = new Map<string, EngineSource>();
   const unread: Problem[] = [];
+  const needsData = purpose === 'run' || purpose === 'inspect';
   const bindData = async (request: SourceRequest): Promise<void> => {
     requests.push(request);
     const inspect = async (): Promise<InspectedSource> => {
@@ -60,7 +62,13 @@ export async function bindSpec(
       sources.set(request.id, source);
       return source;
     };
-    onEngine.set(request.id, await binder.bindSource(request, { inspect, formatByName }));
+    const bound = await binder.bindSource(request, { inspect, formatByName });
+    // Printed SQL reads the holidays itself, and so stays right when they change.
+    const local = needsData && isHolidays(request.path) ? sources.get(request.id) : undefined;
+    onEngine.set(
+      request.id,
+      local ? { ...bound, holidays: await readHolidays(session, local, request.timezone) } : bound,
+    );
   };
   const bindNested = async (request: SourceRequest<SpecSource>): Promise<void> => {
     const { spec } = request.source;
@@ -90,8 +98,7 @@ export async function bindSpec(
   if (binder.functions && (resolved instanceof WindrowError || resolved.passedThrough.size > 0))
     resolved = attempt(checked, { ...environment, functions: await binder.functions() });
 
-  const needsData = purpose === 'run' || purpose === 'inspect' || lacksSpec;
-  if (unread.some(({ code }) => needsData || !OUT_OF_REACH.includes(code))) {
+  if (unread.some(({ code }) => needsData || lacksSpec || !OUT_OF_REACH.includes(code))) {
     // A missing key may be no more than a type that the unread source would have told.
     const others =
       resolved instanceof WindrowError ? resolved.problems.filter(({ code }) => code !== 'missing_key') : [];

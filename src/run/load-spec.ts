@@ -4,6 +4,7 @@ import { pathToFileURL } from 'node:url';
 import type { SpecPath } from '../diagnostics/problem.js';
 import { throwAll } from '../diagnostics/throw-all.js';
 import { fail, WindrowError } from '../diagnostics/windrow-error.js';
+import { namesHolidaySource } from '../spec/list-sources.js';
 import { formatPath, locateInFile } from '../spec/locate.js';
 import { normalise } from '../spec/normalise.js';
 import { origins } from '../spec/origin.js';
@@ -84,6 +85,10 @@ function withPathsFrom(folder: string, spec: Spec, loading: Loading, root: Part 
     else if (isRecord(source) && isRecord(source.spec) && !origins.has(source.spec))
       withPathsFrom(folder, spec, loading, { value: source.spec, path: nestedAt });
     const [owner, key] = isRecord(holder.source) ? [holder.source, 'path'] : [holder, 'source'];
+    if (key in owner) owner[key] = rebase(folder, owner[key]);
+  }
+  for (const { value: scope } of scopesOf(root).filter(({ value }) => namesHolidaySource(value.holidays))) {
+    const [owner, key] = isRecord(scope.holidays) ? [scope.holidays, 'path'] : [scope, 'holidays'];
     if (key in owner) owner[key] = rebase(folder, owner[key]);
   }
   return spec;

@@ -53,7 +53,7 @@ export interface Inspection {
 }
 
 /** The columns that a format's reader found, and the SQL that gives the rows. */
-export interface ReadResult extends Required<Omit<BoundSource, 'typesGuessed'>> {
+export interface ReadResult extends Required<Omit<BoundSource, 'typesGuessed' | 'holidays'>> {
   readonly converted?: boolean;
   readonly table?: TableLayout;
 }

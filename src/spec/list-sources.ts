@@ -44,6 +44,7 @@ export function listRequests({ spec, idPrefix }: { readonly spec: Spec; readonly
     }
   }
   uses.push(...lookupUses(spec));
+  uses.push(...holidayUses(spec));
   const mentions = mentionsIn(spec);
   return uses.map(
     ({ path, source, readers }) =>
@@ -56,7 +57,7 @@ export function listRequests({ spec, idPrefix }: { readonly spec: Spec; readonly
           readers.flatMap(({ entity }) => listOf(entity)),
           (key) => key,
         ),
-        mentions,
+        mentions: isHolidays(path) ? (): boolean => true : mentions,
         timezone: readers[0]?.timezone ?? 'UTC',
       }) as AnyRequest,
   );
@@ -79,6 +80,29 @@ function lookupUses(spec: Spec): Use[] {
       const readers = [{ entity, time, known_at, timezone: zone ?? spec.timezone }, { time: until }];
       return { path: [...path, 'lookups', name, 'source'], source, readers };
     }),
+  );
+}
+
+export function isHolidays(path: SpecPath): boolean {
+  return path.at(-1) === 'holidays';
+}
+
+/** Whether `holidays` names a source. Text with no letter in it is a date, well or badly spelt. */
+export function namesHolidaySource(holidays: unknown): boolean {
+  const items = listOf(holidays);
+  return items.length > 0 && !items.some((item) => typeof item === 'string' && /^\d[\d\s./:TZ+-]*$/.test(item.trim()));
+}
+
+function holidayUses(spec: Spec): Use[] {
+  const steps = listOf(spec.steps).map((step, index) => ({ path: ['steps', index], own: step }));
+  const scopes = [{ path: [], own: spec }, ...steps].flatMap(({ path, own }) => [
+    { path, own },
+    ...listOf(own.feature_sets).map((set, index) => ({ path: [...path, 'feature_sets', index], own: set })),
+  ]);
+  return scopes.flatMap(({ path, own: { holidays, timezone = spec.timezone } }) =>
+    holidays && namesHolidaySource(holidays)
+      ? [{ path: [...path, 'holidays'], source: holidays, readers: [{ timezone }] }]
+      : [],
   );
 }
 

@@ -19,6 +19,10 @@ const settingsSchema = z.strictObject({
     .optional()
     .describe("Which edges belong to a window. Default: left, which leaves out the anchor's own instant."),
   tiebreak: columns.optional().describe('Columns that settle the order of events with the same time.'),
+  holidays: z
+    .union([z.array(z.string()), sourceSchema])
+    .optional()
+    .describe('Dates that are no business days: a list, or a source with one date column.'),
   known_at: timeSchema.optional().describe('The column that says when a row arrived. Earlier anchors do not see it.'),
   complete_until: textOrNumber
     .optional()

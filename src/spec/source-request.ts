@@ -53,6 +53,8 @@ export interface BoundSource {
   readonly columns: readonly Column[];
   /** Whether the types were inferred from text, not stored with the data. */
   readonly typesGuessed?: boolean;
+  /** The dates in a source of holidays, as days since 1970, if they have been read. */
+  readonly holidays?: readonly number[];
   /** A reader call, a table name or a SELECT without brackets. Left out, the dialect reads the source its own way. */
   readonly relation?: { readonly kind: 'from' | 'select'; readonly sql: string };
 }

@@ -1,4 +1,5 @@
 import { allOf, call, expr, operator } from '../expression/build.js';
+import { shiftedByBusinessDays } from '../expression/business-days.js';
 import { atBoundary, atUtc, type Moment, shifted, truncated } from '../expression/clock.js';
 import type { Expr } from '../expression/tree.js';
 import { type Edge, edgeKey, edgesOf, neverAfter, type Span, totalShift } from '../time/span.js';
@@ -11,7 +12,11 @@ export function edgeAt(edge: Edge, anchor: Moment, zone: string): Expr {
   const origin = floor
     ? truncated(floor.ofMomentBefore ? wallJustBefore(anchor, zone) : anchor.wall, floor.unit)
     : anchor.wall;
-  const wall = shifts.reduce((time, shift) => shifted(time, { ...shift, micros: 0 }), origin);
+  const wall = shifts.reduce(
+    (time, shift) =>
+      shift.business ? shiftedByBusinessDays(time, shift.business) : shifted(time, { ...shift, micros: 0 }),
+    origin,
+  );
   const utc = wall === anchor.wall ? anchor.utc : atBoundary(wall, zone).utc;
   return shifted(utc, { ...NO_SHIFT, micros: totalShift(edge).micros });
 }

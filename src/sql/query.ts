@@ -45,7 +45,9 @@ export interface Select extends From {
   readonly closing?: string;
 }
 
-export type Query = (Select | { readonly unionAll: readonly Select[] } | { readonly text: string }) & {
+export type Query = (
+  Select | { readonly unionAll: readonly Select[] } | { readonly text: string; readonly reads?: readonly string[] }
+) & {
   /** One line that says what the rows are. It is printed above the CTE. */
   readonly comment?: string;
 };
@@ -87,6 +89,11 @@ export function ascending(value: Expr): SortKey {
 /** NULL is the smallest value, and so comes last. */
 export function latestFirst(...values: readonly Expr[]): SortKey[] {
   return values.map((value) => ({ value, descending: true, nullsFirst: false }));
+}
+
+/** The opposite order. */
+export function earliestFirst(...values: readonly Expr[]): SortKey[] {
+  return values.map((value) => ({ value, descending: false, nullsFirst: true }));
 }
 
 export function over(call: Expr, window: string): Expr {

@@ -13,7 +13,7 @@ export function countReaders({ ctes, select }: Statement): Map<string, number> {
 }
 
 export function tablesOf(query: Query): string[] {
-  if ('text' in query) return [];
+  if ('text' in query) return [...(query.reads ?? [])];
   if ('unionAll' in query) return query.unionAll.flatMap(tablesOf);
   const { from, joins = [], where, items } = query;
   const trees = [

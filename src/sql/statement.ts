@@ -5,6 +5,7 @@ import { remembered } from '../time/remembered.js';
 import type { StepSql } from './anchors/anchor.js';
 import { Builder } from './builder.js';
 import type { Dialect } from './dialects/dialect.js';
+import { addHolidays } from './holidays.js';
 import { Inputs, type Relation } from './inputs.js';
 import { ascending, type Statement } from './query.js';
 import { aggregateBase } from './steps/aggregate.js';
@@ -42,6 +43,7 @@ export function upTo(
   const { model } = planned;
   const index = model.steps.indexOf(step);
   const before = model.steps[index - 1];
+  if (!before) for (const holidays of model.holidayTables) addHolidays(builder, holidays);
   const inOrder = usesInputOrder(step) || (ordered && keepsOrder(step));
   const previous =
     before && handOn(builder, `step_${index}`, buildStep(planned, before, upTo(planned, before, inOrder, builder)));

@@ -1,4 +1,5 @@
 import { fail } from '../diagnostics/windrow-error.js';
+import { NO_HOLIDAYS } from './business-days.js';
 import { added, DAY, ELAPSED_UNITS, fixedLength, NO_SHIFT, scaled, type Shift, type Unit, UNITS } from './units.js';
 import { counted } from '../diagnostics/counted.js';
 
@@ -24,9 +25,18 @@ interface Part {
 
 /** Keeps every length exact as a JavaScript number of microseconds. */
 const MOST_YEARS = 250;
+const MOST_BUSINESS_DAYS = 5000;
 
 export function durationOf(amount: number, unit: Unit): Duration {
   return fromParts([{ amount, unit }]);
+}
+
+/** With no holidays, until the settings give some. */
+export function businessDays(count: number): Duration {
+  if (count > MOST_BUSINESS_DAYS)
+    fail('limit_exceeded', `A window has at most ${MOST_BUSINESS_DAYS} business days.`, 'Write it in months or years.');
+  const description = counted(count, 'business day', { grouped: false });
+  return { ...NO_SHIFT, business: { count, holidays: NO_HOLIDAYS }, name: `${count}bd`, description };
 }
 
 export function readDuration(written: readonly WrittenPart[]): Duration {
@@ -64,6 +74,6 @@ function fromParts(parts: readonly Part[]): Duration {
   };
 }
 
-export function isZero({ months, days, micros }: Shift): boolean {
-  return months === 0 && days === 0 && micros === 0;
+export function isZero({ months, days, micros, business }: Shift): boolean {
+  return months === 0 && days === 0 && micros === 0 && !business?.count;
 }

@@ -1,3 +1,4 @@
+import { mostDays } from './business-days.js';
 import { cellLength, type Grid } from './grid.js';
 import type { PeriodUnit } from './period-kind.js';
 import { remembered } from './remembered.js';
@@ -24,10 +25,14 @@ export interface Span {
   readonly name: string;
   readonly start?: Edge;
   readonly end?: Edge;
-  /** An event must be known by this edge. Only backward windows have one. */
+  /** An event must be known by this edge. A target's window has none. */
   readonly knownBy?: Edge;
   /** Keeps only this many of the latest events. */
   readonly latest?: number;
+  /** Keeps only this many of the earliest events. */
+  readonly earliest?: number;
+  /** Whether it starts at the anchor: a target's window, or an `upcoming` one. */
+  readonly forward?: boolean;
 }
 
 export const ANCHOR_EDGE: Edge = { name: 'anchor', shifts: [], afterInstant: false };
@@ -46,8 +51,11 @@ export function spanOf(window: Window, closed: Closed | 'boundary'): Span {
 function placeWindow(window: Window, closed: Closed | 'boundary'): Span {
   const { name } = window;
   const anchor: Edge = { ...ANCHOR_EDGE, afterInstant: closed === 'right' || closed === 'both' };
-  if (window.kind === 'next') {
-    return { name, start: anchor, end: { ...anchor, name: `end_${name}`, shifts: [window.length] } };
+  const forward = { name, start: anchor, forward: true };
+  if (window.kind === 'nextEvents') return { ...forward, earliest: window.count };
+  if (window.kind === 'next' || window.kind === 'upcoming') {
+    const end = { ...anchor, name: `end_${name}`, shifts: [window.length] };
+    return window.kind === 'next' ? { ...forward, end } : { ...forward, end, knownBy: anchor };
   }
   const back = window.offset ? [scaled(window.offset, -1)] : [];
   const end = window.offset ? { ...anchor, name: `end_${name}`, shifts: back } : anchor;
@@ -67,6 +75,21 @@ function placeWindow(window: Window, closed: Closed | 'boundary'): Span {
   }
 }
 
+/** How many events a span keeps, if it counts them. */
+export function eventCount({ latest, earliest }: Span): number | undefined {
+  return latest ?? earliest;
+}
+
+/** Every event that a span chooses from. It is empty only if the span is. */
+export function uncounted(span: Span): Span {
+  return { ...span, latest: undefined, earliest: undefined };
+}
+
+export function countsBusinessDays({ shifts }: Edge): boolean {
+  return shifts.some(({ business }) => business);
+}
+
+/** Leaves out business days. */
 export function totalShift(edge: Edge): Shift {
   return edge.shifts.reduce(added, NO_SHIFT);
 }
@@ -74,7 +97,9 @@ export function totalShift(edge: Edge): Shift {
 /** Equal for edges that always fall on the same instant. */
 export function positionKey(edge: Edge): string {
   const { months, days, micros } = totalShift(edge);
-  const calendar = months === 0 ? days : edge.shifts.map((shift) => `${shift.months}mo${shift.days}`).join('+');
+  const stepKey = (shift: Shift): string =>
+    shift.business ? `${shift.business.count}bd ${shift.business.holidays.key}` : `${shift.months}mo${shift.days}`;
+  const calendar = months === 0 && !countsBusinessDays(edge) ? days : edge.shifts.map(stepKey).join('+');
   return `${edge.floor ? `${edge.floor.unit}${edge.floor.ofMomentBefore}` : ''}|${calendar}|${micros}`;
 }
 
@@ -85,7 +110,7 @@ export function edgeKey(edge: Edge | undefined): string {
 }
 
 export const spanKey = remembered((span: Span): string =>
-  [edgeKey(span.start), edgeKey(span.end), edgeKey(span.knownBy), span.latest].join(';'),
+  [edgeKey(span.start), edgeKey(span.end), edgeKey(span.knownBy), span.latest, span.earliest].join(';'),
 );
 
 export function distinctSpans(spans: readonly Span[]): Span[] {
@@ -99,10 +124,20 @@ export function edgesOf(spans: readonly Span[]): Edge[] {
 
 /** The least and the most microseconds from the anchor to the edge. A clock change may add up to a day. */
 export function distanceRange(edge: Edge, clockChanges: boolean): readonly [number, number] {
-  const slack = clockChanges && (edge.floor || edge.shifts.some(({ months, days }) => months || days)) ? DAY : 0;
-  const ranges = edge.shifts.map(lengthRange);
+  const slack =
+    clockChanges && (edge.floor || edge.shifts.some(({ months, days, business }) => months || days || business))
+      ? DAY
+      : 0;
+  const ranges = edge.shifts.map(shiftRange);
   const least = ranges.reduce((sum, [low]) => sum + low, edge.floor ? -LONGEST_PERIOD[edge.floor.unit] : 0);
   return [least - slack, ranges.reduce((sum, [, high]) => sum + high, 0) + slack];
+}
+
+function shiftRange(shift: Shift): readonly [number, number] {
+  const { business } = shift;
+  if (!business) return lengthRange(shift);
+  const [least, most] = [business.count * DAY, mostDays(business) * DAY];
+  return business.count < 0 ? [-most, least] : [least, most];
 }
 
 /** Microseconds from the anchor to the edge, where that is the same for every anchor. */
@@ -116,7 +151,9 @@ export function neverAfter(a: Edge, b: Edge, clockChanges: boolean): boolean {
   if (positionKey(a) === positionKey(b)) return b.afterInstant || !a.afterInstant;
   const [x, y] = [totalShift(a), totalShift(b)];
   // Whole days keep their order on any clock, short of a zone that skips a whole day.
-  const onlyDays = !a.floor && !b.floor && [x, y].every(({ months, micros }) => months === 0 && micros === 0);
+  const onlyDays =
+    [a, b].every((edge) => !edge.floor && !countsBusinessDays(edge)) &&
+    [x, y].every(({ months, micros }) => months === 0 && micros === 0);
   const gap = onlyDays
     ? fixedLength(y) - fixedLength(x)
     : distanceRange(b, clockChanges)[0] - distanceRange(a, clockChanges)[1];
@@ -126,7 +163,7 @@ export function neverAfter(a: Edge, b: Edge, clockChanges: boolean): boolean {
 /** How many cells an edge lies from an anchor on the grid, where that is the same whole number for every anchor. */
 export function cellsTo(edge: Edge, grid: Grid, zone: string): number | undefined {
   const { months, days, micros } = totalShift(edge);
-  if (edge.floor || (grid.unit === 'month' ? days || micros : months)) return undefined;
+  if (edge.floor || countsBusinessDays(edge) || (grid.unit === 'month' ? days || micros : months)) return undefined;
   if (zone !== UTC && (grid.axis === 'wall' ? micros : days)) return undefined;
   const cell = cellLength(grid);
   const cells = grid.unit === 'month' ? months / cell.months : (days * DAY + micros) / (cell.days * DAY + cell.micros);

@@ -3,11 +3,26 @@ export const MINUTE = 60 * SECOND;
 export const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
 
+/** The weekdays that are no business days. */
+export interface Holidays {
+  /** Equal for equal holidays. Without `days`, it names the table from which the SQL reads them. */
+  readonly key: string;
+  /** As days since 1970-01-01, in order. */
+  readonly days?: readonly number[];
+}
+
+export interface BusinessDays {
+  readonly count: number;
+  readonly holidays: Holidays;
+}
+
 /** Calendar months, then calendar days, then elapsed microseconds. Each may be negative. */
 export interface Shift {
   readonly months: number;
   readonly days: number;
   readonly micros: number;
+  /** In place of all three. `added`, `fixedLength` and `lengthRange` leave it out. */
+  readonly business?: BusinessDays;
 }
 
 export const NO_SHIFT: Shift = { months: 0, days: 0, micros: 0 };
@@ -29,7 +44,8 @@ export type Unit = keyof typeof UNITS;
 
 export const ELAPSED_UNITS: readonly Unit[] = ['h', 'm', 's', 'ms', 'us'];
 
-export function scaled({ months, days, micros }: Shift, factor: number): Shift {
+export function scaled({ months, days, micros, business }: Shift, factor: number): Shift {
+  if (business) return { ...NO_SHIFT, business: { ...business, count: business.count * factor } };
   return { months: months * factor || 0, days: days * factor || 0, micros: micros * factor || 0 };
 }
 

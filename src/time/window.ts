@@ -1,19 +1,25 @@
 import { counted } from '../diagnostics/counted.js';
 import { parse, SyntaxError as GrammarError } from '#grammar/window';
 import { fail } from '../diagnostics/windrow-error.js';
-import { type Duration, isZero, readDuration, type WrittenPart } from './duration.js';
+import { businessDays, type Duration, isZero, readDuration, type WrittenPart } from './duration.js';
 import type { PeriodUnit } from './period-kind.js';
-import { scaled } from './units.js';
+import { type Holidays, scaled } from './units.js';
 
 export type Window = { readonly name: string; readonly description: string; readonly offset?: Duration } & (
-  | { readonly kind: 'length' | 'next'; readonly length: Duration }
+  | { readonly kind: 'length' | 'next' | 'upcoming'; readonly length: Duration }
+  /** `next 5`, or without a count `next all`. */
+  | { readonly kind: 'nextEvents'; readonly count?: number }
   | { readonly kind: 'all' }
   | { readonly kind: 'toDate'; readonly unit: PeriodUnit }
   | { readonly kind: 'last'; readonly count: number }
 );
 
-type WrittenWindow = { readonly offset?: WrittenPart[] } & (
-  | { readonly kind: 'length' | 'next'; readonly length: WrittenPart[] }
+/** A number counts business days. */
+type WrittenLength = WrittenPart[] | number;
+
+type WrittenWindow = { readonly offset?: WrittenLength } & (
+  | { readonly kind: 'length' | 'next' | 'upcoming'; readonly length: WrittenLength }
+  | { readonly kind: 'nextEvents'; readonly count?: number }
   | { readonly kind: 'all' }
   | { readonly kind: 'toDate'; readonly letter: keyof typeof TO_DATE_UNITS }
   | { readonly kind: 'last'; readonly count: number }
@@ -33,9 +39,23 @@ export function parseWindow(text: string): Window {
     parseAs<WrittenWindow>(text, 'Window') ?? fail('invalid_window', `\`${text}\` is not a window.`, hint);
   const window = withoutOffset(written, text);
   if (!written.offset) return window;
-  const offset = readDuration(written.offset);
+  const offset = readLength(written.offset);
+  if (written.offset === 0) failEmpty(text);
   const description = `${window.description} offset by ${offset.description}`;
   return { ...window, offset, name: `${window.name}_offset_${offset.name}`, description };
+}
+
+/** Whether a window lies after its anchor. */
+export function isForward({ kind }: Window): boolean {
+  return kind === 'next' || kind === 'nextEvents' || kind === 'upcoming';
+}
+
+/** The window, with any business days in it passing over these holidays. */
+export function withHolidays(window: Window, holidays: Holidays): Window {
+  const observing = (length: Duration): Duration =>
+    length.business ? { ...length, business: { ...length.business, holidays } } : length;
+  const offset = window.offset?.business ? { ...window, offset: observing(window.offset) } : window;
+  return 'length' in offset && offset.length.business ? { ...offset, length: observing(offset.length) } : offset;
 }
 
 /** A length of time with an optional sign, as in a frame's bound. */
@@ -63,24 +83,35 @@ function withoutOffset(written: WrittenWindow, text: string): Window {
     }
     case 'last': {
       const { count } = written;
-      if (count < 1 || count > MOST_EVENTS) {
-        fail(
-          'invalid_window',
-          `\`${text}\` must count from 1 to ${MOST_EVENTS} events.`,
-          'For all of them, write `all`.',
-        );
-      }
-      return { kind: 'last', count, name: `last_${count}`, description: counted(count, 'event', { grouped: false }) };
+      return { kind: 'last', count, name: `last_${count}`, description: describeCount(count, text, 'all') };
+    }
+    case 'nextEvents': {
+      const { kind, count } = written;
+      const description = count === undefined ? 'all later time' : `next ${describeCount(count, text, 'next all')}`;
+      return { kind, count, name: `next_${count ?? 'all'}`, description };
     }
     default: {
-      const length = readDuration(written.length);
+      const length = readLength(written.length);
       if (isZero(length)) failEmpty(text);
       const { name, description } = length;
-      return written.kind === 'next'
-        ? { kind: 'next', length, name: `next_${name}`, description: `next ${description}` }
-        : { kind: 'length', length, name, description };
+      const { kind } = written;
+      return kind === 'length'
+        ? { kind, length, name, description }
+        : { kind, length, name: `${kind}_${name}`, description: `${kind} ${description}` };
     }
   }
+}
+
+function readLength(written: WrittenLength): Duration {
+  return typeof written === 'number' ? businessDays(written) : readDuration(written);
+}
+
+function describeCount(count: number, text: string, unlimited: string): string {
+  if (count < 1 || count > MOST_EVENTS) {
+    const hint = `For all of them, write \`${unlimited}\`.`;
+    fail('invalid_window', `\`${text}\` must count from 1 to ${MOST_EVENTS} events.`, hint);
+  }
+  return counted(count, 'event', { grouped: false });
 }
 
 function failEmpty(text: string): never {

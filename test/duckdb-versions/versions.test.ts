@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { PLAN_NAMES } from '../../src/compiler/options.js';
 import { withSession } from '../../src/engines/duckdb/open-session.js';
-import { type SpecInput, toSql } from '../../src/index.js';
+import { run, type SpecInput, toSql } from '../../src/index.js';
 import { prepare } from '../../src/run/prepare.js';
 import { GRID_KINDS, OTHER_KINDS, POINT_KINDS } from '../properties/generators/cases.js';
 import { disagreement } from '../properties/support/agreement.js';
@@ -30,6 +30,11 @@ const PRINTERS = {
 
 test('the README names these versions', () => {
   expect(readFileSync('README.md', 'utf8')).toMatch(/DuckDB\s1\.4\.1\sto\s2\.0/);
+});
+
+test('a run warns that a frame cannot go by zoned nanoseconds', async () => {
+  const { warnings } = await run({ source: nanoseconds, frame: { order_by: 't' }, features: { total: 'sum(x)' } });
+  expect(warnings).toEqual([expect.stringContaining('`t` is stored in nanoseconds')]);
 });
 
 describe.for([

@@ -63,7 +63,7 @@ interface AnotherFuture {
 
 function withAnotherFuture(dice: Dice): AnotherFuture {
   const scene = new Scene(dice, dice.chance(0.15));
-  const backward = dice.pick(WINDOW_FAMILIES).filter((window) => !window.startsWith('next'));
+  const backward = dice.pick(WINDOW_FAMILIES).filter((window) => !/^(next|upcoming)/.test(window));
   const original = withOddTimes(dice, dice.pick([labelsCase, asOfCase, eachRowCase])(scene, backward));
   const { spec } = original;
   // Under `entities: all` the future may add rows, by design.

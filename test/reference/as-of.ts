@@ -2,7 +2,7 @@ import { addCalendar, parseLength, scale } from './calendar.js';
 import type { AsOf, Expected } from './spec.js';
 import type { Step } from './step.js';
 import { parseTime, type Row, Time } from './values.js';
-import { held, parseWindow, type Window } from './windows.js';
+import { held, isForward, parseWindow, type Window } from './windows.js';
 import type { Moment, Zone } from './zone.js';
 
 export function asOfTimes(asOf: AsOf, zone: Zone): Time[] {
@@ -25,7 +25,7 @@ function hasRow(step: Step, keyed: Row, anchor: Moment): boolean {
   if (entities === 'all') return true;
   const streams = step.streams.filter(({ parentKeys }) => !parentKeys);
   const isBackward = ({ window, lookup }: { window: Window; lookup?: string }): boolean =>
-    !lookup && window.kind !== 'next';
+    !lookup && !isForward(window);
   const past = [{ window: parseWindow('all'), closed }];
   const listed = (step.spec.windows ?? []).map((text) => ({ window: parseWindow(text), closed })).filter(isBackward);
   const onlyTargets = !streams.some(({ columns }) => columns.some(isBackward));

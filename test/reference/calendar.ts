@@ -13,6 +13,9 @@ export interface Length {
   months: number;
   days: number;
   elapsed: number;
+  businessDays?: number;
+  /** As `2024-12-25`. */
+  holidays?: string[];
 }
 
 export const NO_LENGTH: Length = { months: 0, days: 0, elapsed: 0 };
@@ -25,22 +28,30 @@ export const PERIOD_LENGTHS: Record<PeriodUnit, string> = {
   year: '1y',
 };
 
-export function parseLength(text: string): Length {
+export function parseLength(text: string, holidays?: string[]): Length {
   const count = (unit: string): number => Number(new RegExp(`(\\d+)${unit}(?![a-z])`).exec(text)?.[1] ?? 0);
   return {
     months: 12 * count('y') + 3 * count('q') + count('mo'),
     days: 7 * count('w') + count('d'),
     elapsed: HOUR * count('h') + MINUTE * count('m') + SECOND * count('s'),
+    businessDays: count('bd'),
+    holidays,
   };
 }
 
-export function scale({ months, days, elapsed }: Length, factor: number): Length {
-  return { months: months * factor, days: days * factor, elapsed: elapsed * factor };
+export function scale({ months, days, elapsed, businessDays = 0, holidays }: Length, factor: number): Length {
+  return {
+    months: months * factor,
+    days: days * factor,
+    elapsed: elapsed * factor,
+    businessDays: businessDays * factor,
+    holidays,
+  };
 }
 
-/** The length with days of 24 hours and months of 31 days. */
-export function nominal({ months, days, elapsed }: Length): number {
-  return (31 * months + days) * DAY + elapsed;
+/** The length with days of 24 hours and months of 31 days, and with a weekend for every five business days. */
+export function nominal({ months, days, elapsed, businessDays = 0 }: Length): number {
+  return (31 * months + days + businessDays + 2 * Math.ceil(businessDays / 5)) * DAY + elapsed;
 }
 
 export function floorTo(micros: number, step: number): number {
@@ -51,7 +62,14 @@ function dateOf(wall: number): DateTime {
   return DateTime.fromMillis(floorTo(wall, DAY) / 1000, { zone: 'utc' });
 }
 
-export function addCalendar(wall: number, { months, days }: Length): number {
+export function addCalendar(wall: number, length: Length): number {
+  const { months, days, businessDays = 0, holidays = [] } = length;
+  if (businessDays !== 0) {
+    const step = Math.sign(businessDays);
+    const date = dateOf(wall + step * DAY);
+    const counts = date.weekday <= 5 && !holidays.includes(date.toFormat('yyyy-MM-dd'));
+    return addCalendar(wall + step * DAY, { ...length, businessDays: businessDays - (counts ? step : 0) });
+  }
   const timeOfDay = wall - floorTo(wall, DAY);
   return (months === 0 ? wall : dateOf(wall).plus({ months }).toMillis() * 1000 + timeOfDay) + days * DAY;
 }

@@ -1,8 +1,8 @@
-import { DAY, floorTo, HOUR, nominal, parseLength, PERIOD_LENGTHS } from './calendar.js';
+import { DAY, floorTo, HOUR, type Length, nominal, parseLength, PERIOD_LENGTHS } from './calendar.js';
 import { columnName, type Expected, type Sliding } from './spec.js';
 import type { Step } from './step.js';
 import { parseTime, range, type Row, Time } from './values.js';
-import { type Anchor, type Event, held, parseWindow, type Window } from './windows.js';
+import { type Anchor, type Event, held, isForward, parseWindow, type Window } from './windows.js';
 import type { Zone } from './zone.js';
 
 export type Boundary = Anchor & { lastInside: number };
@@ -27,18 +27,23 @@ export function boundariesAround(every: string, from: number, to: number, zone: 
 
 /** At least as far as a bounded window reaches from its anchor. */
 function reach(window: Window): number {
-  if (window.kind === 'back') return nominal(window.length) + nominal(window.offset) + HOUR;
-  if (window.kind === 'next') return nominal(window.length) + HOUR;
+  const longest = (length: Length): number =>
+    nominal(length) + (length.businessDays ? 3 * (length.holidays?.length ?? 0) * DAY : 0);
+  if (window.kind === 'back') return longest(window.length) + longest(window.offset) + HOUR;
+  if ('length' in window) return longest(window.length) + HOUR;
   return window.kind === 'toDate' ? nominal(parseLength(PERIOD_LENGTHS[window.unit])) + DAY : 0;
 }
 
 /** The windows that decide which rows exist. */
 function decidingWindows(step: Step): Window[] {
   const { features, windows = ['all'] } = step.spec;
-  const used = features ? step.main.columns.map(({ window }) => window) : windows.map(parseWindow);
+  const used = features
+    ? step.main.columns.map(({ window }) => window)
+    : windows.map((window) => parseWindow(window, step.holidays));
   if (features && used.some(({ kind }) => kind === 'all' || kind === 'last')) return [{ kind: 'all' }];
-  const backward = used.filter(({ kind }) => kind !== 'next');
-  if (backward.length === 0) return used;
+  const backward = used.filter((window) => !isForward(window));
+  const upcoming = used.filter(({ kind }) => kind === 'upcoming');
+  if (backward.length === 0) return upcoming.length > 0 ? upcoming : used.filter(({ kind }) => kind === 'next');
   // Which of two calendar windows is the longer can change, so all that end with the longest count.
   const longest = backward.filter((window) => lengthOf(window) === Math.max(...backward.map(lengthOf)));
   return backward.filter((window) => longest.some((one) => offsetOf(one) === offsetOf(window)));
@@ -51,7 +56,7 @@ function lengthOf(window: Window): number {
 }
 
 function offsetOf(window: Window): number {
-  return window.kind === 'back' ? nominal(window.offset) : 0;
+  return window.kind === 'back' ? nominal(window.offset) + (window.offset.businessDays ?? 0) : 0;
 }
 
 function boundariesOf(step: Step, { every, from, to }: Sliding, windows: Window[]): Boundary[] {

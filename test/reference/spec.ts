@@ -78,6 +78,7 @@ export interface Panel {
 export interface Spec extends FeatureSet {
   source: Source;
   timezone?: string;
+  holidays?: string[] | Source;
   lookups?: Record<string, Lookup>;
   feature_sets?: FeatureSet[];
   group_by?: string[];

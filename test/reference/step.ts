@@ -12,6 +12,7 @@ import {
   type Row,
   show,
   type Table,
+  timeText,
   type Value,
 } from './values.js';
 import { type Anchor, edgesOf, type Event, held, parseWindow, type Window } from './windows.js';
@@ -46,6 +47,7 @@ export class Step {
   readonly spec: Spec;
   readonly zone: Zone;
   readonly input: Table;
+  readonly holidays: string[];
   readonly main: Stream;
   readonly streams: Stream[];
 
@@ -53,6 +55,10 @@ export class Step {
     const { spec } = testCase;
     this.spec = spec;
     this.zone = new Zone(spec.timezone);
+    const { holidays = [] } = spec;
+    this.holidays = Array.isArray(holidays)
+      ? holidays
+      : tableOf(testCase, holidays).rows.map(({ day }) => (isTime(day) ? timeText(day) : ''));
     const { types } = tableOf(testCase, spec.source);
     const rows = this.rowsOf(spec);
     this.input = { types, rows: rows.filter((row) => satisfies([spec.where], row, this.zone)) };
@@ -195,7 +201,7 @@ export class Step {
       return (feature.windows ?? inherited).slice(0, name.includes('{window}') ? undefined : 1).map((window) => ({
         name: name.replace('{window}', window.replaceAll(' ', '_')),
         call: parseCall(feature.expr),
-        window: parseWindow(window),
+        window: parseWindow(window, this.holidays),
         closed: panel || sliding ? 'left' : (feature.closed ?? set.closed ?? 'left'),
         conditions: [set.where, feature.where],
         fallback: feature.default ?? null,

@@ -5,7 +5,8 @@ import type { Moment, Zone } from './zone.js';
 
 export type Window =
   | { kind: 'back'; length: Length; offset: Length }
-  | { kind: 'next'; length: Length }
+  | { kind: 'next' | 'upcoming'; length: Length }
+  | { kind: 'nextEvents'; count: number }
   | { kind: 'toDate'; unit: PeriodUnit }
   | { kind: 'last'; count: number }
   | { kind: 'all' }
@@ -28,14 +29,24 @@ export interface Event {
 
 const TO_DATE: Record<string, PeriodUnit> = { wtd: 'week', mtd: 'month', qtd: 'quarter', ytd: 'year' };
 
-export function parseWindow(text: string): Window {
+export function parseWindow(text: string, holidays?: string[]): Window {
   const unit = TO_DATE[text];
   if (unit) return { kind: 'toDate', unit };
   if (text === 'all' || text === 'period') return { kind: text };
   if (text.startsWith('last ')) return { kind: 'last', count: Number(text.slice(5)) };
-  if (text.startsWith('next ')) return { kind: 'next', length: parseLength(text) };
+  if (/^next (all|\d+)$/.test(text)) return { kind: 'nextEvents', count: Number(text.slice(5)) || Infinity };
+  if (text.startsWith('next ')) return { kind: 'next', length: parseLength(text, holidays) };
+  if (text.startsWith('upcoming ')) return { kind: 'upcoming', length: parseLength(text, holidays) };
   const [length = '', offset] = text.split(' offset ');
-  return { kind: 'back', length: parseLength(length), offset: offset ? parseLength(offset) : NO_LENGTH };
+  return {
+    kind: 'back',
+    length: parseLength(length, holidays),
+    offset: offset ? parseLength(offset, holidays) : NO_LENGTH,
+  };
+}
+
+export function isForward({ kind }: Window): boolean {
+  return ['next', 'nextEvents', 'upcoming'].includes(kind);
 }
 
 export function edgesOf(window: Window, anchor: Anchor, zone: Zone): [start: number, end: number] {
@@ -44,7 +55,10 @@ export function edgesOf(window: Window, anchor: Anchor, zone: Zone): [start: num
       const offset = scale(window.offset, -1);
       return [zone.shift(anchor, scale(window.length, -1), offset), zone.shift(anchor, offset)];
     }
+    case 'nextEvents':
+      return [anchor.instant, Infinity];
     case 'next':
+    case 'upcoming':
       return [anchor.instant, zone.shift(anchor, window.length)];
     case 'toDate':
       return [zone.boundaryAt(periodStart(anchor.lastInside ?? anchor.wall, window.unit)), anchor.instant];
@@ -60,8 +74,13 @@ export function held(events: Event[], window: Window, anchor: Anchor, closed: Cl
   const [start, end] = edgesOf(window, anchor, zone);
   const withEnd = closed === 'right' || closed === 'both';
   const beforeEnd = (instant: number, edge: number): boolean => instant < edge || (withEnd && instant === edge);
-  if (window.kind === 'next')
-    return events.filter(({ instant }) => !beforeEnd(instant, start) && beforeEnd(instant, end));
+  if (isForward(window)) {
+    const ahead = events.filter(({ instant }) => !beforeEnd(instant, start) && beforeEnd(instant, end));
+    if (window.kind === 'upcoming') return ahead.filter(({ knownAt }) => beforeEnd(knownAt, anchor.instant));
+    const lastKept =
+      window.kind === 'nextEvents' ? ahead.toSorted((a, b) => compare(a.order, b.order))[window.count - 1] : undefined;
+    return lastKept ? ahead.filter((event) => compare(event.order, lastKept.order) <= 0) : ahead;
+  }
 
   const withStart = closed === 'left' || closed === 'both' || window.kind === 'toDate';
   const inside = events.filter(

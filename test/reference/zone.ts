@@ -45,7 +45,7 @@ export class Zone {
 
   /** Calendar parts move the wall clock, which is resolved once; elapsed parts then move the instant. */
   shift(from: Moment, ...lengths: Length[]): number {
-    const onCalendar = lengths.some(({ months, days }) => months !== 0 || days !== 0);
+    const onCalendar = lengths.some(({ months, days, businessDays }) => months || days || businessDays);
     const base = onCalendar ? this.boundaryAt(lengths.reduce(addCalendar, from.wall)) : from.instant;
     return lengths.reduce((instant, { elapsed }) => instant + elapsed, base);
   }

@@ -3,7 +3,7 @@ import type { AsOfSpec } from '../../spec/schema.js';
 import { durationOf } from '../../time/duration.js';
 import { spanOf } from '../../time/span.js';
 import { lengthRange } from '../../time/units.js';
-import { ALL_TIME, parseDuration } from '../../time/window.js';
+import { ALL_TIME, isForward, parseDuration } from '../../time/window.js';
 import type { WrittenTime } from '../../time/written-time.js';
 import { type Context, overLimit } from '../context.js';
 import type { AsOfAnchor, AsOfTimes } from '../model.js';
@@ -22,7 +22,7 @@ export function resolveAsOf(spec: AsOfSpec, path: SpecPath, settings: Settings, 
   const closed = settings.closed?.value ?? 'left';
   const past = spanOf(ALL_TIME, closed);
   const backward = (settings.windows ?? [])
-    .filter(({ value }) => value.kind !== 'next')
+    .filter(({ value }) => !isForward(value))
     .map(({ value }) => spanOf(value, closed));
   const windows = backward.length > 0 ? backward : [past];
   return { kind: 'asOf', column: 'as_of', times, dates, past, windows, entities: settings.entities?.value ?? 'seen' };

@@ -1,11 +1,12 @@
 import type { SpecPath } from '../../diagnostics/problem.js';
 import { fail, WindrowError } from '../../diagnostics/windrow-error.js';
 import type { SlidingSpec } from '../../spec/schema.js';
+import { NO_HOLIDAYS } from '../../time/business-days.js';
 import { type Duration, durationOf } from '../../time/duration.js';
 import { gridOfLength } from '../../time/grid.js';
 import { distanceRange, positionKey, type Span, spanOf } from '../../time/span.js';
 import { DAY, fixedLength } from '../../time/units.js';
-import { parseDuration, type Window } from '../../time/window.js';
+import { isForward, parseDuration, type Window } from '../../time/window.js';
 import { type Context, overLimit } from '../context.js';
 import type { EventSet, Placement, SlidingAnchor } from '../model.js';
 import type { Written } from '../settings.js';
@@ -36,6 +37,16 @@ export function resolveSliding(
       throw new WindrowError(overLimit('rows_per_event', context.limits, repeats, subject, 'Lengthen `every`'));
     });
   }
+  const spans = windows.map(({ value }) => spanOf(value, 'boundary'));
+  const [endless] = spans.some(({ end }) => end) ? [] : windows;
+  if (endless) {
+    context.report({
+      code: 'invalid_window',
+      message: `Every window end before an entity's last event would have a row for \`${endless.value.name.replace('_', ' ')}\`.`,
+      hint: 'Add a feature over a window with a length, such as `30d`, to decide which rows exist.',
+      place: { path: endless.path },
+    });
+  }
   return {
     kind: 'sliding',
     column: spec.column ?? 'window_end',
@@ -43,7 +54,7 @@ export function resolveSliding(
     from,
     to,
     dates: events.time.column.type?.family === 'date' && slide % DAY === 0,
-    longest: longestOf(windows.map(({ value }) => spanOf(value, 'boundary'))).map(place),
+    longest: longestOf(spans).map(place),
   };
 }
 
@@ -73,10 +84,7 @@ function readEvery(text: string): Duration {
 
 function checkFit(window: Window, every: Duration): void {
   const slide = fixedLength(every);
-  const lengths = [
-    window.kind === 'length' || window.kind === 'next' ? window.length : undefined,
-    window.offset,
-  ].filter((one) => one !== undefined);
+  const lengths = ['length' in window ? window.length : undefined, window.offset].filter((one) => one !== undefined);
   const misfit = lengths.find((length) => fixedLength(length) % slide !== 0);
   if (misfit) {
     const multiple = Math.ceil(fixedLength(misfit) / slide);
@@ -84,7 +92,10 @@ function checkFit(window: Window, every: Duration): void {
     const hint = `Use a multiple such as \`${example}\`, or an \`every\` that divides \`${misfit.name}\`.`;
     fail('invalid_window', `\`${misfit.name}\` is not a multiple of \`every\`, which is \`${every.name}\`.`, hint);
   }
-  const calendar = window.kind === 'toDate' || window.kind === 'next' || lengths.some(({ months }) => months > 0);
+  const calendar =
+    window.kind === 'toDate' ||
+    (isForward(window) && 'length' in window) ||
+    lengths.some(({ months, business }) => months > 0 || business);
   if (calendar && DAY % slide !== 0) {
     fail(
       'invalid_window',
@@ -94,20 +105,24 @@ function checkFit(window: Window, every: Duration): void {
   }
 }
 
-/** At its longest, and whatever its offset. */
-function lengthOf({ start, end, knownBy }: Span): number {
+/** At its longest, and whatever its offset and the holidays. */
+function lengthOf({ start, end, forward }: Span): number {
   if (!start || !end) return Infinity;
-  if (!knownBy) return distanceRange(end, false)[1];
-  return -distanceRange({ ...start, shifts: start.shifts.slice(0, start.shifts.length - end.shifts.length) }, false)[0];
+  const shifts = (forward ? end.shifts : start.shifts.slice(0, start.shifts.length - end.shifts.length)).map((shift) =>
+    shift.business ? { ...shift, business: { ...shift.business, holidays: NO_HOLIDAYS } } : shift,
+  );
+  return Math.max(...distanceRange({ ...start, shifts }, false).map(Math.abs));
 }
 
 /**
  * Windows that end together nest, so the longest of them at each anchor is their union. A `next` window counts only
- * where there is no other, or the mere presence of a row would tell of the future.
+ * where there is no other, or the mere presence of a row would tell of the future. An `upcoming` one comes between.
  */
 function longestOf(spans: readonly Span[]): Span[] {
-  const backward = spans.filter(({ knownBy }) => knownBy);
-  const candidates = backward.length > 0 ? backward : spans;
+  const backward = spans.filter(({ forward }) => !forward);
+  const bounded = spans.filter(({ end }) => end);
+  const candidates =
+    [backward, bounded.filter(({ knownBy }) => knownBy), bounded].find((some) => some.length > 0) ?? [];
   const greatest = Math.max(...candidates.map(lengthOf));
   const endOf = ({ end }: Span): string => (end && backward.length > 0 ? positionKey(end) : '');
   const ends = new Set(candidates.filter((span) => lengthOf(span) === greatest).map(endOf));

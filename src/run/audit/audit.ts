@@ -11,7 +11,7 @@ import type { Engine, Row } from '../../engines/engine.js';
 import { incompleteEvents } from './incomplete-events.js';
 import { emptyFilters } from './empty-filters.js';
 import { incompleteTargets } from './incomplete-targets.js';
-import { lostNanoseconds } from './nanoseconds.js';
+import { framesWithoutNanoseconds, lostNanoseconds } from './nanoseconds.js';
 import type { AuditContext } from './context.js';
 import { refuseHugeSliding } from './sliding-size.js';
 import { unmatchedLabels } from './unmatched-labels.js';
@@ -40,6 +40,7 @@ export async function audit(
     await refuseHugeSliding(context, planned.model.limits);
     warnings.push(...(await emptyFilters(context, planned.model)), ...(await incompleteTargets(engine, planned, step)));
     warnings.push(...(await unmatchedLookups(context)));
+    warnings.push(...framesWithoutNanoseconds(step));
     for (const set of eventSetsOf(step))
       for (const check of [incompleteEvents, lostNanoseconds, unmatchedLabels])
         warnings.push(...(await check(context, set)));

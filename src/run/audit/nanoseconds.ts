@@ -1,7 +1,8 @@
 import { literalPath } from '../../engines/paths.js';
 import { cast, column, expr, number } from '../../expression/build.js';
 import type { Expr } from '../../expression/tree.js';
-import type { EventSet, Input, TimeRef } from '../../resolve/model.js';
+import { findAll } from '../../expression/walk.js';
+import type { EventSet, Input, Step, TimeRef } from '../../resolve/model.js';
 import { sameName } from '../../sources/inspection.js';
 import { textList } from '../../sources/reader-sql.js';
 import { quoteText } from '../../sql/dialects/duckdb/quoting.js';
@@ -22,6 +23,13 @@ export async function lostNanoseconds(context: AuditContext, { input, time, know
       warnings.push(`\`${name}\` is stored in nanoseconds. ${CUT_ON_READING}`);
   }
   return warnings;
+}
+
+/** A frame has no events to look through, but its order may have lost digits as the file was read. */
+export function framesWithoutNanoseconds({ measures }: Step): string[] {
+  const keys = measures.flatMap(({ frame }) => frame?.orderBy ?? []);
+  const cut = keys.flatMap(({ value }) => findAll(value, 'column')).filter(({ type }) => type?.nanoseconds);
+  return cut.map(({ name }) => `\`${name}\` is stored in nanoseconds. ${CUT_ON_READING}`);
 }
 
 async function hasFractions({ firstRow }: AuditContext, input: Input, time: TimeRef): Promise<boolean> {

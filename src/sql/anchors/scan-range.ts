@@ -1,6 +1,6 @@
 import { type Moment, shifted } from '../../expression/clock.js';
 import type { Expr } from '../../expression/tree.js';
-import { type Edge, type Span, totalShift } from '../../time/span.js';
+import { countsBusinessDays, type Edge, type Span, totalShift } from '../../time/span.js';
 import { NO_SHIFT } from '../../time/units.js';
 import { UTC } from '../../time/zone.js';
 import { edgeAt, extreme, reachOf, withinReach } from '../edges.js';
@@ -13,7 +13,9 @@ export function scanRange(spans: readonly Span[], { first, last, only, midnights
   const limit = (edge: Edge, anchor: Moment, days: number): Expr => {
     const { months, days: shiftDays } = totalShift(edge);
     // A later anchor can have an earlier edge: a month before 31 March 01:00 is earlier than before 30 March 23:00.
-    const steady = only ?? (midnights || (months === 0 && (zone === UTC || (shiftDays === 0 && !edge.floor))));
+    const steady =
+      only ??
+      (midnights || (months === 0 && !countsBusinessDays(edge) && (zone === UTC || (shiftDays === 0 && !edge.floor))));
     return shifted(edgeAt(edge, anchor, zone), { ...NO_SHIFT, days: steady ? 0 : days });
   };
   const from =

@@ -1,11 +1,12 @@
 import { allOf, call, expr, notNull, TRUE } from '../../expression/build.js';
 import type { Expr } from '../../expression/tree.js';
 import type { Frame, Placement } from '../../resolve/model.js';
-import type { Edge } from '../../time/span.js';
+import { type Edge, eventCount } from '../../time/span.js';
 import { valuesOf } from '../builder.js';
 import { UNBOUNDED } from '../edges.js';
-import { latestFirst, over } from '../query.js';
+import { over } from '../query.js';
 import { holds } from '../strategies/parts/pairing.js';
+import { nearestFirst } from '../strategies/parts/ranking.js';
 
 /** An input row beside one anchor. `key` tells anchors apart, where there are several. */
 export interface Beside {
@@ -25,6 +26,6 @@ export function membership(
   const held = expr`coalesce(${allOf(...valuesOf(events.entity).map(notNull), inSpan, condition) ?? TRUE}, false)`;
   if (!ranking) return held;
   const partitionBy = [...valuesOf([...events.entity, ...events.groupBy]), ...(key ? [key] : []), held];
-  const rank = over(call('rank'), window({ partitionBy, orderBy: latestFirst(time, ...ranking.tiebreak) }));
-  return expr`${held} AND ${rank} <= ${span.latest ?? 0}`;
+  const rank = over(call('rank'), window({ partitionBy, orderBy: nearestFirst(span, time, ...ranking.tiebreak) }));
+  return expr`${held} AND ${rank} <= ${eventCount(span) ?? 0}`;
 }

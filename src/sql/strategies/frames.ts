@@ -21,7 +21,9 @@ function overOwnRows(sql: JobSql): InPlace {
   const { builder, job } = sql;
   const keys = valuesOf(job.events.entity);
   const time = assumingFinite(job.events.time.moment.utc);
-  const { windows, nameOf } = rangeFrames(spansOf(sql), keys, micros(time), IN_MICROSECONDS, builder.windows);
+  // Rows with no time sort last, where a frame with no end would reach them.
+  const partitionBy = spansOf(sql).some(({ end }) => !end) ? [...keys, notNull(micros(time))] : keys;
+  const { windows, nameOf } = rangeFrames(spansOf(sql), partitionBy, micros(time), IN_MICROSECONDS, builder.windows);
   // Rows with no key share a partition, and rows with no time share a frame. Neither kind has any events.
   const isEvent = allOf(...keys.map(notNull), hasTime(job.events.time)) ?? TRUE;
   const flag = { name: builder.hidden('has_key_and_time'), value: isEvent };

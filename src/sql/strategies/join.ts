@@ -4,10 +4,10 @@ import { remembered } from '../../time/remembered.js';
 import type { Span } from '../../time/span.js';
 import { valuesOf } from '../builder.js';
 import type { EventTable } from '../events.js';
-import { latestFirst, over } from '../query.js';
+import { over } from '../query.js';
 import { columnsRead, groupItems, totalsFrom, reductionOf, scanJob, spansOf, stored } from './parts/job.js';
 import { holds, pair, type Pairing, slotsOf } from './parts/pairing.js';
-import { rankedPlacement, totalsOfLatest } from './parts/ranking.js';
+import { nearestFirst, rankedPlacement, totalsOfLatest } from './parts/ranking.js';
 import type { JobSql, JobTable } from './strategy.js';
 
 /** The textbook: pair events with anchors, then aggregate with a CASE for each window. */
@@ -26,17 +26,17 @@ export function join(sql: JobSql): JobTable {
 function rankPairs(sql: JobSql, events: EventTable, pairs: Pairing, { span, ranking }: Required<Placement>): JobTable {
   const { builder } = sql;
   const groups = groupItems(builder, pairs.grouping);
-  const frame = { partitionBy: valuesOf(groups), orderBy: latestFirst(events.time, ...ranking.tiebreak) };
+  const frame = { partitionBy: valuesOf(groups), orderBy: nearestFirst(span, events.time, ...ranking.tiebreak) };
   const table = builder.add('ranked', {
     comment: 'Each anchor with each event before it. The latest event has recency 1.',
     items: [
       ...groups,
       ...columnsRead(sql, events, pairs.grouping.keys),
-      builder.item('recency', over(call('rank'), 'latest_first')),
+      builder.item('recency', over(call('rank'), 'nearest_first')),
     ],
     ...pairs.from,
     where: allOf(holds(span, pairs), ranking.among),
-    windows: [{ name: 'latest_first', frame }],
+    windows: [{ name: 'nearest_first', frame }],
   });
   return totalsOfLatest(sql, stored(builder, pairs.grouping), { from: table }, events.time, builder.column('recency'));
 }

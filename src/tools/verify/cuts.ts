@@ -51,8 +51,12 @@ export function cutsOf(model: Model, spec: Spec, uses: readonly InputUse[], rowT
   return { conditions, uncut };
 }
 
-function timesOf({ events, anchor }: InputUse): Time[] {
-  return [events?.time, events?.knownAt, anchor?.time].filter((time) => time !== undefined);
+/** An `upcoming` window rightly holds later events, so there only the time when they were known is cut. */
+function timesOf({ events, anchor, step }: InputUse): Time[] {
+  const upcoming = step.measures.some(
+    ({ placement }) => placement?.events === events && placement?.span.forward && placement.span.knownBy,
+  );
+  return [upcoming ? undefined : events?.time, events?.knownAt, anchor?.time].filter((time) => time !== undefined);
 }
 
 /** The earliest step from which these time columns pass unchanged to step `index`. */

@@ -1,5 +1,5 @@
 import { cast, column } from '../../expression/build.js';
-import { atUtc, type Moment } from '../../expression/clock.js';
+import { atUtc, hasTime, type Moment } from '../../expression/clock.js';
 import type { Expr } from '../../expression/tree.js';
 import { rewrite } from '../../expression/walk.js';
 import { inputsOf } from '../../resolve/measures.js';
@@ -7,7 +7,7 @@ import type { Measure, Placement, Step } from '../../resolve/model.js';
 import { edgeAt, sidesOf } from '../../sql/edges.js';
 import { sameKeys } from '../../sql/events.js';
 import { subquery } from '../../sql/query.js';
-import type { Edge } from '../../time/span.js';
+import { type Edge, eventCount } from '../../time/span.js';
 import { UTC } from '../../time/zone.js';
 import type { Session } from '../../engines/duckdb/session.js';
 import { anchorTime } from '../lineage/row-times.js';
@@ -31,7 +31,7 @@ export async function windowQuery(
     rewrite(tree, (node) => (node.kind !== 'slot' ? undefined : node.name === 'time' ? time.moment.utc : anchor.utc));
 
   const sides = sidesOf(time.moment.utc, at);
-  const rules: ExclusionRule[] = [{ passes: `${sqlOf(time.column)} IS NOT NULL`, reason: 'has no time' }];
+  const rules: ExclusionRule[] = [{ passes: sqlOf(hasTime(time)), reason: 'has no time' }];
   rules.push({ passes: `${sqlOf(anchor.utc)} IS NOT NULL`, reason: 'the row has no time' });
   if (span.start) rules.push({ passes: sqlOf(sides.after(span.start)), reason: 'too early' });
   if (span.end) rules.push({ passes: sqlOf(sides.before(span.end)), reason: 'too late', excludesLater: true });
@@ -40,10 +40,11 @@ export async function windowQuery(
   }
   rules.push(...conditionRules([...input.conditions, ranking?.among], fill));
   const order = [time.moment.utc, ...(ranking?.tiebreak ?? [])].map(sqlOf);
-  if (span.latest !== undefined) {
+  const count = eventCount(span);
+  if (count !== undefined) {
     const competes = `(${rules.map(({ passes }) => `(${passes})`).join(' AND ')}) IS TRUE`;
-    const rank = `rank() OVER (PARTITION BY ${competes} ORDER BY ${order.map((key) => `${key} DESC NULLS LAST`).join(', ')})`;
-    rules.push({ passes: `${rank} <= ${span.latest}`, reason: `not among the last ${span.latest}` });
+    const rank = `rank() OVER (PARTITION BY ${competes} ORDER BY ${order.map((key) => `${key} ${span.forward ? 'NULLS FIRST' : 'DESC NULLS LAST'}`).join(', ')})`;
+    rules.push({ passes: `${rank} <= ${count}`, reason: `not among the ${span.forward ? 'next' : 'last'} ${count}` });
   }
   rules.push(...conditionRules([measures[0]?.condition], fill), ...nullRules(measures));
 
@@ -59,7 +60,7 @@ export async function windowQuery(
       [name, sqlOf(stored.type?.family === 'zoned' ? moment.wall : stored)] as const,
   );
   const columns = new Map([...shown, ...read.filter(([name]) => !times.some((one) => one.name === name))]);
-  const itself = step.body.kind === 'repeat' && span.latest === undefined;
+  const itself = step.body.kind === 'repeat' && count === undefined;
   return {
     scope: await edgesText(session, placement, at),
     noun: 'event',
@@ -88,8 +89,9 @@ async function edgesText(session: Session, { span, events }: Placement, at: (edg
   const upTo = async (name: string, edge: Edge): Promise<string> =>
     `${name} ${edge.afterInstant ? '<=' : '<'} ${await textOf(edge)}`;
   const start = span.start ? `${await textOf(span.start)} ${span.start.afterInstant ? '<' : '<='} ` : '';
-  const latest = span.latest === undefined ? '' : `the last ${span.latest} with `;
-  const edges = `${latest}${start}${span.end ? await upTo(time.name, span.end) : time.name}`;
+  const count = eventCount(span);
+  const counted = count === undefined ? '' : `the ${span.forward ? 'first' : 'last'} ${count} with `;
+  const edges = `${counted}${start}${span.end ? await upTo(time.name, span.end) : time.name}`;
   return [
     `Window ${span.name.replaceAll('_', ' ')}: ${edges}${zone === UTC ? '' : ` (${zone})`}`,
     ...(knownAt && span.knownBy ? [`Known in time: ${await upTo(knownAt.name, span.knownBy)}`] : []),

@@ -1,5 +1,6 @@
+import { DAY, floorTo } from '../../reference/calendar.js';
 import type { Case } from '../../reference/spec.js';
-import { timeText } from '../../reference/values.js';
+import { Time, timeText } from '../../reference/values.js';
 import { chainedCase } from './chained-cases.js';
 import type { Dice } from './dice.js';
 import { filledRowsCase, panelCase, repeatedRowsCase, slidingCase } from './grid-cases.js';
@@ -17,9 +18,20 @@ export interface CaseKind {
   draw: (dice: Dice, oddTimes?: boolean) => Case;
 }
 
+/** A case with business days often gets holidays around its anchors, as a list or as a table. */
+function withHolidays({ dice, pivot }: Scene, testCase: Case): Case {
+  const { spec, tables } = testCase;
+  if (!/\dbd/.test(JSON.stringify(spec)) || dice.chance(0.3)) return testCase;
+  const days = dice.several(0, 8, () => new Time('DATE', floorTo(pivot, DAY) + dice.integer(-9, 9) * DAY));
+  if (dice.chance(0.6)) return { ...testCase, spec: { ...spec, holidays: days.map(timeText) } };
+  const days_off = { types: { day: 'DATE' }, rows: [...days, null].map((day) => ({ day })) };
+  return { ...testCase, spec: { ...spec, holidays: { table: 'days_off' } }, tables: { ...tables, days_off } };
+}
+
 function kind(name: string, runs: number, make: (scene: Scene) => Case, busy = false): CaseKind {
   const draw = (dice: Dice, oddTimes = true): Case => {
-    const testCase = make(new Scene(dice, busy));
+    const scene = new Scene(dice, busy);
+    const testCase = withHolidays(scene, make(scene));
     return oddTimes ? withOddTimes(dice, testCase) : testCase;
   };
   return { name, runs, draw };

@@ -20,7 +20,19 @@ const OFFSET = [
 ];
 const UNBOUNDED = ['all', 'all', 'last 1', 'last 2', 'last 5'];
 const FORWARD = ['next 1d', 'next 7d', 'next 1h', 'next 1mo'];
-const ANY = [...FIXED, ...CALENDAR, ...OFFSET, ...UNBOUNDED, ...FORWARD];
+const AHEAD = ['next 1', 'next 2', 'next all', 'upcoming 2d', 'upcoming 1h', 'upcoming 1mo'];
+const BUSINESS = [
+  '1bd',
+  '2bd',
+  '5bd',
+  '12bd',
+  '3bd offset 1bd',
+  '2d offset 2bd',
+  '1bd offset 1d',
+  'next 1bd',
+  'next 3bd',
+];
+const ANY = [...FIXED, ...CALENDAR, ...OFFSET, ...UNBOUNDED, ...FORWARD, ...AHEAD, ...BUSINESS];
 
 /** As with aggregates, strategies differ in the windows that they can serve. */
 export const WINDOW_FAMILIES = [
@@ -31,6 +43,8 @@ export const WINDOW_FAMILIES = [
   [...DAYS, ...CALENDAR],
   [...OFFSET, ...FORWARD, '1d'],
   [...UNBOUNDED, '2d'],
+  [...AHEAD, 'last 2', '1d'],
+  [...BUSINESS, '3d'],
   ANY,
   ANY,
 ];
@@ -53,7 +67,10 @@ export function drawFeature(dice: Dice, calls: string[]): Feature {
 /** The settings and features that any feature set may have. Feature names start with `prefix`. */
 export function drawFeatureSet(scene: Scene, windowFamily: string[], prefix: string): FeatureSet {
   const { dice } = scene;
-  const calls = dice.pick(scene.busy && dice.chance(0.85) ? CHEAP_FAMILIES : FAMILIES);
+  const family = dice.pick(scene.busy && dice.chance(0.85) ? CHEAP_FAMILIES : FAMILIES);
+  // An average over time needs a window that ends.
+  const endless = windowFamily.some((window) => /^next (all|\d+)$/.test(window));
+  const calls = endless ? family.filter((call) => !call.includes('time_weighted_avg')) : family;
   const mixedEdges = dice.chance(0.3);
   const features = dice.several(2, 5, (index): [string, Feature] => {
     const feature = {
@@ -64,12 +81,16 @@ export function drawFeatureSet(scene: Scene, windowFamily: string[], prefix: str
       ? [`${prefix}${index}_{window}`, feature]
       : [`${prefix}${index}`, { ...feature, windows: [dice.pick(windowFamily)] }];
   });
+  const windows = dice.some(windowFamily, 3);
+  const upcoming = windowFamily.some(
+    (window) => window.startsWith('upcoming') && JSON.stringify([windows, features]).includes(window),
+  );
   return {
-    windows: dice.some(windowFamily, 3),
+    windows,
     ...dice.sometimes(0.6, { closed: dice.pick(CLOSED) }),
     ...dice.sometimes(0.15, { where: drawCondition(dice) }),
     ...dice.sometimes(0.4, { tiebreak: dice.pick([['seq'], ['seq'], ['g', 'seq']]) }),
-    ...dice.sometimes(0.2, { known_at: 'known' }),
+    ...dice.sometimes(upcoming ? 1 : 0.2, { known_at: 'known' }),
     features: Object.fromEntries(features),
   };
 }

@@ -16,9 +16,10 @@ type Choices = [multiples: string[], others: string[]];
 const SLIDES: [every: string, ...Choices][] = [
   ['1d', ['1d', '2d', '3d', '1w', '14d'], ['48h', '3d offset 2d', '1mo', '1mo offset 7d', 'wtd', 'mtd', 'next 2d']],
   ['1d', ['1d', '3d', '30d'], ['1w offset 1w', '1q', 'qtd', 'next 1mo']],
+  ['1d', ['1d', '3d'], ['1bd', '5bd', '2bd offset 1bd', 'next 2bd', 'upcoming 2d']],
   ['2d', ['2d', '4d', '2w'], ['4d offset 2d']],
   ['1w', ['1w', '2w', '28d'], ['1w offset 1w']],
-  ['6h', ['6h', '12h', '24h'], ['1d', '2d', '12h offset 6h', 'wtd', 'next 6h']],
+  ['6h', ['6h', '12h', '24h'], ['1d', '2d', '12h offset 6h', 'wtd', 'next 6h', '1bd']],
   ['5h', ['5h', '15h'], ['10h offset 5h']],
   ['2h', ['2h', '6h'], ['1d', 'next 4h']],
   ['1h', ['1h', '3h', '24h'], ['1d', '2h offset 1h', 'next 2h']],
@@ -28,11 +29,11 @@ const SLIDES: [every: string, ...Choices][] = [
 const PANEL_WINDOWS: Record<PeriodUnit, Choices> = {
   day: [
     ['1d', '3d', '1w'],
-    ['12h', '48h', '1mo', 'wtd', 'mtd', '2d offset 1d', 'next 2d'],
+    ['12h', '48h', '1mo', 'wtd', 'mtd', '2d offset 1d', 'next 2d', '2bd', 'next 2', 'next all'],
   ],
   week: [
     ['1w', '2w', '28d'],
-    ['3d', '1mo', 'wtd', 'mtd', '1w offset 1w', 'next 1w'],
+    ['3d', '1mo', 'wtd', 'mtd', '1w offset 1w', 'next 1w', '5bd', 'upcoming 1w', 'next 1'],
   ],
   month: [
     ['1mo', '2mo', '1q', '1y'],
@@ -134,6 +135,7 @@ export function repeatedRowsCase(scene: Scene): Case {
     ...withoutFeatures(spec),
     sliding: spec.sliding,
     windows: spec.windows?.slice(0, 1),
+    ...(spec.windows?.[0]?.startsWith('upcoming') && { known_at: spec.known_at }),
   }));
 }
 

@@ -20,7 +20,9 @@ export interface Engine {
 function schemaOf(testCase: Case, part: unknown = testCase.spec, path = ''): Record<string, Table['types']> {
   if (typeof part !== 'object' || part === null) return {};
   const nested = Object.entries(part).map(([key, value]) =>
-    key === 'source' ? { [path + key]: tableOf(testCase, value).types } : schemaOf(testCase, value, `${path}${key}.`),
+    key === 'source' || (key === 'holidays' && !Array.isArray(value))
+      ? { [path + key]: tableOf(testCase, value).types }
+      : schemaOf(testCase, value, `${path}${key}.`),
   );
   return Object.assign({}, ...nested);
 }

@@ -1,4 +1,4 @@
-import { expr } from '../../../expression/build.js';
+import { expr, struct } from '../../../expression/build.js';
 import type { Expr } from '../../../expression/tree.js';
 import { named, type OwnIntrinsics } from '../dialect.js';
 
@@ -22,6 +22,19 @@ function utcFromAny(time: Expr): Expr {
     ELSE epoch_us(CAST(${time} AS TIMESTAMP)) END)`;
 }
 
+function businessDays(first: Expr, last: Expr, holidays: Expr): Expr {
+  const days = expr`generate_series(${first}, ${last}, INTERVAL 1 DAY)`;
+  const open = (all: Expr, closed: Expr): Expr =>
+    expr`list_filter(${all}, item -> isodow(item) < 6 AND NOT list_contains(${closed}, CAST(item AS DATE)))`;
+  if (holidays.kind !== 'subquery') return open(days, holidays);
+  // A lambda cannot hold a subquery, but its argument can.
+  const both = struct([
+    ['days', days],
+    ['holidays', holidays],
+  ]);
+  return expr`list_extract(list_transform([${both}], part -> ${open(expr`part.days`, expr`part.holidays`)}), 1)`;
+}
+
 export const INTRINSICS: OwnIntrinsics = {
   epochMicros: named('epoch_us'),
   fromEpochMicros: named('make_timestamp'),
@@ -36,6 +49,7 @@ export const INTRINSICS: OwnIntrinsics = {
       ? expr`make_timestamp(epoch_us(${inMicros(zoned)}))`
       : expr`timezone(${zone}, ${inMicros(zoned)})`,
   utcFromAny,
+  businessDays,
   isFinite: named('isfinite'),
   orInfinite: (time, stored) => expr`coalesce(${time}, CAST(CAST(${stored} AS TIMESTAMPTZ) AS TIMESTAMP))`,
   cutToMicros: (time) => expr`make_timestamp(${flooredMicros(time)})`,

@@ -21,6 +21,8 @@ export const INTRINSICS: OwnIntrinsics = {
   isZoned: (time) => spark`typeof(${time}) = 'timestamp'`,
   zonedFromUtc: (utc) => call('timestamp_micros', epochMicros(utc)),
   parseTime,
+  businessDays: (first, last, holidays) =>
+    spark`array_except(filter(sequence(${first}, ${last}), item -> weekday(item) < 5), ${holidays})`,
   // Unguarded, a sequence would count down.
   series: (first, last) =>
     spark`explode(CASE WHEN ${first} <= ${last} THEN sequence(CAST(${first} AS BIGINT), ${last}) END)`,
