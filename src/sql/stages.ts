@@ -11,9 +11,15 @@ import { tablesOf } from './readers.js';
 type Printed = (inOrder: boolean) => string;
 
 /** Something to do before the statement runs. It makes a temporary table or view of that name. */
-export type Stage =
-  | { readonly name: string; readonly sql: Printed }
-  | { readonly name: string; readonly sweep: SweepSql; readonly events: string; readonly anchors: string };
+export type Stage = { readonly name: string; readonly sql: Printed } | SweepStage;
+
+export interface SweepStage {
+  readonly name: string;
+  readonly sweep: SweepSql;
+  /** The queries for what the sweep reads. */
+  readonly events: string;
+  readonly anchors: string;
+}
 
 export interface Staged {
   readonly stages: readonly Stage[];

@@ -48,8 +48,16 @@ export class Sweep {
     this.measures = task.measures.map(({ reducer: name, args, distinct, constant, window }) => {
       const columns = args.map((arg) => columnOf(events, arg));
       const [x = columnOf(events, task.time), y = x] = columns;
+      // Listed rows are computed a small block at a time, when it is too late to start again.
       const reducer = reducers.of([name, args, distinct, constant].join(), () =>
-        bindReducer(name, { x, y, distinct, constant, rows: events.rows, reserve }),
+        bindReducer(name, {
+          x,
+          y,
+          distinct,
+          constant,
+          rows: events.rows,
+          reserve: task.listing ? (): void => undefined : reserve,
+        }),
       );
       const valid = validities.of(args.join(), () => allValid(columns));
       const lanes = reducer.parts.map((slide) => {

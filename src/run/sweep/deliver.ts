@@ -9,7 +9,7 @@ import { CHUNK_ROWS } from './layout.js';
 import { writeResult, writeRows } from './write-vectors.js';
 
 /** One batch of entities, sorted and ready to compute. */
-export interface Batch {
+export interface Loaded {
   readonly sweep: Sweep;
   readonly events: Table;
   readonly anchors: Table;
@@ -21,7 +21,7 @@ const SKEW = 72;
 
 /** Computes every result, as the stored rows will ask for theirs in their own order. `position` is their column in the anchors. */
 export async function atStoredRows(
-  { sweep, anchors }: Batch,
+  { sweep, anchors }: Loaded,
   position: string,
   columns: readonly Typed[],
   signal: AbortSignal | undefined,
@@ -103,7 +103,7 @@ const BLOCK_VALUES = 2 ** 21;
  * and memory does not grow with the output. The columns are the measures, the keys, and those that anchors pass on.
  */
 export function atListedRows(
-  { sweep, events, anchors }: Batch,
+  { sweep, events, anchors }: Loaded,
   { task }: SweepSql,
   columns: readonly Typed[],
   threads: number,

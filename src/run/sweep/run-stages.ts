@@ -9,7 +9,7 @@ import { stageStatement } from '../../sql/stages.js';
 import { buildStatement, type Planned } from '../../sql/statement.js';
 import { Channel, Declined } from './channel.js';
 import { Memory } from './memory.js';
-import { runSweep } from './sweep-job.js';
+import { runSweep } from './run-sweep.js';
 
 /** The last statement, or else why SQL has to do without the sweep. */
 export type Outcome = { readonly sql: string; readonly release: () => Promise<void> } | { readonly declined: string };
