@@ -19,6 +19,21 @@ describe('a range of snapshots', () => {
     ]);
   });
 
+  it('passes over an infinite time', async () => {
+    const project = await projectWith([...january(1, 9), ['a', 'infinity', 1], ['c', '-infinity', 1]]);
+    expect(await project.update(snapshots(10))).toEqual(days(2, 10));
+    expect(await project.update(snapshots(10))).toEqual([]);
+  });
+
+  it('reaches back by business days, and takes other holidays for another spec', async () => {
+    const project = await projectWith(january(1, 12));
+    const spec = snapshots(12, { windows: ['1bd'], holidays: ['2024-01-08'] });
+    await project.update(spec);
+    await project.write('late.parquet', [['a', '2024-01-05 12:00', 1]]);
+    expect(await project.update(spec)).toEqual(days(6, 9));
+    await expect(project.update({ ...spec, holidays: [] })).rejects.toThrow(/spec/);
+  });
+
   it('follows a late file as it comes, changes and goes', async () => {
     const project = await projectWith(january(1, 12));
     await project.update(snapshots(12));

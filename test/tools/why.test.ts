@@ -17,6 +17,9 @@ const CASES: Record<string, [spec: object, column: string]> = {
   'an offset': [{ as_of: monthly, windows: '1mo offset 7d' }, 'as_of'],
   'to date, in a zone': [{ as_of: monthly, windows: 'qtd', time: 'zoned_at', timezone: 'Asia/Tokyo' }, 'as_of'],
   'a next window': [{ as_of: monthly, windows: 'next 30d' }, 'as_of'],
+  'the next few': [{ as_of: monthly, windows: 'next 3', time: 'paid_on' }, 'as_of'],
+  upcoming: [{ as_of: monthly, windows: 'upcoming 2w', time: 'booked_at', known_at: 'paid_at' }, 'as_of'],
+  'business days': [{ as_of: monthly, windows: '15bd offset 1bd', holidays: ['2024-03-29', '2024-04-30'] }, 'as_of'],
   'the last few, tied': [{ as_of: monthly, windows: 'last 3', time: 'paid_on', known_at: 'booked_at' }, 'as_of'],
   'the last few, untied': [
     { as_of: monthly, windows: 'last 4', tiebreak: 'amount', where: 'amount IS NULL OR amount > 200' },

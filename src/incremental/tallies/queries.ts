@@ -1,6 +1,7 @@
 import { generate } from '../../compiler/generate.js';
 import type { Session } from '../../engines/duckdb/session.js';
 import { allOf, call, cast, column, expr, notNull, when } from '../../expression/build.js';
+import { hasTime } from '../../expression/clock.js';
 import type { Expr } from '../../expression/tree.js';
 import { findAll } from '../../expression/walk.js';
 import type { EventSet, Lookup, Model, Step } from '../../resolve/model.js';
@@ -111,7 +112,7 @@ function keysOf({ entity, groupBy }: EventSet): Expr[] {
 }
 
 function isEvent({ entity, time }: EventSet): Expr | undefined {
-  return allOf(...entity.map(({ value }) => notNull(value)), notNull(time.column));
+  return allOf(...entity.map(({ value }) => notNull(value)), hasTime(time));
 }
 
 function dayOf(utc: Expr, zone: string): Expr {
