@@ -1,7 +1,9 @@
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { createInterface } from 'node:readline';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { loadSpec, run } from '../../src/index.js';
 import { type Command, commandsIn, isShownBy, readPage, trimLines } from './markdown.js';
 import { filesIn, ROOT, scratchFolder, succeed } from './repository.js';
@@ -40,6 +42,28 @@ function expectOutput(root: string, { command, output }: Command): void {
   expect(status === 0 || /error/i.test(output), `${command}\n${stderr}`).toBe(true);
 }
 
+/** A block that starts a server has it on a free port, in place of the one shown. */
+async function expectSession(root: string, commands: readonly Command[]): Promise<void> {
+  const shownUrl = 'http://127.0.0.1:8080';
+  let server: { url: string; pid?: number } | undefined;
+  for (const { command, output } of commands) {
+    const [, args] = /^windrow (serve .*) &$/.exec(command) ?? [];
+    if (args === undefined) {
+      const actual = server ? command.replaceAll(shownUrl, server.url).replace('$!', String(server.pid)) : command;
+      expect(actual).not.toContain(shownUrl);
+      expectOutput(root, { command: actual, output });
+      continue;
+    }
+    const env = { ...process.env, WINDROW_TOKEN: '' };
+    const child = spawn('bash', ['-c', `exec node bin/windrow.js ${args} --port 0`], { cwd: root, env });
+    const exit = once(child, 'exit');
+    onTestFinished(async () => void (child.kill('SIGKILL'), await exit));
+    const [line] = await once(createInterface(child.stderr), 'line');
+    server = { url: line.split(' ').at(-1), pid: child.pid };
+    expect(line.replace(server.url, shownUrl)).toBe(trimLines(output));
+  }
+}
+
 describe.each(PAGES)('%s', (name) => {
   const { blocks, links } = readPage(name);
   const root = path.join(scratch, name);
@@ -66,9 +90,9 @@ describe.each(PAGES)('%s', (name) => {
     } else if (language === 'yaml') {
       it(`${title}: gives rows`, () => expectRows(save(`fixtures/block-${index}.yaml`)));
     } else if (language === 'console') {
-      it(`${title}: prints what is shown`, () => {
+      it(`${title}: prints what is shown`, async () => {
         expect(text).toMatch(/^\$ /);
-        for (const command of commandsIn(text)) expectOutput(root, command);
+        await expectSession(root, commandsIn(text));
       });
     } else if (language === 'js' && text.includes("'windrow'")) {
       it(`${title}: runs`, () => expect(() => succeed(root, 'node', save(`block-${index}.mjs`))).not.toThrow());
