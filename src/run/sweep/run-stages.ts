@@ -45,9 +45,11 @@ export async function runStages(
       if ('sweep' in stage) inOrder &&= isView;
     }
   } catch (error) {
-    if (!(error instanceof Declined)) throw error;
+    // Without a sweep beside it, DuckDB has twice the memory.
+    const starved = engineLine(error).startsWith('Out of Memory Error');
+    if (!(error instanceof Declined) && !starved) throw error;
     await release();
-    return { declined: error.message };
+    return { declined: error instanceof Declined ? error.message : 'it leaves DuckDB too little memory' };
   }
   return { sql: sql(inOrder), release };
 }

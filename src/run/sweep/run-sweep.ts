@@ -36,7 +36,13 @@ export async function runSweep(stage: SweepStage, context: Context): Promise<boo
       if (!(error instanceof TooLarge)) throw error;
     }
   }
-  await memory.whileInUse(() => sweepInBatches(stage, sides, context));
+  try {
+    await memory.whileInUse(() => sweepInBatches(stage, sides, context));
+  } catch (error) {
+    if (!channel.session.signal?.aborted)
+      await channel.session.execute(`DROP TABLE IF EXISTS temp.main.${quoteName(stage.name)}`);
+    throw error;
+  }
   return false;
 }
 
