@@ -5,6 +5,8 @@ import type { ListingRule } from './plan.js';
 export interface SweptEdge {
   readonly column: string;
   readonly offset: number;
+  /** The edge lies among the events at the anchor's own time: just before its row, or with an offset of 1 just after. */
+  readonly atRow?: boolean;
 }
 
 /** A span whose edges the engine has worked out. */
@@ -13,6 +15,7 @@ export interface SweptWindow {
   readonly end?: SweptEdge;
   readonly knownBy?: SweptEdge;
   readonly latest?: number;
+  readonly earliest?: number;
 }
 
 export interface SweptMeasure {
@@ -37,7 +40,7 @@ export interface SweepTask {
   /** In both tables. Every time is a TIMESTAMP in UTC. */
   readonly time: string;
   readonly known?: string;
-  /** Orders events with one time. */
+  /** Orders events with one time. Where an edge is at a row, the anchors are the events or have it as a number too. */
   readonly tiebreak?: string;
   readonly measures: readonly SweptMeasure[];
   readonly listing?: Listing;

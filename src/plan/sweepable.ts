@@ -45,16 +45,20 @@ export function valuesRead({ reducer, args }: Reduction): number {
 
 export function isSweepable(measure: PlacedMeasure): boolean {
   const { reducer, args, distinct, condition, placement } = measure;
-  const { events, ranking } = placement;
+  const { events, span, ranking, order } = placement;
   const accepts = distinct ? reducer === 'count' && [comparable] : SWEPT[reducer];
-  if (placement.span.earliest !== undefined) return false;
-  if (!accepts || (ranking && events.knownAt) || (reducer === 'frequencies' && args.length > 1)) return false;
-  const compared = [...events.entity, ...events.groupBy].map(({ value }) => value).concat(ranking?.tiebreak ?? []);
+  if (!accepts || (ranking && events.knownAt && span.knownBy) || (reducer === 'frequencies' && args.length > 1))
+    return false;
+  const compared = [...events.entity, ...events.groupBy]
+    .map(({ value }) => value)
+    .concat(order ?? ranking?.tiebreak ?? []);
   const trees = [...args, condition, ranking?.among].filter((tree) => tree !== undefined);
   return (
     args.every((arg, index) => accepts[index]?.(arg.type) ?? arg.kind === 'literal') &&
     compared.every(({ type }) => comparable(type)) &&
-    !trees.some((tree) => contains(tree, (node) => node.kind === 'slot' && node.name !== 'time'))
+    !trees.some((tree) =>
+      contains(tree, (node) => node.kind === 'slot' && node.name !== 'time' && node.name !== 'position'),
+    )
   );
 }
 

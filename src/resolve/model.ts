@@ -145,6 +145,8 @@ export interface Placement {
   readonly span: Span;
   /** For `last N`: which events compete, and what orders those at one time. */
   readonly ranking?: { readonly among?: Expr; readonly tiebreak: readonly Expr[] };
+  /** For `ties: ordered`: what orders the events at one time, the anchor's row among them. The last is never tied. */
+  readonly order?: readonly Expr[];
 }
 
 /** One reduction that a step computes: placed by a window, over a frame, or else over a whole group. */

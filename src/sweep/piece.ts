@@ -1,5 +1,6 @@
 import type { SweptEdge, SweptWindow } from '../plan/sweep-task.js';
 import { type FlatColumn, gather, gatherWords } from './columns.js';
+import { firstAtLeast } from './multisets.js';
 import type { Compare, Times } from './partials.js';
 import type { Windows } from './slide.js';
 import { sortByTime, type Sorted, type SortedTimes } from './sort.js';
@@ -14,6 +15,8 @@ export interface Arranged {
   readonly unsortedTimes?: Float64Array;
   readonly known?: Float64Array;
   readonly ties?: Compare;
+  /** For an edge at a row, where the anchors are not the events: the numbers that order the rows of one time. */
+  readonly places?: Record<'events' | 'anchors', Float64Array>;
   /** The anchors' time column. */
   readonly anchorTimes: FlatColumn;
 }
@@ -80,11 +83,11 @@ export class Piece {
 
   windows(window: SweptWindow): Windows {
     return this.placed.of(window, () => {
-      const { start, end, knownBy, latest } = window;
+      const { start, end, knownBy, latest, earliest } = window;
       const [starts, ends] = [this.position(start, 'first'), this.position(end, 'last')];
       return {
         starts: latest === undefined ? starts : this.latest(starts, ends, latest),
-        ends,
+        ends: earliest === undefined ? ends : this.earliest(starts, ends, earliest),
         events: this.events.length,
         arrivals: knownBy && this.arrivals(knownBy),
       };
@@ -94,7 +97,7 @@ export class Piece {
   /** At each anchor, the first event on an edge's later side. With no edge, one end of the entity's events. */
   private position(edge: SweptEdge | undefined, end: 'first' | 'last'): Int32Array {
     return this.positions.of(edge ?? end, () => {
-      if (edge) return this.locate(edge, this.times);
+      if (edge) return edge.atRow ? this.locateRows(edge) : this.locate(edge, this.times);
       const { eventOffsets, anchorOffsets } = this;
       const positions = new Int32Array(this.anchors.length);
       for (let entity = 0; entity < eventOffsets.length - 1; entity++)
@@ -125,6 +128,21 @@ export class Piece {
     return positions;
   }
 
+  /** Each anchor's own row among the events, or the one after it. */
+  private locateRows({ column, offset }: SweptEdge): Int32Array {
+    const { places } = this.all;
+    if (!places) {
+      const positions = this.arena.words(this.anchors.length);
+      for (let anchor = 0; anchor < positions.length; anchor++) positions[anchor] = anchor + offset;
+      return positions;
+    }
+    const [firsts, ends] = [0, 1].map((after) => this.locate({ column, offset: after }, this.times));
+    const ofEvents = gather(places.events, this.events);
+    return firsts!.map((first, anchor) =>
+      firstAtLeast(ofEvents, first, ends![anchor]!, places.anchors[this.anchors[anchor]!]! + offset),
+    );
+  }
+
   private atAnchors(column: Float64Array): Float64Array {
     const { all, anchors, arena } = this;
     return column === all.unsortedTimes ? this.times : gather(column, anchors, arena.doubles(anchors.length));
@@ -132,19 +150,34 @@ export class Piece {
 
   /** Moves the starts up to the last few events. Those that are tied with the earliest of them stay in. */
   private latest(starts: Int32Array, ends: Int32Array, count: number): Int32Array {
-    const { times, events } = this;
-    const { ties } = this.all;
-    const firstTied = this.positions.of('tied', () => {
-      const firsts = new Int32Array(times.length);
-      for (let event = 1; event < times.length; event++) {
-        const tied = times[event] === times[event - 1] && !ties?.(events[event - 1]!, events[event]!);
-        firsts[event] = tied ? firsts[event - 1]! : event;
-      }
+    const firstTied = this.positions.of('first tied', () => {
+      const firsts = new Int32Array(this.times.length);
+      for (let event = 1; event < firsts.length; event++)
+        firsts[event] = this.isTied(event) ? firsts[event - 1]! : event;
       return firsts;
     });
     return starts.map((start, anchor) =>
       Math.max(start, ends[anchor]! > count ? firstTied[ends[anchor]! - count]! : 0),
     );
+  }
+
+  /** The mirror of `latest`: moves the ends down to the first few events. */
+  private earliest(starts: Int32Array, ends: Int32Array, count: number): Int32Array {
+    const { length } = this.times;
+    const afterTied = this.positions.of('after tied', () => {
+      const afters = new Int32Array(length).fill(length);
+      for (let event = length - 1; event > 0; event--) afters[event - 1] = this.isTied(event) ? afters[event]! : event;
+      return afters;
+    });
+    return ends.map((end, anchor) =>
+      starts[anchor]! + count < end ? Math.min(end, afterTied[starts[anchor]! + count - 1]!) : end,
+    );
+  }
+
+  /** Whether nothing parts an event from the one before it. */
+  private isTied(event: number): boolean {
+    const { times, events } = this;
+    return times[event] === times[event - 1] && !this.all.ties?.(events[event - 1]!, events[event]!);
   }
 
   private arrivals(knownBy: SweptEdge): Windows['arrivals'] {

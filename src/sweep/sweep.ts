@@ -1,6 +1,6 @@
 import type { SweepTask, SweptEdge, SweptWindow } from '../plan/sweep-task.js';
 import { encode, rankCodes } from './codes.js';
-import { type Column, columnOf, comparing, flat, type Table } from './columns.js';
+import { type Column, columnOf, comparing, doublesOf, flat, type Table } from './columns.js';
 import { listRows } from './listing.js';
 import { Arena, type Arranged, Made, Piece, Present } from './piece.js';
 import { bindReducer, type BoundReducer, type Form, type Slide } from './reducers.js';
@@ -157,11 +157,15 @@ function arrange(task: SweepTask, events: Table, anchors: Table, reserve: (bytes
   const sorted = sortRows({ ...unsorted, count: count + 1 });
   const { valid } = anchorTimes;
   const own = valid ? codes[1]?.map((code, row) => (valid[row] ? code : count)) : codes[1];
+  const isPlaced = own && tiebreak !== undefined && anchors.columns.has(tiebreak);
+  const placesIn = (table: Table): Float64Array => doublesOf(flat(columnOf(table, tiebreak!)))!;
+  const anchorTies = isPlaced ? comparing(columnOf(anchors, tiebreak)) : undefined;
   return {
     ...common,
+    places: isPlaced ? { events: placesIn(events), anchors: placesIn(anchors) } : undefined,
     unsortedTimes: own ? undefined : timeline.events,
     events: sorted,
-    anchors: own ? sortRows({ ...unsortedAnchors, codes: own, count: count + 1 }) : sorted,
+    anchors: own ? sortRows({ ...unsortedAnchors, codes: own, count: count + 1, ties: anchorTies }) : sorted,
   };
 }
 

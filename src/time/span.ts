@@ -18,6 +18,8 @@ export interface Edge {
   readonly shifts: readonly Shift[];
   /** Whether an event exactly on the edge falls on its earlier side: outside a start, inside an end. */
   readonly afterInstant: boolean;
+  /** The anchor is an event, and the edge parts those at its instant: `afterInstant` then speaks of that one alone. */
+  readonly atRow?: boolean;
 }
 
 /** The stretch of time that a window covers once `closed` is settled. A missing edge is unbounded. */
@@ -75,6 +77,13 @@ function placeWindow(window: Window, closed: Closed | 'boundary'): Span {
   }
 }
 
+/** For `ties: ordered`: the span with each edge that lies on the anchor moved to the anchor's own row. */
+export const cutAtRow = remembered((span: Span): Span => {
+  const cut = (edge: Edge | undefined): Edge | undefined =>
+    edge && !edge.floor && edge.shifts.length === 0 ? { ...edge, atRow: true } : edge;
+  return { ...span, start: cut(span.start), end: cut(span.end) };
+});
+
 /** How many events a span keeps, if it counts them. */
 export function eventCount({ latest, earliest }: Span): number | undefined {
   return latest ?? earliest;
@@ -103,7 +112,7 @@ export function positionKey(edge: Edge): string {
   return `${edge.floor ? `${edge.floor.unit}${edge.floor.ofMomentBefore}` : ''}|${calendar}|${micros}`;
 }
 
-const keyOfEdge = remembered((edge: Edge) => `${positionKey(edge)}|${edge.afterInstant}`);
+const keyOfEdge = remembered((edge: Edge) => `${positionKey(edge)}|${edge.afterInstant}${edge.atRow ? '|row' : ''}`);
 
 export function edgeKey(edge: Edge | undefined): string {
   return edge ? keyOfEdge(edge) : '';

@@ -1,9 +1,10 @@
 import { allOf, call, column, expr, intrinsic, notNull, plus, TRUE, when } from '../../expression/build.js';
+import { BIGINT } from '../../expression/data-type.js';
 import { child, type Expr } from '../../expression/tree.js';
 import { exprKey } from '../../expression/walk.js';
 import { sortable } from '../../functions/aggregates/sortable.js';
 import { literalNumber, resultType } from '../../functions/reducers.js';
-import type { ListingRule, PlacedMeasure, StepPlan } from '../../plan/plan.js';
+import type { Job, ListingRule, PlacedMeasure, StepPlan } from '../../plan/plan.js';
 import type { SweptEdge, SweptMeasure, SweptWindow } from '../../plan/sweep-task.js';
 import { valuesRead } from '../../plan/sweepable.js';
 import type { NamedValue, StepOf } from '../../resolve/model.js';
@@ -36,6 +37,15 @@ export function storesInOrder({ body: { anchor } }: StepOf<'aggregate'>, { jobs 
   return source !== undefined && !source.nested && added.length === 0 && !conditions.some(mayReorder);
 }
 
+/** A stored row's number. */
+export const STORED_POSITION = column('rowid', undefined, BIGINT);
+
+/** Whether a job's events are just the rows that it sweeps at, given that the anchors are its input's rows. */
+export function sweepsOwnRows({ events, measures }: Job): boolean {
+  const keys = valuesOf([...events.entity, ...events.groupBy]);
+  return !measures[0]?.placement.ranking?.among && events.anchorKeys.map(exprKey).join() === keys.map(exprKey).join();
+}
+
 /** Sweeps at rows that SQL lists. They are stored first, so that results find their row by its position. */
 export function sweepRows(sql: JobSql): Swept {
   const { builder, job, ordered } = sql;
@@ -49,14 +59,13 @@ export function sweepRows(sql: JobSql): Swept {
   });
   const keys = rows.keysOf(job.events);
   const own = valuesOf([...job.events.entity, ...job.events.groupBy]);
-  const everyEvent =
-    sql.everyEvent && !rankedPlacement(sql)?.ranking.among && keys.map(exprKey).join() === own.map(exprKey).join();
+  const everyEvent = sql.everyEvent && sweepsOwnRows(job);
   const { time, knownAt } = job.events;
   const scanned = everyEvent ? undefined : scanJob(sql);
   const task = new TaskBuilder(sql, rows.key, scanned ?? { time: time.moment.utc, known: knownAt?.moment.utc });
-  const row = { name: builder.hidden('position'), value: column('rowid') };
+  const row = { name: builder.hidden('position'), value: STORED_POSITION };
   const numbered = ordered && !given ? [row.name] : undefined;
-  const anchors = [...task.keyItems(keys), ...task.anchorItems, row];
+  const anchors = [...task.keyItems(keys), ...task.anchorItems, ...(everyEvent ? [] : task.placeItems), row];
   const ownEvents = {
     items: [...anchors, ...task.eventItems],
     from: stored,
@@ -134,6 +143,8 @@ class TaskBuilder {
   readonly measures: SweptMeasure[] = [];
   readonly values = new Map<number, Expr>();
   readonly anchorItems: NamedValue[];
+  /** For `ties: ordered`: what anchors need beside those, to find their own rows in a table of events. */
+  readonly placeItems: NamedValue[];
   private readonly args = new Map<string, NamedValue>();
   private readonly edges = new Map<string, SweptEdge>();
   private readonly edgeColumns = new Map<string, string>();
@@ -149,12 +160,15 @@ class TaskBuilder {
     const { builder, job, timing } = sql;
     this.anchorItems = [builder.item('instant', timing.moment(key).utc)];
     this.known = events.known && this.argument(events.known);
-    const tiebreak = (rankedPlacement(sql)?.ranking.tiebreak ?? []).map((value, index) => ({
+    const { order, ranking } = job.measures[0]?.placement ?? {};
+    const place = order?.length === 1 ? order[0] : undefined;
+    const ties = (order ?? ranking?.tiebreak ?? []).map((value, index) => ({
       name: `v${index}`,
       value,
-      nullable: true,
+      nullable: value !== STORED_POSITION,
     }));
-    this.tiebreak = tiebreak.length > 0 ? this.argument(sortable(tiebreak)) : undefined;
+    this.tiebreak = ties.length > 0 ? this.argument(place ?? sortable(ties)) : undefined;
+    this.placeItems = place ? [{ name: this.argument(place), value: place }] : [];
     // A count needs no column of its own where another measure has its values.
     const isCount = ({ reducer, distinct }: PlacedMeasure): number => Number(reducer === 'count' && !distinct);
     for (const measure of job.measures.toSorted((a, b) => isCount(a) - isCount(b))) this.add(measure);
@@ -189,12 +203,13 @@ class TaskBuilder {
   }
 
   window(span: Span): SweptWindow {
-    const { start, end, knownBy, latest } = span;
+    const { start, end, knownBy, latest, earliest } = span;
     const window = this.windows.get(spanKey(span)) ?? {
       start: start && this.edge(start),
       end: end && this.edge(end),
       knownBy: this.known && knownBy ? this.edge(knownBy) : undefined,
       latest,
+      earliest,
     };
     this.windows.set(spanKey(span), window);
     return window;
@@ -233,6 +248,7 @@ class TaskBuilder {
     const swept = this.edges.get(edgeKey(edge)) ?? {
       column: isFixed ? this.sql.builder.name('instant') : this.edgeColumn(edge),
       offset: (isFixed ? distance : 0) + Number(edge.afterInstant),
+      atRow: edge.atRow,
     };
     this.edges.set(edgeKey(edge), swept);
     return swept;

@@ -9,7 +9,7 @@ import { totalsFrom, reductionOf } from './job.js';
 /** What the measures of a job share, if their windows are `last N` or `next N`. */
 export function rankedPlacement({ job }: JobSql): Required<Placement> | undefined {
   const placement = job.measures[0]?.placement;
-  return placement?.ranking && { ...placement, ranking: placement.ranking };
+  return placement?.ranking && { order: [], ...placement, ranking: placement.ranking };
 }
 
 /** The order in which a span counts events: away from its anchor. */
