@@ -2,6 +2,7 @@ import './aggregates.js';
 import './engine.js';
 import './expressions.js';
 import './fixtures.js';
+import './lookups.js';
 import './random-specs.js';
 import './sources.js';
 import './printed-sql.js';

@@ -1,5 +1,6 @@
 import type { Problem } from '../../diagnostics/problem.js';
 import { WindrowError } from '../../diagnostics/windrow-error.js';
+import { AMBIGUOUS_LOOKUP_HINT } from '../lookup-failure.js';
 
 export function firstLine(error: unknown): string {
   return messageOf(error).split('\n', 1)[0] ?? '';
@@ -76,7 +77,7 @@ const KNOWN_FAILURES: readonly { pattern: RegExp; explain: (detail: string) => P
     explain: (detail) => ({
       code: 'ambiguous_data',
       message: `${detail}.`,
-      hint: "Add the missing key, a `time` or a `tiebreak` to the lookup, or leave rows out with the lookup's `where`.",
+      hint: AMBIGUOUS_LOOKUP_HINT,
     }),
   },
   {

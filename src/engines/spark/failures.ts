@@ -1,5 +1,6 @@
 import type { ErrorCode } from '../../diagnostics/problem.js';
 import { WindrowError } from '../../diagnostics/windrow-error.js';
+import { AMBIGUOUS_LOOKUP_HINT } from '../lookup-failure.js';
 import { HOW_TO_INSTALL } from './launch.js';
 
 const SEE_LOG = "--verbose shows Spark's log.";
@@ -21,6 +22,7 @@ const KNOWN_FAILURES: readonly (readonly [pattern: RegExp, code: ErrorCode, hint
   [/^\[(PATH_NOT_FOUND|FAILED_READ_FILE.FILE_NOT_EXIST)/, 'file_not_found', SHARED_FOLDERS],
   [/^\[PATH_ALREADY_EXISTS/, 'output_failed', 'Windrow replaces no folder. Delete it, or name another.'],
   [/^\[(FAILED_READ_FILE|UNABLE_TO_INFER|CANNOT_MERGE|PARQUET_TYPE|MALFORMED)/, 'unreadable_source', SEE_LOG],
+  [/^\[USER_RAISED_EXCEPTION\] The lookup /, 'ambiguous_data', AMBIGUOUS_LOOKUP_HINT],
   [
     /^\[(USER_RAISED|CAST_|ARITHMETIC_OVERFLOW|NUMERIC_VALUE_OUT|CANNOT_PARSE|DATETIME_|INCONSISTENT_BEHAVIOR)/,
     'invalid_data',
