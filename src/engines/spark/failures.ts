@@ -77,7 +77,10 @@ export function stoppedError(log: string): WindrowError {
 /** The first line that has an error class, or else the deepest cause, without the names of Java's classes. */
 function detailOf(report: string): string {
   const lines = report.split('\n').filter((line) => /^\S/.test(line) && !line.startsWith('An error occurred while'));
-  const classed = lines.map((line) => /\[(?!TASK_WRITE_FAILED)[A-Z]+_[A-Z_.]+\] .*/.exec(line)?.[0]).find(Boolean);
+  // The failure of a subquery comes indented, as one that was suppressed.
+  const classed = [...lines, ...(report.match(/^\s+Caused by.*/gm) ?? [])]
+    .map((line) => /\[(?!TASK_WRITE_FAILED)[A-Z]+_[A-Z_.]+\] .*/.exec(line)?.[0])
+    .find(Boolean);
   const line = classed ?? lines.findLast((one) => one.startsWith('Caused by')) ?? lines[0] ?? '';
   const detail = line.replace(/^(Caused by|Exception in thread "\w+")?:? ?([\w.$]+Exception: )*| SQLSTATE: .*/g, '');
   return detail.length > LONGEST_DETAIL ? `${detail.slice(0, LONGEST_DETAIL)}…` : detail;

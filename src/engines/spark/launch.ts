@@ -17,6 +17,8 @@ const DEFAULTS: SparkOptions['conf'] = {
   // Otherwise a product of decimals is rounded to six places.
   'spark.sql.decimalOperations.allowPrecisionLoss': false,
   'spark.sql.variable.substitute': false,
+  // Spark resolves a chain of CTEs one at a time, in a few passes each, and stops after 100 passes.
+  'spark.sql.analyzer.maxIterations': 2000,
 };
 
 /** Starts the driver, which will connect to `socket`. */

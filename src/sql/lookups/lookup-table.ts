@@ -4,7 +4,7 @@ import type { Expr } from '../../expression/tree.js';
 import type { Lookup, Match, NamedValue, TimeRef } from '../../resolve/model.js';
 import { NO_SHIFT } from '../../time/units.js';
 import { type Builder, kept, valuesOf } from '../builder.js';
-import { ALL_COLUMNS, latestFirst, over, subquery, type Table } from '../query.js';
+import { ALL_COLUMNS, type From, latestFirst, over, subquery, type Table } from '../query.js';
 
 /** A lookup with one row for each key, or for each key and `from`. It has the columns that the spec uses. */
 export interface LookupTable {
@@ -31,15 +31,16 @@ export function lookupTable(builder: Builder, { lookup, keys: pairs }: Match, ro
 
   const identity = unique([...keys, ...start, ...ties]);
   const values = unique([...identity, ...until, ...lookup.used]).slice(identity.length);
+  const used = [...identity, ...values];
+  const arrival = unique([...used, ...known]).slice(used.length);
   const distinct = builder.shared(`${name}_rows`, {
-    comment: `The distinct rows of ${name}, in the columns that are used.`,
-    distinct: true,
-    items: unique([...identity, ...values, ...known]),
+    comment: `The distinct rows of ${name}, in the columns that are used${arrival.length > 0 ? ', each with its first arrival' : ''}.`,
+    items: [...used, ...arrival.map((one) => ({ name: one.name, value: call('min', one.value) }))],
     from: rows,
     where: allOf(...valuesOf([...keys, ...start, ...known]).map(notNull)),
+    ...(arrival.length > 0 ? { groupBy: valuesOf(used) } : { distinct: true }),
   });
-  const arrival = unique([...identity, ...values, ...known]).slice(identity.length + values.length);
-  const checked = checkedRows(builder, lookup, earliest(builder, name, distinct, [...identity, ...values], arrival), {
+  const checked = checkedRows(builder, lookup, distinct, {
     keys: keys.map((key, index) => ({ name: pairs[index]?.name ?? key.name, value: column(key.name) })),
     start: start.map((one) => column(one.name)),
     identity,
@@ -50,7 +51,12 @@ export function lookupTable(builder: Builder, { lookup, keys: pairs }: Match, ro
   const keyColumns = keys.map((key) => column(key.name));
   const from = first && eligibleFrom(first, arrived, Boolean(versions?.strict));
   const contested = ties.length > 0 || arrived !== undefined;
-  const table = contested ? winners(builder, name, checked, keyColumns, [...start, ...ties], from) : checked;
+  const comment = `The rows of ${name}, unless a key is ambiguous: that stops the query.`;
+  const table = contested
+    ? winners(builder, name, checked, keyColumns, [...start, ...ties], from)
+    : checked.where
+      ? builder.shared(`${name}_lookup`, { comment, items: [ALL_COLUMNS], ...checked })
+      : distinct;
   return { table, keys: keyColumns, versions: first && from && { start: first, until: last, from } };
 }
 
@@ -66,24 +72,6 @@ function unique(items: readonly NamedValue[]): NamedValue[] {
   );
 }
 
-/** A row that arrived several times is known from the first. */
-function earliest(
-  builder: Builder,
-  name: string,
-  from: string,
-  same: readonly NamedValue[],
-  [arrival]: readonly NamedValue[],
-): string {
-  if (!arrival) return from;
-  const columns = same.map((one) => kept(one.name));
-  return builder.shared(`${name}_arrivals`, {
-    comment: 'Each of those rows, with the time when it first arrived.',
-    items: [...columns, { name: arrival.name, value: call('min', column(arrival.name)) }],
-    from,
-    groupBy: valuesOf(columns),
-  });
-}
-
 interface Columns {
   /** Named as in the spec. */
   readonly keys: readonly NamedValue[];
@@ -94,14 +82,9 @@ interface Columns {
 }
 
 /** The check is a subquery over the whole table, as the engine may skip rows of a join that no event asks for. */
-function checkedRows(
-  builder: Builder,
-  lookup: Lookup,
-  from: string,
-  { keys, start, identity, values }: Columns,
-): string {
+function checkedRows(builder: Builder, lookup: Lookup, from: string, { keys, start, identity, values }: Columns): From {
   const { name, versions } = lookup;
-  if (values.length === 0) return from;
+  if (values.length === 0) return { from };
   const groups = identity.map((one) => kept(one.name));
   const variants = builder.item('variants', COUNT);
   const counted = builder.shared(`${name}_counted`, {
@@ -121,19 +104,14 @@ function checkedRows(
   if (words.length === 0) words.push(text('its empty key'));
   const message = call('concat', text(`The lookup ${name} has rows that differ for `), ...words);
   const verdict = expr`bool_and(CASE WHEN ${column(variants.name)} > 1 THEN @raise(${message}) ELSE true END)`;
-  return builder.shared(`${name}_lookup`, {
-    comment: 'The same rows, unless a key is ambiguous: that stops the query.',
-    items: [ALL_COLUMNS],
-    from: counted,
-    where: subquery(verdict, counted),
-  });
+  return { from: counted, where: subquery(verdict, counted) };
 }
 
 /** Drops each row that a later or greater one hides from the very moment at which it could match. */
 function winners(
   builder: Builder,
   name: string,
-  rows: string,
+  rows: From,
   partitionBy: readonly Expr[],
   rankedBy: readonly NamedValue[],
   from: Expr | undefined,
@@ -148,7 +126,7 @@ function winners(
       ? 'Each version, with the time from which a newer one matches.'
       : 'The rows of each key, ranked by the tiebreak.',
     items: [ALL_COLUMNS, rival],
-    from: rows,
+    ...rows,
     windows: [{ name: 'greatest_first', frame: { partitionBy, orderBy, bounds: from && bounds } }],
   });
   const other = column(rival.name);
