@@ -2,6 +2,9 @@ import { closeSync, openSync, readSync } from 'node:fs';
 import { fail, WindrowError } from '../diagnostics/windrow-error.js';
 import { tooLarge, SPEC_LIMITS } from '../spec/limits.js';
 
+const STANDARD_INPUT = 0;
+
+/** `-` is standard input. */
 export function readSpecFile(file: string): Buffer {
   const bytes = readUpTo(file, SPEC_LIMITS.fileBytes + 1);
   if (bytes.length > SPEC_LIMITS.fileBytes) {
@@ -15,7 +18,7 @@ function readUpTo(file: string, most: number): Buffer {
   const buffer = Buffer.allocUnsafe(most);
   let descriptor: number | undefined;
   try {
-    descriptor = openSync(file, 'r');
+    descriptor = file === '-' ? STANDARD_INPUT : openSync(file, 'r');
     let size = 0;
     for (let added = 1; added > 0 && size < most; size += added)
       added = readSync(descriptor, buffer, size, most - size, null);
@@ -23,7 +26,7 @@ function readUpTo(file: string, most: number): Buffer {
   } catch (error) {
     return explain(error as NodeJS.ErrnoException, file);
   } finally {
-    if (descriptor !== undefined) closeSync(descriptor);
+    if (descriptor !== undefined && descriptor !== STANDARD_INPUT) closeSync(descriptor);
   }
 }
 

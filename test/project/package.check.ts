@@ -1,3 +1,4 @@
+import { spawn } from 'node:child_process';
 import {
   copyFileSync,
   cpSync,
@@ -12,7 +13,7 @@ import {
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { strToU8, zipSync } from 'fflate';
-import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { ROOT, scratchFolder, succeed } from './repository.js';
 
 const scratch = scratchFolder();
@@ -137,6 +138,10 @@ describe.each([
         succeed(project, 'sh', '-c', 'cat events.csv | npx --no windrow run spec.yaml --source - --format json'),
       ),
     ).toMatchObject(FEATURES);
+    succeed(project, 'mkfifo', 'pipe');
+    const writer = spawn('sh', ['-c', 'exec cat events.csv > pipe'], { cwd: project });
+    onTestFinished(() => void writer.kill());
+    expect(rowsOf('pipe')).toMatchObject(FEATURES);
     const exported = (name: string): string => path.join(ROOT, 'test/sources/exports', name);
     expect(rowsOf(exported('delta'))).toMatchObject([
       { id: 1, spend_30d: 6 },
@@ -156,6 +161,24 @@ describe.each([
        console.log(JSON.stringify((await run(loadSpec('spec.yaml'))).rows.map((row) => Number(row.spend_30d))));`,
     );
     expect(JSON.parse(succeed(project, 'node', 'main.js'))).toEqual([3.75]);
+  });
+
+  it.runIf(from === 'tarball')('is driven by the Python package', () => {
+    succeed(project, 'python3', '-m', 'venv', 'venv');
+    succeed(project, 'venv/bin/pip', 'install', '--quiet', path.join(scratch, 'packed/python'));
+    copyFileSync(path.join(ROOT, 'test/project/consumer.py'), path.join(project, 'consumer.py'));
+    const command = `WINDROW_COMMAND=${path.join(project, 'node_modules/.bin/windrow')}`;
+    expect(JSON.parse(succeed(project, 'env', command, 'venv/bin/python', 'consumer.py'))).toMatchObject({
+      file: FEATURES,
+      table: [{ id: 'a', spend_7d: 1.5, spend_30d: 1.5 }],
+      sql: FEATURES,
+      check: expect.stringContaining('is OK: 2 features'),
+      catalog: ['spend_7d', 'spend_30d'],
+      verify: expect.stringContaining('OK: 2 backward features'),
+      why: expect.stringContaining('spend_30d = 3.75'),
+      report: true,
+      mistake: ['unknown_column', 'spend_{window}: sum(amount)'],
+    });
   });
 
   it('gives a TypeScript project its types', () => {

@@ -1,0 +1,116 @@
+import datetime as dt
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+from polars.testing import assert_frame_equal
+
+import windrow
+
+EACH_ROW = {"entity": "shop", "time": "sold_at", "as_of": "each_row", "features": {"before": "sum(amount)"}}
+
+
+@pytest.mark.parametrize(
+    ("convert", "kind"),
+    [
+        (pd.DataFrame, pd.DataFrame),
+        (pl.from_pandas, pl.DataFrame),
+        (lambda frame: pl.from_pandas(frame).lazy(), pl.LazyFrame),
+        (pa.Table.from_pandas, pa.Table),
+        (lambda frame: pa.Table.from_pandas(frame).to_reader(), pa.Table),
+    ],
+)
+def test_run_returns_the_kind_of_table_that_it_was_given(spec, sales, convert, kind):
+    result = windrow.run({**spec, "source": convert(sales)})
+    assert type(result) is kind
+    table = pa.table(result.collect() if kind is pl.LazyFrame else result)
+    assert table.select(["shop", "spend_7d", "spend_30d"]).to_pydict() == {
+        "shop": ["a", "b"],
+        "spend_7d": [5, 7],
+        "spend_30d": [15, 7],
+    }
+
+
+def test_files_give_pandas_and_are_found_from_the_working_folder(spec, sales):
+    sales.to_csv("sales.csv", index=False)
+    assert windrow.run({**spec, "source": Path("sales.csv")})["spend_30d"].tolist() == [15, 7]
+
+
+def test_files_give_arrow_where_there_is_no_pandas(sales):
+    sales.to_csv("sales.csv", index=False)
+    script = (
+        "import sys; sys.modules['pandas'] = sys.modules['polars'] = sys.modules['numpy'] = None; import windrow;"
+        "print(windrow.run({'source': 'sales.csv'})['amount'].to_pylist())"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[10, 5, 7]\n"
+
+
+def test_labels_sets_and_lookups_may_be_tables_of_any_kind(sales):
+    labels = pd.DataFrame(
+        {"shop": ["b", "a"], "sold_at": pd.Timestamp("2024-02-01")}, index=pd.Index([7, 3], name="id")
+    )
+    visits = pa.table({"shop": ["a"], "sold_at": [dt.datetime(2024, 1, 2)]})
+    towns = pl.DataFrame({"shop": ["a", "b"], "town": ["Brno", "Zlín"]})
+    result = windrow.run(
+        {
+            "labels": {"source": labels},
+            "lookups": {"place": {"source": towns, "keys": "shop"}},
+            "source": sales,
+            "entity": "shop",
+            "time": "sold_at",
+            "features": {"spend": "sum(amount)", "town": "place.town"},
+            "feature_sets": [{"source": visits, "features": {"visits": "count(*)"}}],
+        }
+    )
+    pd.testing.assert_frame_equal(result, labels.assign(spend=[7, 15], town=["Zlín", "Brno"], visits=[0, 1]))
+
+
+@pytest.mark.parametrize("durations", [False, True])
+def test_pandas_types_and_a_named_index_survive(sales, durations):
+    frame = sales.assign(
+        shop=pd.Categorical(sales.shop, categories=["z", "b", "a"], ordered=True),
+        sold_at=sales.sold_at.dt.tz_localize("Asia/Kathmandu").dt.as_unit("ns"),
+        size=pd.Categorical([3, 1, None]),
+        large=pd.array([2**53 + 1, None, 1], dtype="Int64"),
+        small=pd.array([1, 2, 3], dtype="UInt8"),
+        flag=pd.array([True, None, False], dtype="boolean"),
+        day=[dt.date(2024, 1, 1)] * 3,
+        id=[30, 10, 20],
+    ).set_index("id")
+    if durations:
+        frame["took"] = pd.to_timedelta(["1.25s", None, "-49h"])
+    result = windrow.run(EACH_ROW | {"source": frame})
+    pd.testing.assert_frame_equal(result, frame.assign(before=pd.array([None, 10, None], dtype="Int64")))
+
+
+def test_polars_types_survive(sales):
+    frame = pl.from_pandas(sales).with_columns(
+        pl.col("shop").cast(pl.Enum(["z", "b", "a"])),
+        pl.col("sold_at").dt.replace_time_zone("Europe/Prague"),
+        note=pl.Series(["x", None, "y"], dtype=pl.Categorical),
+    )
+    assert_frame_equal(windrow.run(EACH_ROW, source=frame), frame.with_columns(before=pl.Series([None, 10, None])))
+
+
+def test_a_feature_named_like_a_column_keeps_its_own_type_and_values(spec, sales):
+    frame = sales.assign(amount=pd.array([100, 100, 7], dtype="Int8"), note=pd.Categorical(["x", "x", "y"]))
+    features = {"amount": "sum(amount)", "note": "upper(max(note))", "took": "max(sold_at) - min(sold_at)"}
+    result = windrow.run({**spec, "source": frame, "windows": "30d", "features": features})
+    assert result[["amount", "note", "took"]].to_numpy().tolist() == [
+        [200, "X", pd.Timedelta(days=8)],
+        [7, "Y", pd.Timedelta(0)],
+    ]
+
+
+def test_an_empty_result_has_its_columns(spec):
+    result = windrow.run(spec, as_of="2020-01-01")
+    assert (len(result), list(result.columns)) == (0, ["shop", "as_of", "spend_7d", "spend_30d"])
+
+
+def test_a_column_of_mixed_types_is_named(spec, sales):
+    with pytest.raises(windrow.WindrowError, match=r"`source`.*column odd"):
+        windrow.run({**spec, "source": sales.assign(odd=[1, "x", None])})
