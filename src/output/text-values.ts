@@ -12,6 +12,10 @@ export const isoTime: Conversion<ScalarType> = (value, { name }) => {
   return name === 'TIMESTAMP WITH TIME ZONE' ? `replace(${iso}, '+00', 'Z')` : iso;
 };
 
+/** Arithmetic leaves some NaNs a sign, which means nothing. */
+const unsignedNan: Conversion<ScalarType> = (value, { name }) =>
+  name === 'DOUBLE' || name === 'FLOAT' ? `CASE WHEN isnan(${value}) THEN abs(${value}) ELSE ${value} END` : value;
+
 export const jsonScalar: Conversion<ScalarType> = (value, type) => {
   if (type.name === 'DOUBLE') return finiteOrText(value, value);
   // By way of its text, the FLOAT 0.1 stays 0.1 and does not become 0.10000000149011612.
@@ -20,7 +24,7 @@ export const jsonScalar: Conversion<ScalarType> = (value, type) => {
 };
 
 /** Makes DuckDB's JSON valid and its times ISO. It writes big integers and decimals in full by itself. */
-export const jsonValue = atAnyDepth(jsonScalar, isoTime);
+export const jsonValue = atAnyDepth(jsonScalar, (key, type) => isoTime(unsignedNan(key, type), type));
 
 function finiteOrText(value: string, number: string): string {
   const word = `CASE WHEN isnan(${value}) THEN 'NaN' WHEN ${value} > 0 THEN 'Infinity' ELSE '-Infinity' END`;
@@ -43,7 +47,7 @@ const HARMLESS = String.raw`^(-|[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?)$`;
 export function csvValue(formulaGuard: boolean): Conversion {
   return (value, type) => {
     if (type.kind !== 'scalar') return asText(`to_json(${jsonValue(value, type)})`);
-    if (!formulaGuard || !TEXT_TYPES.includes(type.name)) return value;
+    if (!formulaGuard || !TEXT_TYPES.includes(type.name)) return unsignedNan(value, type);
     const text = asText(value);
     const matches = (pattern: string): string => `regexp_matches(${text}, ${quoteText(pattern)})`;
     return `CASE WHEN ${matches(FORMULA)} AND NOT ${matches(HARMLESS)} THEN '''' || ${text} ELSE ${text} END`;

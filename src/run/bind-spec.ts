@@ -88,7 +88,10 @@ export async function bindSpec(
       if (!(error instanceof WindrowError) || error.code === 'cancelled') throw error;
       sources.delete(request.id);
       lacksSpec ||= isSpecRequest(request);
-      unread.push(...error.problems.map((problem) => ({ ...problem, place: problem.place ?? { path: request.path } })));
+      const place = { path: request.path };
+      unread.push(
+        ...error.problems.map((problem) => withPathRule({ ...problem, place: problem.place ?? place }, checked)),
+      );
     }
   }
   const specs = new Map([...nested].map(([id, inner]) => [id, asNested(inner.checked, inner.model)]));
@@ -112,6 +115,13 @@ export async function bindSpec(
     engineWarnings.push(...inner.engineWarnings);
   }
   return { checked, model: resolved, requests, nested, sources, unread, engineWarnings };
+}
+
+/** Where a relative path starts from depends on whether a spec file has it, or a flag or a program. */
+function withPathRule(problem: Problem, checked: CheckedSpec): Problem {
+  const { code, location, place, hint = '' } = problem;
+  if (code !== 'file_not_found' || location || !place || !checked.locate(place).file) return problem;
+  return { ...problem, hint: `Paths are relative to the spec file. ${hint}`.trim() };
 }
 
 function attempt(checked: CheckedSpec, environment: Environment): Model | WindrowError {

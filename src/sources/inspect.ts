@@ -4,6 +4,7 @@ import type { Session } from '../engines/duckdb/session.js';
 import { isRemote } from '../engines/paths.js';
 import type { SourceRequest } from '../spec/source-request.js';
 import { quoteName } from '../sql/dialects/duckdb/quoting.js';
+import { copiesWarning } from './copies.js';
 import { nameFiles, whileReading } from './failures.js';
 import { commonFormat, FORMATS } from './formats/index.js';
 import type { FileFormat, InspectedSource, Inspection, ReadResult } from './inspection.js';
@@ -41,6 +42,10 @@ export async function inspectSource(
       [...listing.files, ...stateFiles].filter((file) => !isPipe(file)).map((file) => [file, stampOf(file)]),
     );
     const warnings = new Set(skipped.length > 0 ? [skippedWarning(skipped)] : []);
+    // A table's log says which files count.
+    const plain = others.kind === 'files' && snapshots.length === 0 ? others.paths : undefined;
+    const copies = plain && (await whileReading(request.id, () => copiesWarning(listing.files, plain)));
+    if (copies) warnings.add(copies);
     const inspection: Inspection = {
       session,
       request: states.length > 0 ? { ...request, source: others } : request,

@@ -10,8 +10,6 @@ import type { FileFormat, Snapshot } from './inspection.js';
 import type { Tables } from './table-formats.js';
 import { isPipe } from './unpack.js';
 
-const RELATIVE = 'Paths are relative to the spec file.';
-
 export interface Listing extends Selection {
   /** The tables that some of the files belong to, each with just those files. */
   readonly snapshots: readonly Snapshot[];
@@ -67,13 +65,18 @@ async function expand(location: string, format: FileFormat | undefined, tables: 
       `${location} lies in a Delta table, and is not among its live files.`,
       "Name the table's folder.",
     );
-  return fail('file_not_found', `No file matches ${location}.`, RELATIVE);
+  return fail('file_not_found', `No file matches ${location}.`, whereSought(location));
+}
+
+function whereSought(location: string): string | undefined {
+  if (path.isAbsolute(location)) return undefined;
+  return `In full, that is ${path.resolve(location)}.`;
 }
 
 async function matching(glob: string, format: FileFormat | undefined, tables: Tables): Promise<Selection> {
   const parts = glob.split(path.sep === '/' ? '/' : /[\\/]/);
   const firstWild = parts.findIndex((part, at) => /[*?[{]/.test(part) && !statsOf(parts.slice(0, at + 1).join('/')));
-  if (firstWild < 0) fail('file_not_found', `There is no file ${glob}.`, RELATIVE);
+  if (firstWild < 0) fail('file_not_found', `There is no file ${glob}.`, whereSought(glob));
   const base = firstWild === 0 ? '.' : `${parts.slice(0, firstWild).join('/')}/`;
   const pattern = parts.slice(firstWild).join('/').replace(/[()]/g, '\\$&');
   const { files: matches, skipped } = search(base, pattern, false);

@@ -46,6 +46,12 @@ export function replaceWindows(root: Part, given: unknown): WindowsReplaced | un
     if (written === undefined || written === windowsIn(given).join(', ')) return [];
     return `\`--windows\` replaces the window of \`${name}\`, which was \`${written}\`, and its name does not show that.`;
   });
+  const target = windowsIn(given).find(isTarget);
+  const hadNone = parts.some(({ value }) => !windowsIn(value.windows).some(isTarget));
+  if (target !== undefined && parts.length > 0 && (hadNone || isAllForward(given)))
+    warnings.push(
+      `\`--windows\` gives backward features the forward window \`${target}\`, which makes them targets: they see the future, and must not be a model's inputs.`,
+    );
   if (several) for (const one of unnamed) if (!one.own && isReplaced(one.outer ?? root)) keepWindow(one);
   for (const { value } of parts) value.windows = withForward(given, value.windows);
   if (parts.length === 0)
@@ -101,6 +107,10 @@ function windowsIn(written: unknown): string[] {
 
 function isForward(window: string): boolean {
   return /^(next|upcoming)/i.test(window);
+}
+
+function isTarget(window: string): boolean {
+  return /^next/i.test(window);
 }
 
 function isAllForward(written: unknown): boolean {

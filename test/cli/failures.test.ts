@@ -84,3 +84,11 @@ test('a result far larger than the heap reaches stdout whole', () => {
   const { status, stdout } = shell(project(numbersSpec(2e6, "repeat('x', 60)")), script);
   expect([status, stdout.trim()]).toEqual([0, '2000000']);
 });
+
+test("a missing file is said to be sought from the spec's folder only if the spec names it", () => {
+  const folder = folderWith({ 'specs/spec.yaml': 'source: gone.csv\nfeatures: {one: 1}' });
+  expect(shell(folder, 'windrow run specs/spec.yaml').stderr).toMatch(/relative to the spec file.*specs.gone\.csv/);
+  const { stderr } = shell(folder, 'windrow run specs/spec.yaml --source other.csv');
+  expect(stderr).toContain(path.join(path.basename(folder), 'other.csv'));
+  expect(stderr).not.toContain('spec file');
+});

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { PLAN_NAMES } from '../../src/compiler/options.js';
 import { folderWith } from '../engine/folders.js';
-import { problems, result, values } from './support.js';
+import { ORDERS, problems, result, values } from './support.js';
 
 const rowsOf = (columns: string, ...rows: string[]) => ({
   sql: `FROM (VALUES ${rows.map((row) => `(${row})`).join(', ')}) AS v(${columns})`,
@@ -119,3 +119,12 @@ describe('a sliding step with too many rows is refused', () => {
     ]);
   });
 });
+
+it.each([{ sliding: { every: '1s' } }, { panel: { unit: 'day' }, limits: { periods: 9 } }])(
+  'a limit that only the data can exceed has its own error under %j',
+  async (anchor) => {
+    expect(await problems({ ...ORDERS, ...anchor, features: { n: 'count(*)' } })).toMatchObject([
+      { code: 'limit_exceeded', hint: expect.stringContaining('`limits: {') },
+    ]);
+  },
+);

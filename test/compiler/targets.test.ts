@@ -17,6 +17,14 @@ describe('--windows', () => {
     expect(warnings.join()).not.toContain('--windows');
   });
 
+  it('warns where it makes targets of backward features', async () => {
+    const backward = { ...SNAPSHOT, windows: '7d', features: { n: 'count(*)' } };
+    const { rows, warnings } = await result(backward, { windows: 'next 7d' });
+    expect(rows[0]).toMatchObject({ n: 1 });
+    expect(warnings).toEqual([expect.stringMatching(/--windows.*`next 7d`, which makes them targets/)]);
+    expect((await result(spec, { windows: '1d,next 1d' })).warnings.join()).not.toContain('--windows');
+  });
+
   it("warns where it replaces a named feature's window", async () => {
     const { rows, warnings } = await result(spec, { windows: '1d' });
     expect(rows[0]).toMatchObject({ spend: 40, ever: 1 });

@@ -41,6 +41,11 @@ describe('text formats', () => {
     );
   });
 
+  test('a NaN has no sign', async () => {
+    const sql = "SELECT x, CAST(x AS FLOAT) AS y, map([x], [1]) AS m FROM (SELECT unnest([-'nan'::DOUBLE, -1.5]) AS x)";
+    expect(await textOf(sql, 'out.csv')).toMatch(/^x,y,m\nnan,nan,[^-]+\n-1.5,-1.5,/);
+  });
+
   test('text that a spreadsheet would run stays text, unless the guard is off', async () => {
     const sql = `SELECT unnest(['=1+1', '+A1', '-2+3', '@SUM(A1)', ' =1', '-5', '+1.5e3', '-', 'a=b']) AS "=name"`;
     const guarded = ["'=name", "'=1+1", "'+A1", "'-2+3", "'@SUM(A1)", "' =1", '-5', '+1.5e3', '-', 'a=b', ''];

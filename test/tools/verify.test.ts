@@ -186,6 +186,29 @@ describe('verify', () => {
     expect([verdict.absent.length > 0, verdict.absentBecause, passed(verdict)]).toEqual([true, undefined, false]);
   });
 
+  it.each([{ as_of: 'each_row' }, { sliding: {} }])(
+    'takes the rounding of large values for no fault under %j',
+    async (anchor) => {
+      const x = '1e9 + amount / 1000';
+      const large = { s: `stddev(${x})`, z: `(last(${x}) - avg(${x})) / s`, rest: `sum(${x}) - 1e9 * count(*)` };
+      expect((await audit({ ...PAYMENTS, ...anchor, windows: '30d', features: large })).faults).toEqual([]);
+    },
+  );
+
+  it('finds a leak in the spread of large values', async () => {
+    const { faults } = await audit({ ...PAYMENTS, frame: byClient(), features: { s: 'stddev(1e9 + amount / 1000)' } });
+    expect(faults).toMatchObject([{ name: 's', kind: 'leak' }]);
+  });
+
+  it('lists no internal column', async () => {
+    const steps = [
+      { as_of: monthly, features: { n: 'count(*)', x: { expr: 'count(*)', windows: 'next 7d' } } },
+      { regroup: 'client_id', features: { most: 'max(x)' } },
+    ];
+    const { forward } = await audit({ ...PAYMENTS, complete_until: 'last_event', steps });
+    expect(forward.map(({ name }) => name)).toEqual(['x']);
+  });
+
   it('does not call chance a leak', async () => {
     const { faults } = await audit({ ...PAYMENTS, as_of: monthly, features: { noise: 'count(*) + random()' } });
     expect(faults).toMatchObject([{ name: 'noise', kind: 'unstable', count: 12 }]);

@@ -81,6 +81,13 @@ const KNOWN_FAILURES: readonly { pattern: RegExp; explain: (detail: string) => P
     }),
   },
   {
+    pattern: /^Invalid Input Error: .*, and the limit is \d/,
+    explain: (detail) => {
+      const [message = detail, hint] = detail.split(/(?<=limit is \d+\.) /);
+      return { code: 'limit_exceeded', message, hint };
+    },
+  },
+  {
     pattern: /^IO Error: No files found/,
     explain: (detail) => ({ code: 'file_not_found', message: detail }),
   },

@@ -6,7 +6,7 @@ import { trimSpaces } from './cleaning.js';
 import { ambiguityError, badValueError, expectedBy } from './errors.js';
 import { type BadValue, type ColumnFacts, factsOf, type Parser, type TextTable } from './parser.js';
 import { type Proposal, propose, proposeText } from './propose.js';
-import { type Rejects, sampleColumns, scanColumns } from './scan.js';
+import { type Rejects, sampleColumns, type Scan, scanColumns } from './scan.js';
 
 const NANOSECONDS = /:\d\d[.,]\d{6}0*[1-9]/;
 const MOST_PASSES = 12;
@@ -35,9 +35,10 @@ interface ColumnState {
 export async function inferColumns(
   inspection: Inspection,
   table: TextTable,
-): Promise<{ columns: InferredColumn[]; hasEmptyRows: boolean }> {
-  let hasEmptyRows = false;
-  if (table.names.length === 0) return { columns: [], hasEmptyRows };
+  totalsLabel?: string,
+): Promise<{ columns: InferredColumn[] } & Omit<Scan, 'rejects'>> {
+  let rows: Omit<Scan, 'rejects'> = { hasEmptyRows: false, totals: [] };
+  if (table.names.length === 0) return { columns: [], ...rows };
   const samples = await sampleColumns(inspection.session, table);
   const states: ColumnState[] = [];
   for (const [at, name] of table.names.entries()) {
@@ -45,16 +46,16 @@ export async function inferColumns(
     states.push(await stateOf(table, { name, facts, seen, passes: 0 }, propose(seen, facts)));
   }
   for (let open = [...states]; open.length > 0; open = states.filter(({ fitsAll }) => !fitsAll)) {
-    const scan = await scanColumns(inspection.session, table, open);
-    hasEmptyRows = scan.hasEmptyRows;
+    const { rejects, ...found } = await scanColumns(inspection.session, table, open, totalsLabel);
+    rows = found;
     for (const [at, state] of open.entries()) {
-      states[states.indexOf(state)] = await revise(table, state, scan.rejects[at] ?? []);
+      states[states.indexOf(state)] = await revise(table, state, rejects[at] ?? []);
     }
   }
   const locale = fileLocale(states.map(({ proposal }) => proposal.parsers));
   const inferred: InferredColumn[] = [];
   for (const state of states) inferred.push(await choose(inspection, table, state, locale));
-  return { columns: inferred, hasEmptyRows };
+  return { columns: inferred, ...rows };
 }
 
 async function stateOf(

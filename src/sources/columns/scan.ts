@@ -22,6 +22,8 @@ export interface Scan {
   /** For each column, and each of its parsers. */
   readonly rejects: readonly (readonly Rejects[])[];
   readonly hasEmptyRows: boolean;
+  /** The distinct values of `totalsLabel`. */
+  readonly totals: readonly string[];
 }
 
 /** Tries every parser of every column in one pass over the table. */
@@ -29,6 +31,7 @@ export async function scanColumns(
   session: Session,
   { from, names }: TextTable,
   columns: readonly { readonly name: string; readonly proposal: Proposal }[],
+  totalsLabel = 'NULL',
 ): Promise<Scan> {
   const trials = columns.map(({ name, proposal: { cleaning, parsers } }, column) =>
     parsers.map(({ accepts }, candidate) => ({
@@ -37,12 +40,13 @@ export async function scanColumns(
     })),
   );
   const rejected = trials.flat().map(({ id, sql }) => `${sql} AS ${id}`);
-  const totals = trials.flat().map(({ id }) => `count(${id}) AS n_${id}, [min(${id}), max(${id})] AS ${id}`);
+  const summaries = trials.flat().map(({ id }) => `count(${id}) AS n_${id}, [min(${id}), max(${id})] AS ${id}`);
   const texts = names.map(quoteName);
   const isEmpty = `CASE WHEN ${texts[0]} >= '!' THEN false ELSE trim(concat(${texts.join(', ')})) = '' END`;
   const [row = {}] = await session.query(
-    `SELECT bool_or(is_empty) AS has_empty, ${totals.join(', ')}
-    FROM (SELECT ${isEmpty} AS is_empty, ${rejected.join(', ')} FROM ${from})`,
+    `SELECT bool_or(is_empty) AS has_empty, ${summaries.join(', ')},
+      list(DISTINCT label) FILTER (WHERE label IS NOT NULL) AS totals
+    FROM (SELECT ${isEmpty} AS is_empty, ${totalsLabel} AS label, ${rejected.join(', ')} FROM ${from})`,
   );
   const rejects = trials.map((candidates) =>
     candidates.map(({ id }) => ({
@@ -50,5 +54,5 @@ export async function scanColumns(
       examples: [...new Set(row[id] as unknown[])].filter((value) => typeof value === 'string'),
     })),
   );
-  return { rejects, hasEmptyRows: row.has_empty === true };
+  return { rejects, hasEmptyRows: row.has_empty === true, totals: ((row.totals ?? []) as string[]).toSorted() };
 }

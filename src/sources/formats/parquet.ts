@@ -37,9 +37,11 @@ async function readDescribed(
 ): Promise<ReadResult> {
   const schemas = [...new Set(described.map(({ columns }) => columns))];
   const names = schemas.flat().map(({ name }) => name);
-  const { settings } = findPartitions(inspection, files, names);
-  const call = (patterns: readonly string[]): string =>
-    readerCall('read_parquet', patterns, schemas.length > 1 ? ['union_by_name = true', ...settings] : settings);
+  const united = schemas.length > 1 ? ['union_by_name = true'] : [];
+  const { settings } = await findPartitions(inspection, files, names, (more) =>
+    readerCall('read_parquet', files.map(literalPath), [...united, ...more]),
+  );
+  const call = (patterns: readonly string[]): string => readerCall('read_parquet', patterns, [...united, ...settings]);
 
   const widen = wideningOf(schemas.flat(), inspection.request);
   const castsOf = ({ columns }: ParquetFile): string[] =>

@@ -86,8 +86,8 @@ function featuresOut(
   lineage: readonly StepLineage[],
   index: number,
 ): { name: string; node: FeatureNode }[] {
-  return stepAt(model, index).shape.names.flatMap((name) => {
-    const node = lineage[index]?.output(name);
+  return stepAt(model, index).shape.columns.flatMap(({ name, internal }) => {
+    const node = internal ? undefined : lineage[index]?.output(name);
     return node?.kind === 'feature' ? [{ name, node }] : [];
   });
 }

@@ -4,10 +4,10 @@ import { type Inspection, optionText, sameName } from '../../inspection.js';
 import { writeCopy } from '../../scratch-copy.js';
 import { filledCells, type Header, isInBody, type Row } from './header.js';
 import type { CsvPart } from './read-parts.js';
+import { TOTAL } from './totals.js';
 
 const BATCH_LENGTH = 64 * 1024;
 const MOST_FOOTER_ROWS = 20;
-const TOTAL = /^((grand |sub)?totals?|sum|(gesamt)?summe|gesamt|celkem|totale|totaal)( \(.*\))?:?$/i;
 
 /**
  * Whether a row would be a note or a line of totals, if it came at the end. A line of totals that has a date or a word

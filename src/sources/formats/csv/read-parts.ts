@@ -8,6 +8,7 @@ import { findPartitions } from '../../partitions.js';
 import { patternsFor, readerCall, runsOf, subquery, typeMap, unionByName } from '../../reader-sql.js';
 import type { CsvDialect } from './dialect.js';
 import type { Header } from './header.js';
+import { totalsLabel, warnOfTotals } from './totals.js';
 
 /** One file of a source, in a form that DuckDB's CSV reader takes. */
 export interface CsvPart {
@@ -30,15 +31,16 @@ export async function readParts(inspection: Inspection, parts: readonly CsvPart[
   const all = parts.flatMap(({ header }) => header.names);
   const names = [...new Set(all)].filter((name, at, once) => once.findIndex((one) => sameName(one, name)) === at);
   checkStatedColumns(inspection, names);
-  const partitions = findPartitions(inspection, files, names);
   const runs = runsOf(parts, ({ header, dialect, settings }) => [header, dialect, settings]);
   const paths = runs.map((run) => run.map(({ path }) => path));
   const patterns =
     runs.length === 1 ? [await patternsFor(inspection, paths.flat())] : paths.map((run) => run.map(literalPath));
-  const from = (typed: readonly InferredColumn[]): string => {
-    const calls = runs.map(([first], at) => csvCall(first, patterns[at] ?? [], typed, partitions.settings));
+  const reading = (typed: readonly InferredColumn[], settings: readonly string[]): string => {
+    const calls = runs.map(([first], at) => csvCall(first, patterns[at] ?? [], typed, settings));
     return calls.length === 1 ? calls.join('') : subquery(unionByName(calls.map((call) => `SELECT * FROM ${call}`)));
   };
+  const partitions = await findPartitions(inspection, files, names, (settings) => reading([], settings));
+  const from = (typed: readonly InferredColumn[]): string => reading(typed, partitions.settings);
   const locate = async (column: string, value: string): Promise<string> => {
     for (const { file, header, findLine } of parts) {
       const line = await findLine(
@@ -51,14 +53,20 @@ export async function readParts(inspection: Inspection, parts: readonly CsvPart[
   };
   const { delimiter } = parts[0] ?? {};
   const numeric = parts.flatMap((part) => part.numeric ?? []);
-  const table = { from: from([]), names, delimiter, numeric, locate };
-  const { columns, hasEmptyRows } = await inferColumns(inspection, table);
+  const texts = names.filter((name) => !partitions.replaced.some((one) => sameName(one.name, name)));
+  const table = { from: from([]), names: texts, delimiter, numeric, locate };
+  const { hasEmptyRows, totals, ...inferred } = await inferColumns(inspection, table, totalsLabel(inspection, texts));
+  await warnOfTotals(inspection, table, totals);
+  const found = [...inferred.columns, ...partitions.replaced.map(asRead)];
+  const columns = names.flatMap((name) =>
+    found.filter((one) => sameName(one.name, name)).map((one) => ({ ...one, name })),
+  );
 
   const typed = columns.filter(({ plain }) => plain);
   const isPadding = ({ name, isEmpty }: InferredColumn): boolean =>
     isEmpty === true && parts.some(({ header }) => header.unnamed.includes(name));
   const kept = columns.filter((column) => !isPadding(column)).map((column) => (column.plain ? asRead(column) : column));
-  const where = hasEmptyRows ? `trim(concat(${names.map(quoteName).join(', ')})) <> ''` : undefined;
+  const where = hasEmptyRows ? `trim(concat(${texts.map(quoteName).join(', ')})) <> ''` : undefined;
   const reader = selectColumns([...kept, ...partitions.columns.map(asRead)], from(typed), where);
   const isClean = !where && runs.length === 1 && typed.length === names.length && kept.length === names.length;
   return {

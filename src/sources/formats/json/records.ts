@@ -34,7 +34,7 @@ const DETECTION = [
 
 /** Plain values are read as text and typed as in a CSV file, since DuckDB's own guesses drop offsets and digits. */
 export async function readRecords(inspection: Inspection, files: readonly JsonFile[]): Promise<ReadResult> {
-  const { fields, added, rows } = await findRecords(inspection, files);
+  const { fields, added, replaced = [], rows } = await findRecords(inspection, files);
   await checkSpellings(files, fields);
   const names = uniqueNames(fields.map(({ name }) => name));
   checkStatedColumns(inspection, names);
@@ -42,14 +42,19 @@ export async function readRecords(inspection: Inspection, files: readonly JsonFi
   const aliases = named.map(({ key, name }) => `${quoteName(key)} AS ${quoteName(name)}`);
   const renaming = selectFrom([...aliases, ...added.map(({ name }) => quoteName(name))], rows);
   const from = named.every(({ key, name }) => key === name) ? rows : subquery(renaming);
+  const fromFolders = (name: string): Column | undefined => replaced.find((one) => sameName(one.name, name));
   const { columns } = await inferColumns(inspection, {
     from,
-    names: named.filter(({ type }) => !NESTED.test(type)).map(({ name }) => name),
+    names: named.filter(({ name, type }) => !NESTED.test(type) && !fromFolders(name)).map(({ name }) => name),
     quoted: named.filter(({ type }) => !UNQUOTED.test(type)).map(({ name }) => name),
     numeric: named.filter(({ type }) => UNQUOTED.test(type)).map(({ name }) => name),
     locate: (column, value) => locate(files, column, value),
   });
-  const own = named.map((field) => columns.find(({ name }) => name === field.name) ?? asRead(field));
+  const own = named.map(
+    (field) =>
+      columns.find(({ name }) => name === field.name) ??
+      asRead({ ...field, type: fromFolders(field.name)?.type ?? field.type }),
+  );
   return selectColumns([...own, ...added.map(asRead)], from);
 }
 
@@ -57,7 +62,7 @@ export async function readRecords(inspection: Inspection, files: readonly JsonFi
 async function findRecords(
   inspection: Inspection,
   files: readonly JsonFile[],
-): Promise<{ fields: readonly Column[]; added: readonly Column[]; rows: string }> {
+): Promise<{ fields: readonly Column[]; added: readonly Column[]; replaced?: readonly Column[]; rows: string }> {
   const patterns = files.map(({ path }) => literalPath(path));
   const call = (settings: readonly string[]): string =>
     readerCall('read_json', patterns, [...objectLimit(files), ...settings]);
@@ -67,12 +72,14 @@ async function findRecords(
   const key = recordsKey(inspection, top);
   if (key === undefined) {
     const paths = files.map(({ source }) => source.file);
-    const { settings, columns } = findPartitions(
+    const reader = (settings: readonly string[]): string => call([...settings, `columns = ${typeMap(asText(top))}`]);
+    const { settings, columns, replaced } = await findPartitions(
       inspection,
       paths,
       top.map(({ name }) => name),
+      reader,
     );
-    return { fields: top, added: columns, rows: call([...settings, `columns = ${typeMap(asText(top))}`]) };
+    return { fields: top, added: columns, replaced, rows: reader(settings) };
   }
   const unnested = (from: string): string => subquery(`SELECT unnest(${quoteName(key)}, max_depth := 2)\nFROM ${from}`);
   const fields = await inspection.session.describe(`SELECT * FROM ${unnested(call(DETECTION))}`);
