@@ -83,6 +83,8 @@ type Node =
   | { readonly kind: 'struct'; readonly names: readonly string[] }
   | { readonly kind: 'intrinsic'; readonly name: Intrinsic }
   | { readonly kind: 'slot'; readonly name: Slot }
+  /** `anchor(x)` inside an aggregate. `rowValue` is over the output row, so it is not among `args`, which read events. */
+  | { readonly kind: 'slot'; readonly name: 'outputRow'; readonly rowValue: Expr }
   /** The value of one of the step's measures. */
   | { readonly kind: 'measure'; readonly id: number }
   /** Whether the row's window that ends at one of the step's horizons is incomplete. */

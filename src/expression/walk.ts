@@ -11,9 +11,22 @@ export function rewrite(node: Expr, replace: (node: Expr) => Expr | undefined): 
 
 export function fillSlots(tree: Expr, values: Readonly<Partial<Record<Slot, Expr>>>): Expr {
   return rewrite(tree, (node) => {
-    const value = node.kind === 'slot' ? values[node.name] : undefined;
+    const value = node.kind === 'slot' && node.name !== 'outputRow' ? values[node.name] : undefined;
     return value && { ...value, type: node.type ?? value.type };
   });
+}
+
+/** Replaces each `anchor(x)` by what `fill` makes of its `x`. */
+export function fillRowValues(tree: Expr, fill: (rowValue: Expr) => Expr): Expr {
+  return rewrite(tree, (node) => ('rowValue' in node ? { ...fill(node.rowValue), type: node.type } : undefined));
+}
+
+/** The `x` of each `anchor(x)` in some trees, each once. */
+export function rowValuesIn(trees: readonly Expr[]): Expr[] {
+  const values = trees
+    .flatMap((tree) => findAll(tree, 'slot'))
+    .flatMap((node) => ('rowValue' in node ? [node.rowValue] : []));
+  return [...new Map(values.map((value) => [exprKey(value), value])).values()];
 }
 
 export function mapChildren(node: Expr, change: (child: Expr) => Expr): Expr {
@@ -38,6 +51,7 @@ export function contains(root: Expr, test: (node: Expr) => boolean): boolean {
 
 /** Equal for trees that mean the same, wherever they were written. */
 export const exprKey: (node: Expr) => string = remembered((node: Expr) => {
+  if ('rowValue' in node) return `outputRow(${exprKey(node.rowValue)})`;
   let key = '';
   for (const [name, value] of Object.entries(node))
     if (value !== undefined && !UNKEYED.has(name)) key += `${name}${JSON.stringify(value)}`;

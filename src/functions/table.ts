@@ -44,7 +44,12 @@ const AGGREGATES = byLowerCaseName(spellings(AGGREGATE_GROUPS));
 const SCALARS = byLowerCaseName(spellings(SCALAR_GROUPS));
 
 export const AGGREGATE_NAMES = [...AGGREGATES.keys()];
-export const FUNCTION_NAMES = [...AGGREGATE_NAMES, ...spellings(SCALAR_GROUPS).map(([name]) => name), 'in_window'];
+export const FUNCTION_NAMES = [
+  ...AGGREGATE_NAMES,
+  ...spellings(SCALAR_GROUPS).map(([name]) => name),
+  'in_window',
+  'anchor',
+];
 
 export function findAggregate(name: string): AggregateFunction | undefined {
   return AGGREGATES.get(name.toLowerCase());

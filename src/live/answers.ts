@@ -3,7 +3,7 @@ import { parseType } from '../engines/duckdb/column-type.js';
 import { allOf, column, expr, field, intrinsic, notNull, NULL, typed } from '../expression/build.js';
 import { atUtc, type Moment } from '../expression/clock.js';
 import type { Expr } from '../expression/tree.js';
-import { fillSlots, rewrite } from '../expression/walk.js';
+import { fillRowValues, fillSlots, rewrite } from '../expression/walk.js';
 import { expanded } from '../functions/expansions.js';
 import { literalNumber, type Reduce, resultType } from '../functions/reducers.js';
 import { dependsOnAnchor } from './reads-anchor.js';
@@ -102,7 +102,11 @@ export function baseOf(
       for (const one of measures) {
         const { args, condition } = overEvent(one, layout, column(event));
         const reduction = (reducer: Parameters<Reduce>[0], ...reduced: readonly Expr[]): Expr => {
-          const fill = (tree: Expr): Expr => fillSlots(tree, { anchor: anchors.moment.utc });
+          const fill = (tree: Expr): Expr =>
+            fillSlots(
+              fillRowValues(tree, (value) => value),
+              { anchor: anchors.moment.utc },
+            );
           const whole = {
             reducer,
             args: reduced.map(fill),

@@ -1,6 +1,7 @@
-import { contains, exprKey } from '../expression/walk.js';
+import { exprKey, rowValuesIn } from '../expression/walk.js';
 import { needsExpansion } from '../functions/expansions.js';
 import { isCombinable, isMergeable } from '../functions/merging.js';
+import { dependsOnAnchor, inputsOf } from '../resolve/measures.js';
 import type { Anchor, EventSet } from '../resolve/model.js';
 import { DAY_GRID } from '../time/grid.js';
 import { landsOn, edgeKey, edgesOf, fixedDistance } from '../time/span.js';
@@ -37,10 +38,8 @@ export function isEveryEvent(anchor: Anchor, events: EventSet): boolean {
 }
 
 /** Its value for an event is the same at every anchor that sees the event. */
-function isPlain({ args, placement }: PlacedMeasure): boolean {
-  return (
-    !placement.ranking && !args.some((arg) => contains(arg, (node) => node.kind === 'slot' && node.name === 'anchor'))
-  );
+function isPlain(measure: PlacedMeasure): boolean {
+  return !measure.placement.ranking && !dependsOnAnchor(measure);
 }
 
 /** Which events it sees depends on their times alone. */
@@ -73,8 +72,18 @@ function rankingKey({ placement: { ranking, span } }: PlacedMeasure): string {
   ].join(';');
 }
 
+/** `anchor(x)` makes an anchor of each distinct `x`, which other measures need not pay for. */
+function rowValuesKey(measure: PlacedMeasure): string {
+  return dependsOnAnchor(measure) ? rowValuesIn(inputsOf(measure)).map(exprKey).join() : '';
+}
+
 export const RULES: Readonly<Record<StrategyName, Rules>> = {
-  join: { merges: false, listsRows: true, applies: () => true, shares: rankingKey },
+  join: {
+    merges: false,
+    listsRows: true,
+    applies: () => true,
+    shares: (measure) => `${rankingKey(measure)} ${rowValuesKey(measure)}`,
+  },
   bands: {
     merges: true,
     listsRows: true,
@@ -130,8 +139,11 @@ export const RULES: Readonly<Record<StrategyName, Rules>> = {
   },
   latest: {
     merges: false,
-    applies: ({ placement }, { anchor }) =>
-      placement.ranking !== undefined && !(placement.events.knownAt && placement.span.knownBy) && !isOneTime(anchor),
+    applies: (measure, { anchor }) => {
+      const { ranking, events, span } = measure.placement;
+      const byAnchor = dependsOnAnchor({ args: [], condition: ranking?.among }) || rowValuesKey(measure) !== '';
+      return ranking !== undefined && !(events.knownAt && span.knownBy) && !isOneTime(anchor) && !byAnchor;
+    },
     shares: rankingKey,
   },
   sweep: { merges: false, applies: isSweepable, shares: rankingKey },

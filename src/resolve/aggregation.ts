@@ -73,10 +73,11 @@ export class RowBinder {
 
   constructor(readonly scope: Scope) {}
 
-  static over({ input, settings }: SourcedGroup, context: Context): RowBinder {
+  static over({ input, settings }: SourcedGroup, context: Context, anchor: Scope['anchor']): RowBinder {
     return new RowBinder({
       ...rowScope(input.shape, settings.zone, context, NESTED),
       inWindow: () => TRUE,
+      anchor,
       lookUp: lookUpAt(inputSite(input, settings, context), settings, context),
     });
   }

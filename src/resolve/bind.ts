@@ -23,6 +23,8 @@ export interface Scope extends Names {
   unknown(name: string): never;
   aggregate(call: CallNode, entry: AggregateFunction, filter: Expr | undefined): Expr;
   inWindow(): Expr;
+  /** What `anchor()` or `anchor(x)` is, where there is an anchor. `x` is not bound yet. */
+  readonly anchor?: (x: Expr | undefined) => Expr;
   /** Whether an input column may stand only inside an aggregate. */
   readonly grouped?: boolean;
 }
@@ -120,6 +122,7 @@ function bindCall(call: CallNode, scope: Scope, filter?: Expr): Expr {
   const scalar = findScalar(call.name);
   checkModifiers(call, (aggregate ?? scalar)?.takes ?? []);
   if (aggregate) return scope.aggregate(call, aggregate, filter);
+  if (call.name.toLowerCase() === 'anchor') return filter ? failFilter(call) : bindAnchor(call, scope);
   if (scalar ?? call.name.toLowerCase() === 'in_window') {
     if (filter) failFilter(call);
     if (scalar) {
@@ -133,6 +136,21 @@ function bindCall(call: CallNode, scope: Scope, filter?: Expr): Expr {
   checkEngineFunction(call, scope);
   if (filter) failFilter(call);
   return { kind: 'call', name: call.name, args: call.args.map((arg) => bind(arg, scope)) };
+}
+
+function bindAnchor({ args: [x, extra] }: CallNode, { anchor }: Scope): Expr {
+  if (extra)
+    fail(
+      'invalid_expression',
+      '`anchor` takes one argument at most.',
+      'Write `anchor()` for its time, or `anchor(x)`.',
+    );
+  if (anchor) return anchor(x);
+  return fail(
+    'no_anchor',
+    'There is no anchor here.',
+    'Use `anchor()` in a feature, or in its own `where`, under `as_of`, `labels`, `sliding` or `panel`.',
+  );
 }
 
 export function namesOf(call: CallNode): (string | undefined)[] {

@@ -1,7 +1,8 @@
 import { nearest, suggest } from '../diagnostics/suggest.js';
 import { fail } from '../diagnostics/windrow-error.js';
-import { boolean, call, column, NULL, number, struct, text, typed } from '../expression/build.js';
-import { describeType, isNumeric } from '../expression/data-type.js';
+import { boolean, call, column, NULL, number, slot, struct, text, typed } from '../expression/build.js';
+import { atUtc } from '../expression/clock.js';
+import { describeType, isNumeric, TIMESTAMP } from '../expression/data-type.js';
 import { checkExtent } from '../expression/parse.js';
 import { type Bindings, fill } from '../expression/template.js';
 import type { Expr } from '../expression/tree.js';
@@ -13,7 +14,7 @@ import type { Context } from './context.js';
 import type { Draft } from './expand.js';
 import type { RowClock } from './frame-direction.js';
 import type { Horizons } from './horizons.js';
-import { lookUpAt, type Site } from './lookups/site.js';
+import { keyScope, lookUpAt, type Site } from './lookups/site.js';
 import { Measures } from './measures.js';
 import type { Feature } from './model.js';
 import { namesIn, type Settings } from './settings.js';
@@ -25,6 +26,8 @@ type StepDraft = Draft<SourcedGroup>;
 /** Each link of a chain costs a SELECT. */
 const LONGEST_CHAIN = 100;
 
+const IN_EARLIER_STEP = 'Compute it in an earlier `as_of: each_row` step, or make it a column of the labels.';
+
 /** Binds a step's features, each on first use, so that they may refer to each other in any order. */
 export class FeatureBinder {
   readonly measures = new Measures();
@@ -32,7 +35,9 @@ export class FeatureBinder {
   private readonly bound = new Map<string, Feature & { readonly depth: number }>();
   private readonly leading: Shape;
   private readonly underWay: StepDraft[] = [];
-  private readonly rowsOf = remembered((group: SourcedGroup) => RowBinder.over(group, this.context));
+  private readonly rowsOf = remembered((group: SourcedGroup) =>
+    RowBinder.over(group, this.context, this.anchorInAggregate(group)),
+  );
   private readonly targets: TargetFinder;
 
   constructor(
@@ -97,6 +102,33 @@ export class FeatureBinder {
         }
         return fail('unknown_column', `There is no column or feature \`${name}\`.`, suggest(name, names, 'names'));
       },
+    };
+  }
+
+  private get hasAnchor(): boolean {
+    return this.mode.kind === 'window' || this.mode.kind === 'membership';
+  }
+
+  private anchorInAggregate({ settings }: SourcedGroup): Scope['anchor'] {
+    if (!this.hasAnchor) return undefined;
+    const time = anchorTime(settings.zone);
+    const scope: Scope = {
+      ...keyScope(this.site, settings, this.context),
+      anchor: (x) => (x ? bind(x, scope) : time),
+      aggregate: ({ name }) =>
+        fail('invalid_expression', `\`anchor\` cannot hold the aggregate \`${name}\`.`, IN_EARLIER_STEP),
+      unknown: (name) =>
+        this.drafts.has(name.toLowerCase())
+          ? fail(
+              'unknown_column',
+              `\`anchor\` cannot read \`${name}\`, which is a feature of the same step.`,
+              IN_EARLIER_STEP,
+            )
+          : this.leading.missing(name, 'The output row'),
+    };
+    return (x) => {
+      const rowValue = x && bind(x, scope);
+      return rowValue ? { kind: 'slot', name: 'outputRow', rowValue, args: [], type: rowValue.type } : time;
     };
   }
 
@@ -165,6 +197,9 @@ export class FeatureBinder {
       {
         aggregate: (...call: Parameters<Scope['aggregate']>) => aggregation.lower(...call),
         inWindow: () => aggregation.inWindow(),
+        anchor: this.hasAnchor
+          ? (x: Expr | undefined): Expr => (x ? bind(x, scope) : anchorTime(settings.zone))
+          : undefined,
       },
     );
     // In a frame, a call's arguments may name features too.
@@ -189,6 +224,11 @@ export class FeatureBinder {
       where: condition && this.mode.kind !== 'frame' ? { input: draft.group.input, condition } : undefined,
     };
   }
+}
+
+/** On the wall clock, like every time in an expression. */
+function anchorTime(zone: string): Expr {
+  return typed(atUtc(typed(slot('anchor'), TIMESTAMP), zone).wall, TIMESTAMP);
 }
 
 function failChain(): never {

@@ -1,7 +1,8 @@
 import type { Expr } from '../expression/tree.js';
-import { exprKey } from '../expression/walk.js';
+import { contains, exprKey } from '../expression/walk.js';
 import { expanded } from '../functions/expansions.js';
 import { resultType } from '../functions/reducers.js';
+import { remembered } from '../time/remembered.js';
 import { spanKey } from '../time/span.js';
 import type { Frame, Measure } from './model.js';
 
@@ -76,6 +77,15 @@ export function frameKey({ partitionBy, orderBy, bounds }: Frame): string {
   );
   const order = orderBy.map(({ value, descending, nullsFirst }) => `${exprKey(value)}${descending}${nullsFirst}`);
   return [partitionBy.map(exprKey), order, bounds?.type, ends].join(';');
+}
+
+const readsAnchor = remembered((tree: Expr) =>
+  contains(tree, (node) => node.kind === 'slot' && (node.name === 'anchor' || node.name === 'outputRow')),
+);
+
+/** Whether what a measure takes from an event, or whether it takes it at all, differs from one anchor to the next. */
+export function dependsOnAnchor({ args, condition }: Pick<Measure, 'args' | 'condition'>): boolean {
+  return args.some(readsAnchor) || (condition !== undefined && readsAnchor(condition));
 }
 
 /** The trees that a measure computes from its rows. */

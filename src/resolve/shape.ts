@@ -19,12 +19,14 @@ export interface ShapeColumn {
 
 /** The columns of some rows. An open shape, from a source with no schema, may have others too. */
 export class Shape {
+  readonly hasTargets: boolean;
   private readonly byName: ReadonlyMap<string, ShapeColumn>;
 
   constructor(
     readonly columns: readonly ShapeColumn[],
     readonly open = false,
   ) {
+    this.hasTargets = columns.some(({ target }) => target);
     this.byName = new Map(columns.map((one) => [one.name.toLowerCase(), one]));
   }
 

@@ -1,7 +1,7 @@
 import { anyOf, boolean, column, expr, NULL, typed } from '../expression/build.js';
 import { BOOLEAN } from '../expression/data-type.js';
 import type { Expr } from '../expression/tree.js';
-import { exprKey, findAll } from '../expression/walk.js';
+import { exprKey, findAll, rowValuesIn } from '../expression/walk.js';
 import { uncounted } from '../time/span.js';
 import type { Mode } from './aggregation.js';
 import { laterRowsRead, type RowClock } from './frame-direction.js';
@@ -29,7 +29,9 @@ export class TargetFinder {
 
   /** Undefined for a backward feature. `settings` are the feature's own. */
   of(value: Expr, settings: Settings): Target | undefined {
-    return merged(this.within([value], settings));
+    const { measures, leading } = this.site;
+    const inputs = leading.hasTargets ? findAll(value, 'measure').flatMap(({ id }) => inputsOf(measures.get(id))) : [];
+    return merged(this.within([value, ...rowValuesIn(inputs)], settings));
   }
 
   /** The targets that some trees use. `reader` is the measure whose inputs they are, if any. */
@@ -72,7 +74,8 @@ export class TargetFinder {
     const { horizons, clock } = this.site;
     const { placement, frame, reducer } = measure;
     const read = (trees: readonly Expr[]): Target[] => this.within(trees, settings, measure);
-    const source = merged(read(inputsOf(measure)));
+    const mayRead = !placement || placement.events.input.shape.hasTargets;
+    const source = mayRead ? merged(read(inputsOf(measure))) : undefined;
     const inherited = source ? [{ ...source, incomplete: this.anyRowFlagged(measure, source.incomplete, read) }] : [];
     if (placement && !placement.span.knownBy) {
       const horizon = horizons.of(placement, settings);

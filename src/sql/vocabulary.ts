@@ -1,6 +1,6 @@
-import { findAll } from '../expression/walk.js';
+import { findAll, rowValuesIn } from '../expression/walk.js';
 import { readBy } from '../resolve/lookups/additions.js';
-import { inputsOf } from '../resolve/measures.js';
+import { inputsOfAll } from '../resolve/measures.js';
 import { allSteps } from '../resolve/nested.js';
 import { additionsOf, eventSetsOf, inputsRead, lookupsOf } from '../resolve/parts.js';
 import type { Model, Step } from '../resolve/model.js';
@@ -34,6 +34,7 @@ function columnsNamed(step: Step): string[] {
     ...[...entity, ...groupBy].map(({ value }) => value),
     ...anchorKeys,
   ]);
+  const inputs = inputsOfAll(step.measures);
   const trees = [
     ...keys,
     ...inputsRead(step).flatMap(({ conditions }) => conditions),
@@ -42,7 +43,8 @@ function columnsNamed(step: Step): string[] {
       ...(addition.match?.keys.map(({ own }) => own) ?? []),
     ]),
     ...lookupsOf(step).flatMap(({ used, tiebreak }) => [...used.map(({ value }) => value), ...tiebreak]),
-    ...step.measures.flatMap(inputsOf),
+    ...inputs,
+    ...rowValuesIn(inputs),
     ...step.features.map(({ value }) => value),
   ];
   return [...trees.flatMap((tree) => findAll(tree, 'column')).map(({ name }) => name), ...step.dropped];

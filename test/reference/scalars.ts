@@ -13,6 +13,8 @@ function ofWallClock(compute: (wall: number) => Value): Scalar {
     ts instanceof Time ? compute(ts.type === 'TIMESTAMPTZ' ? zone.wallOf(ts.micros) : ts.micros) : null;
 }
 
+const hourOf = (wall: number): number => Math.floor((wall - floorTo(wall, DAY)) / HOUR);
+
 /** In place of a SQL interpreter, each expression that the cases use is paired with its meaning. */
 export const CONDITIONS: Record<string, Scalar> = {
   'i > 0': ofNumber('i', (i) => i > 0),
@@ -26,6 +28,12 @@ export const CONDITIONS: Record<string, Scalar> = {
 const EXPRESSIONS: Record<string, Scalar> = {
   ...CONDITIONS,
   '*': () => 1,
+  // `Step` writes the anchor's wall clock and the output row into each event, under these names.
+  'hour(anchor())': ofNumber('anchor()', hourOf),
+  'hour(ts) <= hour(anchor())': (row, zone) =>
+    ofWallClock((wall) => hourOf(wall) <= hourOf(Number(row['anchor()'])))(row, zone),
+  'x < anchor(x)': ({ x, 'anchor(x)': own }) => (typeof x === 'number' && typeof own === 'number' ? x < own : null),
+  'i + anchor(u)': ({ i, 'anchor(u)': own }) => (typeof i === 'number' && typeof own === 'number' ? i + own : null),
   true: () => true,
   'i * 2 + 1': ofNumber('i', (i) => i * 2 + 1),
   '6 / i': ofNumber('i', (i) => (i === 0 ? null : 6 / i)),

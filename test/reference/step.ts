@@ -99,7 +99,16 @@ export class Step {
   /** Without an anchor, every window is empty. */
   windowOf(stream: Stream, column: Column, keyed: Row, anchor: Anchor | undefined): Event[] {
     if (!anchor) return [];
-    const events = stream.eventsOf(keyed).filter(({ row }) => satisfies(column.conditions, row, this.zone));
+    const ofAnchor = {
+      'anchor()': this.zone.wallOf(anchor.instant),
+      'anchor(x)': keyed.x ?? null,
+      'anchor(u)': keyed.u ?? null,
+    };
+    const usesAnchor = JSON.stringify([column.call, column.conditions]).includes('anchor(');
+    const events = stream
+      .eventsOf(keyed)
+      .map((event) => (usesAnchor ? { ...event, row: { ...event.row, ...ofAnchor } } : event))
+      .filter(({ row }) => satisfies(column.conditions, row, this.zone));
     return held(events, column.window, anchor, column.closed, this.zone);
   }
 

@@ -3,13 +3,14 @@ import type { Expr } from '../../expression/tree.js';
 import { fillSlots } from '../../expression/walk.js';
 import type { Job, StepPlan } from '../../plan/plan.js';
 import type { Limits, Placement, StepOf } from '../../resolve/model.js';
-import { type AnchorRows, type StepSql, timingFor } from '../anchors/anchor.js';
+import { type AnchorRows, type StepSql, type Timing, timingFor } from '../anchors/anchor.js';
 import { anchorSql } from '../anchors/index.js';
 import { qualify } from '../builder.js';
 import { edgeAt } from '../edges.js';
 import { keysIn, sameKeys } from '../events.js';
 import { incompleteAt } from '../horizons.js';
 import { ALL_COLUMNS, type Join } from '../query.js';
+import { overAnchorRows } from '../strategies/parts/row-values.js';
 import type { InPlace, JobTable } from '../strategies/strategy.js';
 import { storesInOrder } from '../strategies/sweep.js';
 import { asFound, withEmptyCounts } from './measure-values.js';
@@ -28,7 +29,9 @@ export function aggregateBase(model: StepOf<'aggregate'>, plan: StepPlan, limits
   const main = standIn && candidate;
   const rows = standIn ?? listRows();
   const table = tableOfRows(model, rows, inPlace, step);
-  const joins = tables.filter((totals) => totals !== main).map((totals) => joinTo(totals, totals.job, rows, table));
+  const joins = tables
+    .filter((totals) => totals !== main)
+    .map((totals) => joinTo(totals, totals.job, rows, anchor.timing, table));
   const own = (tree: Expr): Expr => (joins.length > 0 ? qualify(tree, table) : tree);
 
   const added = inPlace.flatMap(({ columns }) => columns);
@@ -83,8 +86,9 @@ function tableOfRows(
   });
 }
 
-function joinTo(totals: JobTable, { events }: Job, rows: AnchorRows, table: string): Join {
-  const keys = rows.keysOf(events).map((key) => qualify(key, table));
+function joinTo(totals: JobTable, { events }: Job, rows: AnchorRows, timing: Timing, table: string): Join {
+  const rowValues = (totals.rowValues ?? []).map((value) => overAnchorRows(value, rows, timing));
+  const keys = [...rows.keysOf(events), ...rowValues].map((key) => qualify(key, table));
   const sameTime =
     totals.anchor &&
     expr`${qualify(totals.meets?.(rows.key) ?? rows.key, table)} = ${qualify(totals.anchor, totals.table)}`;

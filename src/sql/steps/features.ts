@@ -97,6 +97,7 @@ export class FeatureSelects {
     const { base, layers } = this;
     return rewrite(tree, (node) => {
       if (node.kind === 'measure') return typed(this.measure(measureAt(this.step.measures, node.id), layer), node.type);
+      if ('rowValue' in node) return this.bind(node.rowValue, layer);
       const { anchor } = base;
       const incomplete = node.kind === 'incomplete' && base.incomplete?.(node.id);
       if (incomplete) return layer === 0 ? incomplete : this.fromFirst(incomplete, 'incomplete');

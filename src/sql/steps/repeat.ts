@@ -59,9 +59,12 @@ function asOfRows(model: Step, anchor: AsOfAnchor, events: EventSet, step: StepS
     hidden: [...hidden, ...(name ? [name] : []), ...(lookedUp?.hidden ?? [])],
     order: order && [...order, ...(name ? [name] : [])].map((one) => column(one)),
     incomplete: incompleteAt(model, timing, key, step),
+    anchor: timing.moment(key).utc,
     reduces: true,
     valueOf: ({ placement, condition }, select) =>
-      placement ? membership(placement, beside, (frame) => select.window(frame), condition) : NULL,
+      placement
+        ? membership(placement, beside, (frame) => select.window(frame), condition && select.bound(condition))
+        : NULL,
   };
 }
 

@@ -1,4 +1,5 @@
 import { allOf, call } from '../../expression/build.js';
+import { fillSlots } from '../../expression/walk.js';
 import type { Placement } from '../../resolve/model.js';
 import { remembered } from '../../time/remembered.js';
 import type { Span } from '../../time/span.js';
@@ -8,12 +9,23 @@ import { over } from '../query.js';
 import { columnsRead, groupItems, totalsFrom, reductionOf, scanJob, spansOf, stored } from './parts/job.js';
 import { holds, pair, type Pairing, slotsOf } from './parts/pairing.js';
 import { nearestFirst, rankedPlacement, totalsOfLatest } from './parts/ranking.js';
+import { rowValuesOf, withRowValues } from './parts/row-values.js';
 import type { JobSql, JobTable } from './strategy.js';
 
 /** The textbook: pair events with anchors, then aggregate with a CASE for each window. */
 export function join(sql: JobSql): JobTable {
   const events = scanJob(sql);
-  const pairs = pair(sql, events, spansOf(sql));
+  const rowValues = rowValuesOf(sql);
+  const pairs = pair(sql, events, spansOf(sql), rowValues);
+  if (rowValues.length === 0) return aggregatePairs(sql, events, pairs);
+  const measures = sql.job.measures.map((measure) => withRowValues(measure, rowValues));
+  return {
+    ...aggregatePairs({ ...sql, job: { ...sql.job, measures } }, events, pairs),
+    rowValues: valuesOf(rowValues),
+  };
+}
+
+function aggregatePairs(sql: JobSql, events: EventTable, pairs: Pairing): JobTable {
   const ranked = rankedPlacement(sql);
   if (ranked) return rankPairs(sql, events, pairs, ranked);
   const slots = slotsOf(pairs);
@@ -35,7 +47,7 @@ function rankPairs(sql: JobSql, events: EventTable, pairs: Pairing, { span, rank
       builder.item('recency', over(call('rank'), 'nearest_first')),
     ],
     ...pairs.from,
-    where: allOf(holds(span, pairs), ranking.among),
+    where: allOf(holds(span, pairs), ranking.among && fillSlots(ranking.among, slotsOf(pairs))),
     windows: [{ name: 'nearest_first', frame }],
   });
   return totalsOfLatest(sql, stored(builder, pairs.grouping), { from: table }, events.time, builder.column('recency'));

@@ -34,6 +34,8 @@ export interface JobTable extends Grouping {
   readonly table: string;
   /** What `anchor` must equal, given an anchor's key, where that is not the key itself. */
   readonly meets?: (key: Expr) => Expr;
+  /** The `x` of each `anchor(x)`, over the output row. They are the last of `keys`. */
+  readonly rowValues?: readonly Expr[];
   /** By the measure's id. */
   readonly values: ReadonlyMap<number, Expr>;
   /** Where this holds, the table has exactly the anchors' rows, and can stand in for them. */

@@ -1,5 +1,5 @@
 import type { Expr } from '../../expression/tree.js';
-import { findAll } from '../../expression/walk.js';
+import { findAll, rowValuesIn } from '../../expression/walk.js';
 import { findAdded } from '../../resolve/lookups/additions.js';
 import { inputsOf, measureAt } from '../../resolve/measures.js';
 import type { Feature, Input, Measure, Model, NestedSpec, Step } from '../../resolve/model.js';
@@ -118,7 +118,10 @@ function stepLineage(
     let node = nodes.get(feature);
     if (!node) {
       const measures = measuresIn([feature.value], step);
-      const [uses, reads] = [originsIn([feature.value], own), [...new Set(measures.flatMap(readBy))]];
+      const [uses, reads] = [
+        originsIn([feature.value, ...rowValuesIn(measures.flatMap(inputsOf))], own),
+        [...new Set(measures.flatMap(readBy))],
+      ];
       node = { kind: 'feature', name: feature.name, ...place, feature, measures, uses, reads };
       nodes.set(feature, node);
     }

@@ -1,7 +1,7 @@
 import { cast, column } from '../../expression/build.js';
 import { atUtc, hasTime, type Moment } from '../../expression/clock.js';
 import type { Expr } from '../../expression/tree.js';
-import { rewrite } from '../../expression/walk.js';
+import { fillRowValues, fillSlots } from '../../expression/walk.js';
 import { inputsOf } from '../../resolve/measures.js';
 import type { Measure, Placement, Step } from '../../resolve/model.js';
 import { edgeAt, sidesOf } from '../../sql/edges.js';
@@ -28,7 +28,10 @@ export async function windowQuery(
   const anchor = anchorOf(step, zone);
   const at = (edge: Edge): Expr => edgeAt(edge, anchor, zone);
   const fill = (tree: Expr): Expr =>
-    rewrite(tree, (node) => (node.kind !== 'slot' ? undefined : node.name === 'time' ? time.moment.utc : anchor.utc));
+    fillSlots(
+      fillRowValues(tree, (value) => subquery(value, ROW)),
+      { time: time.moment.utc, anchor: anchor.utc },
+    );
 
   const sides = sidesOf(time.moment.utc, at);
   const rules: ExclusionRule[] = [{ passes: sqlOf(hasTime(time)), reason: 'has no time' }];

@@ -70,7 +70,34 @@ function withCompleteUntil(scene: Scene): Case {
   return { ...drawn, spec: { ...drawn.spec, complete_until } };
 }
 
+function withAnchorCalls(scene: Scene): Case {
+  const { dice } = scene;
+  const drawn = dice.pick([asOfCase, labelsCase, eachRowCase, slidingCase, panelCase])(scene);
+  const { labels, as_of, entity, features = {} } = drawn.spec;
+  const perRow = labels !== undefined || as_of === 'each_row';
+  const conditions = ['hour(ts) <= hour(anchor())', ...(perRow ? ['x < anchor(x)', 'x < anchor(x)'] : [])];
+  const values = ['i', 'hour(anchor())', ...(!labels && entity?.includes('u') ? ['i + anchor(u)'] : [])];
+  const changed = Object.entries(features).map(([name, feature]) => {
+    const call = `${dice.pick(['sum', 'max', 'count_distinct', 'median', 'last'])}(${dice.pick(values)})`;
+    const condition = dice.pick(conditions);
+    return [
+      name,
+      {
+        ...feature,
+        ...dice.pick([
+          {},
+          { expr: call },
+          { expr: `${call} FILTER (WHERE ${condition})` },
+          { expr: call, where: condition },
+        ]),
+      },
+    ];
+  });
+  return { ...drawn, spec: { ...drawn.spec, features: Object.fromEntries(changed) } };
+}
+
 export const OTHER_KINDS = [
+  kind('anchor() and anchor(x)', 40, withAnchorCalls),
   kind('complete_until', 25, withCompleteUntil),
   kind('lookups', 25, lookupCase),
   kind('frame', 100, frameCase),

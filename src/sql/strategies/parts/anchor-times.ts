@@ -7,6 +7,7 @@ import { type Builder, kept } from '../../builder.js';
 import { edgeAt } from '../../edges.js';
 import type { EventTable } from '../../events.js';
 import type { JobSql } from '../strategy.js';
+import { overAnchorRows } from './row-values.js';
 
 /** A table of distinct anchors with no NULL time, named in a column `anchor`. */
 export interface AnchorTimes {
@@ -30,11 +31,16 @@ export function renamed(names: readonly string[], values: readonly Expr[]): Name
   return values.map((value, index) => ({ name: names[index] ?? '', value }));
 }
 
-export function anchorTimesOf(sql: JobSql, events: Pick<EventTable, 'keys'>): AnchorTimes {
+export function anchorTimesOf(
+  sql: JobSql,
+  events: Pick<EventTable, 'keys'>,
+  rowValues: readonly NamedValue[] = [],
+): AnchorTimes {
   const { builder, job } = sql;
   const rows = sql.rows();
   const keys = keysAs(builder, 'anchor', events.keys);
-  const items = [...renamed(keys, rows.keysOf(job.events)), builder.item('anchor', rows.key)];
+  const values = rowValues.map(({ name, value }) => ({ name, value: overAnchorRows(value, rows, sql.timing) }));
+  const items = [...renamed(keys, rows.keysOf(job.events)), ...values, builder.item('anchor', rows.key)];
   const select = {
     comment: 'The distinct entities and times for which windows are needed.',
     items,
@@ -50,7 +56,7 @@ export function anchorTimesOf(sql: JobSql, events: Pick<EventTable, 'keys'>): An
           distinct: true,
           where: allOf(...required.map(notNull)),
         });
-  return { table, keys };
+  return { table, keys: [...keys, ...values.map(({ name }) => name)] };
 }
 
 export function withEdges(

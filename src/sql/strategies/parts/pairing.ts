@@ -1,5 +1,6 @@
 import { allOf, expr, intrinsic, plus } from '../../../expression/build.js';
 import type { Expr } from '../../../expression/tree.js';
+import type { NamedValue } from '../../../resolve/model.js';
 import { type Grid } from '../../../time/grid.js';
 import { cellsTo, ANCHOR_EDGE, distanceRange, type Edge, type Span } from '../../../time/span.js';
 import { UTC } from '../../../time/zone.js';
@@ -18,8 +19,15 @@ export interface Pairing {
   readonly at: (edge: Edge) => Expr;
 }
 
-export function pair(sql: JobSql, events: EventTable, spans: readonly Span[]): Pairing {
+export function pair(
+  sql: JobSql,
+  events: EventTable,
+  spans: readonly Span[],
+  rowValues: readonly NamedValue[] = [],
+): Pairing {
   const { builder, timing, zone } = sql;
+  const byRow = rowValues.length > 0;
+  const shared = byRow ? undefined : timing.shared;
   const reach = reachOf(spans, zone);
   const unjoined = (key: Expr, anchor: Expr | undefined): Pairing => ({
     from: { from: events.table },
@@ -29,16 +37,12 @@ export function pair(sql: JobSql, events: EventTable, spans: readonly Span[]): P
     reach,
   });
   // The scan has already been cut to the one anchor's reach.
-  if (timing.only) return unjoined(timing.only, undefined);
-  if (timing.lattice && !timing.shared && spans.every((span) => isOwnCell(span, sql))) {
+  if (timing.only && !byRow) return unjoined(timing.only, undefined);
+  if (timing.lattice && !timing.shared && !byRow && spans.every((span) => isOwnCell(span, sql))) {
     const next = plus(cellIn(events, timing.lattice.grid, zone), 1);
     return unjoined(next, next);
   }
-  const edges = withEdges(
-    sql,
-    timing.shared ? { table: timing.shared(), keys: [] } : anchorTimesOf(sql, events),
-    spans,
-  );
+  const edges = withEdges(sql, shared ? { table: shared(), keys: [] } : anchorTimesOf(sql, events, rowValues), spans);
   const bucketed =
     timing.shared || (sql.textbook && !timing.lattice) ? undefined : inBuckets(sql, edges, events, reach);
   const on = allOf(
@@ -48,7 +52,7 @@ export function pair(sql: JobSql, events: EventTable, spans: readonly Span[]): P
   );
   return {
     from: { from: events.table, joins: [{ type: 'inner', table: bucketed?.table ?? edges.table, on }] },
-    grouping: { keys: timing.shared ? events.keys : edges.keys, anchor: builder.column('anchor') },
+    grouping: { keys: shared ? events.keys : edges.keys, anchor: builder.column('anchor') },
     at: edges.at,
     events,
     reach,
