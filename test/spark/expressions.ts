@@ -2,7 +2,7 @@ import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { run } from '../../src/index.js';
 import { EXPRESSIONS, VALUES } from './expression-list.js';
-import { parquetFiles } from './files.js';
+import { EVENTS, parquetFiles, SPEND } from './files.js';
 import { forgivingRounding, MODES, setMode, spark } from './spark.js';
 
 describe.for(MODES)('expressions, with ANSI $ansi in $zone', (mode) => {
@@ -38,4 +38,14 @@ test('any name and any text survive quoting', async () => {
   const same = texts.map((text) => `${quoted(text, '"')} = ${quoted(text, "'")}`).filter((test) => !test.includes('{'));
   const { rows } = await run({ source, features: { same: same.join(' AND ') } }, { engine: spark });
   expect(rows).toEqual([{ ...Object.fromEntries(texts.map((text) => [text, text])), same: true }]);
+});
+
+test.for([true, false])('a name that holds `${x}` is no variable, with substitution %s', async (substitutes) => {
+  const source = await parquetFiles({ 'a.parquet': `SELECT shop, sold_at, amount AS "a\${x}b" FROM (${EVENTS})` });
+  const spec = { ...SPEND, source, windows: '30d', features: { spend: 'sum("a${x}b")' } };
+  await spark.query(`SET spark.sql.variable.substitute = ${substitutes}`);
+  const { rows } = await run(spec, { engine: spark }).finally(() =>
+    spark.query('SET spark.sql.variable.substitute = false'),
+  );
+  expect(rows.map(({ spend }) => spend)).toEqual([15, 7]);
 });

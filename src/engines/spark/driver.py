@@ -10,12 +10,18 @@ import threading
 from pyspark.sql import Observation, SparkSession, functions, types
 
 
+def parse(spark, sql):
+    """Windrow writes the `${` of a name as `$${_}{`, which Spark undoes only where it substitutes variables."""
+    substitutes = spark.conf.get("spark.sql.variable.substitute").lower() == "true"
+    return spark.sql(sql if substitutes else sql.replace("$${_}{", "${"))
+
+
 def sql_rows(spark, sql):
-    return [row.asDict() for row in spark.sql(sql).collect()]
+    return [row.asDict() for row in parse(spark, sql).collect()]
 
 
 def describe(spark, sql):
-    return spark.sql(sql).schema.jsonValue()
+    return parse(spark, sql).schema.jsonValue()
 
 
 def create_view(spark, name, format, paths, options, column_types):
@@ -46,7 +52,7 @@ def storable(data_type):
 
 
 def write(spark, sql, folder):
-    frame = spark.sql(sql)
+    frame = parse(spark, sql)
     for field in frame.schema:
         if storable(field.dataType).simpleString() != field.dataType.simpleString():
             column = frame["`" + field.name.replace("`", "``") + "`"]
