@@ -1,5 +1,7 @@
+import path from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { ORDERS, result, SNAPSHOT } from './support.js';
+import { folderWith } from '../engine/folders.js';
+import { connection, ORDERS, result, SNAPSHOT } from './support.js';
 
 const features = { n: 'count(*)' };
 
@@ -20,6 +22,19 @@ describe('a run warns', () => {
     const { rows, warnings } = await result({ ...ORDERS, labels, features });
     expect(rows).toMatchObject([{ n: 0 }]);
     expect(warnings).toEqual([expect.stringMatching(/No label matches.*"ANN".*"ann"/)]);
+  });
+
+  it.each([
+    ['ann', undefined, 0],
+    ['ANN', undefined, 1],
+    ['ann', "who <> 'ann'", 1],
+  ])('where no label in Parquet matches: %s, where %s', async (who, where, count) => {
+    const [source, labels] = ['events', 'labels'].map((name) => path.join(folderWith(), `${name}.parquet`));
+    await connection.run(`
+      COPY orders TO '${source}';
+      COPY (SELECT '${who}' AS who, DATE '2024-06-01' AS paid_at) TO '${labels}'`);
+    const { warnings } = await result({ ...ORDERS, source, where, labels: { source: labels }, features });
+    expect(warnings.filter((warning) => warning.includes('No label matches'))).toHaveLength(count);
   });
 
   it.each([

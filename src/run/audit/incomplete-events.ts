@@ -3,10 +3,10 @@ import { momentOf } from '../../expression/clock.js';
 import { contains } from '../../expression/walk.js';
 import type { EventSet, Step } from '../../resolve/model.js';
 import { valuesOf } from '../../sql/builder.js';
-import { quoteName } from '../../sql/dialects/duckdb/quoting.js';
 import { counted } from '../../diagnostics/counted.js';
 import { UTC } from '../../time/zone.js';
 import type { AuditContext } from './context.js';
+import { storedColumns } from './stored-columns.js';
 
 export async function incompleteEvents(context: AuditContext, set: EventSet): Promise<string[]> {
   const { before, firstRow } = context;
@@ -33,23 +33,16 @@ export async function incompleteEvents(context: AuditContext, set: EventSet): Pr
 }
 
 /** A Parquet reader answers tests of a bare column from the file's statistics, but not several tests joined by OR. */
-async function isWholeByStatistics(
-  { session, sourceOf }: AuditContext,
-  { input, entity, time }: EventSet,
-): Promise<boolean> {
-  const source = sourceOf(input);
-  const columns = [...valuesOf(entity), time.column].map((value) => (value.kind === 'column' ? value.name : ''));
-  const isStored = (name: string): boolean =>
-    Boolean(source?.columns?.some((one) => one.name === name)) && !input.conversions.some((one) => one.name === name);
-  if (source?.format !== 'parquet' || source.relation?.kind !== 'from' || !columns.every(isStored)) return false;
-  const stored = quoteName(columns.at(-1) ?? '');
+async function isWholeByStatistics(context: AuditContext, { input, entity, time }: EventSet): Promise<boolean> {
+  const stored = storedColumns(context, input, [...valuesOf(entity), time.column]);
+  if (!stored) return false;
+  const { from, columns } = stored;
   const tests = [
-    ...columns.map((name) => `${quoteName(name)} IS NULL`),
-    `${stored} >= 'infinity'`,
-    `${stored} <= '-infinity'`,
+    ...columns.map((name) => `${name} IS NULL`),
+    `${columns.at(-1)} >= 'infinity'`,
+    `${columns.at(-1)} <= '-infinity'`,
   ];
-  const from = source.relation.sql;
-  const found = await session.query(
+  const found = await context.session.query(
     `${tests.map((test) => `SELECT 1 FROM ${from} WHERE ${test}`).join(' UNION ALL ')} LIMIT 1`,
   );
   return found.length === 0;

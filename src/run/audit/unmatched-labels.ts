@@ -4,13 +4,16 @@ import type { EventSet, Input } from '../../resolve/model.js';
 import { qualify, valuesOf } from '../../sql/builder.js';
 import { keysIn, sameKeys } from '../../sql/events.js';
 import type { AuditContext } from './context.js';
+import { storedColumns } from './stored-columns.js';
+
+const FIRST_LABELS = 1000;
 
 /** Keys that are spelt differently on the two sides give a training set of empty windows, and no error. */
 export async function unmatchedLabels(context: AuditContext, set: EventSet): Promise<string[]> {
   const { body } = context.step;
   if (body.kind !== 'aggregate' || body.anchor.kind !== 'rows') return [];
   const labels = body.anchor.input;
-  if (labels === set.input || set.entity.length === 0) return [];
+  if (labels === set.input || set.entity.length === 0 || (await matchesAtOnce(context, set, labels))) return [];
   const match = await context.firstRow(({ builder, inputs }) => {
     const keys = set.anchorKeys.map((value, index) => builder.item(`label_key_${index}`, value));
     const table = builder.add('label_keys', { items: keys, from: inputs.read(labels).table });
@@ -27,6 +30,19 @@ export async function unmatchedLabels(context: AuditContext, set: EventSet): Pro
   return [
     `No label matches any event on ${names}, so every window is empty. A label has the key ${label}, and ${other}.`,
   ];
+}
+
+/** Whether one of the first labels matches as the files store it, which spares a join of all the labels. */
+async function matchesAtOnce(context: AuditContext, set: EventSet, labels: Input): Promise<boolean> {
+  const own = storedColumns(context, set.input, valuesOf(set.entity));
+  const theirs = storedColumns(context, labels, set.anchorKeys);
+  if (!own || !theirs || set.input.conditions.length > 0 || labels.conditions.length > 0) return false;
+  const same = own.columns.map((name, index) => `events.${name} = labels.key_${index}`);
+  const keys = theirs.columns.map((name, index) => `${name} AS key_${index}`);
+  const found = await context.session.query(`
+    SELECT 1 FROM (FROM ${own.from}) AS events
+    JOIN (SELECT ${keys.join(', ')} FROM ${theirs.from} LIMIT ${FIRST_LABELS}) AS labels ON ${same.join(' AND ')} LIMIT 1`);
+  return found.length > 0;
 }
 
 async function sampleKey({ firstRow }: AuditContext, input: Input, keys: readonly Expr[]): Promise<string | undefined> {
