@@ -50,6 +50,7 @@ export function planModel(model: Model, options: GenerateOptions, sweeps = false
     statisticsOf: options.statisticsOf ?? ((): undefined => undefined),
     slidesFrames: dialect.slidesFrames,
     storesSharedCtes: dialect.storesSharedCtes,
+    hintsJoins: dialect.hintsJoins,
     sweeps,
   };
   const steps = allSteps(model).filter((step) => isStep(step, 'aggregate'));

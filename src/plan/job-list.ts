@@ -7,8 +7,9 @@ import { Measures } from '../resolve/measures.js';
 import type { EventSet } from '../resolve/model.js';
 import { spanKey } from '../time/span.js';
 import { RULES, type Site } from './applicability.js';
-import type { Choice } from './choose.js';
 import type { Job, PlacedMeasure } from './plan.js';
+
+type Method = Omit<Job, 'events' | 'measures'>;
 
 /** Groups measures into jobs, splitting them into partial results where that serves. */
 export class JobList {
@@ -25,13 +26,13 @@ export class JobList {
     this.sums = new Set(sharing.filter(({ reducer }) => reducer === 'sum').map(inputKey));
   }
 
-  add(measure: PlacedMeasure, choice: Choice): Expr {
+  add(measure: PlacedMeasure, method: Method): Expr {
     const sharesSum = measure.reducer === 'avg' && isMergeable(measure) && this.sums.has(inputKey(measure));
-    const reduce: Reduce = (reducer, ...args) => this.place({ ...measure, reducer, args }, choice);
-    if (choice.strategy === 'sweep')
-      return measure.reducer === 'avg' ? fromPartials(measure, reduce) : this.place(measure, choice);
-    if (RULES[choice.strategy].merges || sharesSum) return fromPartials(measure, reduce);
-    return expanded(measure, reduce) ?? this.place(measure, choice);
+    const reduce: Reduce = (reducer, ...args) => this.place({ ...measure, reducer, args }, method);
+    if (method.strategy === 'sweep')
+      return measure.reducer === 'avg' ? fromPartials(measure, reduce) : this.place(measure, method);
+    if (RULES[method.strategy].merges || sharesSum) return fromPartials(measure, reduce);
+    return expanded(measure, reduce) ?? this.place(measure, method);
   }
 
   list(): Job[] {
@@ -42,13 +43,14 @@ export class JobList {
     return this.list().find(({ measures }) => measures.some(({ id }) => value.kind === 'measure' && id === value.id));
   }
 
-  private place(measure: PlacedMeasure, { strategy, reason }: Choice): Expr {
+  private place(measure: PlacedMeasure, method: Method): Expr {
+    const { strategy } = method;
     const before = this.computed.all.length;
     const value = this.computed.add(measure);
     if (this.computed.all.length === before) return value;
     const { events } = measure.placement;
     const key = `${this.sets.indexOf(events)} ${strategy} ${RULES[strategy].shares?.(measure, this.site) ?? ''}`;
-    const job = this.jobs.get(key) ?? { strategy, reason, events, measures: [] };
+    const job = this.jobs.get(key) ?? { ...method, events, measures: [] };
     job.measures.push(this.computed.get(before) as PlacedMeasure);
     this.jobs.set(key, job);
     return value;

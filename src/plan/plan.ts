@@ -32,6 +32,8 @@ export interface Job {
   readonly events: EventSet;
   readonly measures: readonly PlacedMeasure[];
   readonly reason: string;
+  /** Whether events and anchors are to be sorted by entity and joined on that alone, with no time buckets. */
+  readonly mergeJoin?: boolean;
 }
 
 /** At which of the shared anchors an entity has a row. */
@@ -75,6 +77,8 @@ export interface PlanOptions {
   readonly slidesFrames: boolean;
   /** Whether a CTE with several readers is computed just once. */
   readonly storesSharedCtes: boolean;
+  /** Whether a hint can tell the engine how to join. */
+  readonly hintsJoins?: boolean;
   /** Whether the plan is for a run that can sweep. Otherwise it has to be SQL alone. */
   readonly sweeps?: boolean;
 }

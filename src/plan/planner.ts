@@ -4,6 +4,7 @@ import type { StepOf } from '../resolve/model.js';
 import { RULES } from './applicability.js';
 import { choose, chooseShortest } from './choose.js';
 import { JobList } from './job-list.js';
+import { wantsMergeJoin } from './merge-join.js';
 import type { PlacedMeasure, PlanOptions, StepPlan } from './plan.js';
 import { rowRule } from './row-rule.js';
 import { isSmall } from './small-input.js';
@@ -20,13 +21,13 @@ export function planStep(step: StepOf<'aggregate'>, options: PlanOptions): StepP
   );
   const site = { anchor, zone: step.zone };
   const jobs = new JobList(sets, site, textbook ? [] : measures);
-  const add = (measure: PlacedMeasure): ReturnType<JobList['add']> =>
-    jobs.add(
-      measure,
-      small
-        ? chooseShortest(measure, site, options)
-        : choose(measure, peers.get(measure.placement.events) ?? [], site, options),
-    );
+  const add = (measure: PlacedMeasure): Expr => {
+    if (small) return jobs.add(measure, chooseShortest(measure, site, options));
+    const others = peers.get(measure.placement.events) ?? [];
+    const choice = choose(measure, others, site, options);
+    const mergeJoin = !textbook && anchor.kind === 'rows' && wantsMergeJoin(choice.strategy, measure, others, options);
+    return jobs.add(measure, { ...choice, mergeJoin });
+  };
 
   const values = measures.map(add);
   const lister = jobs

@@ -70,7 +70,8 @@ class QueryWriter {
     const lines = texts.map((text) =>
       texts.length > 1 ? BREAK + this.wrap(text, ITEM_WIDTH) : ` ${this.wrap(text, CLAUSE_WIDTH)}`,
     );
-    const items = [sql.raw(lines.join(',')).as('')];
+    const hints = joins.flatMap(({ table, merge }) => (merge ? ` /*+ MERGE(${this.dialect.quoteName(table)}) */` : []));
+    const items = [sql.raw(hints.join('') + lines.join(',')).as('')];
     const table = typeof from === 'object' ? sql.raw(this.reader(from.reader)).as('') : from;
     let query = (
       table === undefined ? creator.selectNoFrom(items) : creator.selectFrom(table as string).select(items)

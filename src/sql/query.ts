@@ -21,6 +21,8 @@ export interface Join {
   readonly type: 'inner' | 'left' | 'cross' | 'asOf';
   readonly table: string;
   readonly on?: Expr;
+  /** Asks for a sort-merge join, in a dialect that `hintsJoins`. */
+  readonly merge?: boolean;
 }
 
 export interface NamedWindow {

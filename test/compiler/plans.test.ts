@@ -97,6 +97,21 @@ describe('auto', () => {
     expect(planned(LABELS, { statisticsOf, dialect: 'spark' }).strategies).toEqual(['bands']);
   });
 
+  it.each<[string, object, Partial<Statistics>, boolean]>([
+    ['many labels and long windows', {}, {}, true],
+    ['a window with no start', { windows: 'all' }, {}, true],
+    ['short windows', { windows: '7d' }, {}, false],
+    ['few labels', {}, { anchors: 5000, eventsPerEntity: 40_000 }, false],
+    ['events that meet few labels', {}, { eventsPerEntity: 20 }, false],
+    ['events that meet very many', { features: MEDIAN.features }, { eventsPerEntity: 5000 }, false],
+  ])('chooses between a merge join and time buckets on Spark: %s', (_, more, found, merges) => {
+    const spec = { ...LABELS, windows: ['7d', '365d'], ...more };
+    const statisticsOf = (): Statistics => ({ ...sparse, eventsPerEntity: 400, ...found });
+    const { sql } = planned(spec, { statisticsOf, dialect: 'spark' });
+    expect([sql.includes('/*+ MERGE(edges) */'), sql.includes('buckets AS')]).toEqual([merges, !merges]);
+    expect(planned(spec, { statisticsOf }).sql).not.toContain('MERGE');
+  });
+
   it('prints what plain does for a small input', () => {
     expect(planned(LABELS, { statisticsOf: () => small }).sql).toBe(planned(LABELS, { plan: 'plain' }).sql);
   });

@@ -6,5 +6,6 @@ import './lookups.js';
 import './random-specs.js';
 import './sources.js';
 import './printed-sql.js';
+import './plans.js';
 import './output.js';
 import './command-line.js';

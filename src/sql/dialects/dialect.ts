@@ -30,6 +30,8 @@ export interface Dialect {
   readonly keepsInputOrder: boolean;
   /** Whether the engine has ASOF JOIN. */
   readonly joinsAsOf: boolean;
+  /** Whether the hint `MERGE(table)` asks for a sort-merge join. */
+  readonly hintsJoins: boolean;
   /** Whether `GROUP BY ALL` can stand for keys that would have to be written out again. */
   readonly groupsByAll: boolean;
   /** Whether a backslash escapes the next character in a string. */
@@ -88,6 +90,7 @@ const DEFAULTS = {
   storesSharedCtes: false,
   keepsInputOrder: false,
   joinsAsOf: false,
+  hintsJoins: false,
   groupsByAll: false,
   backslashEscapes: false,
   starExcept: 'EXCEPT',

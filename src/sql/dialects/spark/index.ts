@@ -13,6 +13,7 @@ import { sparkType } from './types.js';
 
 export const SPARK = defineDialect({
   slidesFrames: false,
+  hintsJoins: true,
   groupsByAll: true,
   backslashEscapes: true,
   intrinsics: INTRINSICS,

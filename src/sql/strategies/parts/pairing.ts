@@ -43,15 +43,16 @@ export function pair(
     return unjoined(next, next);
   }
   const edges = withEdges(sql, shared ? { table: shared(), keys: [] } : anchorTimesOf(sql, events, rowValues), spans);
+  const merge = sql.job.mergeJoin;
   const bucketed =
-    timing.shared || (sql.textbook && !timing.lattice) ? undefined : inBuckets(sql, edges, events, reach);
+    merge || timing.shared || (sql.textbook && !timing.lattice) ? undefined : inBuckets(sql, edges, events, reach);
   const on = allOf(
     sameKeys(sql.job.events, keysIn(events), keysIn(edges)),
     bucketed?.on,
     withinReach(reach, events.time, edges.at),
   );
   return {
-    from: { from: events.table, joins: [{ type: 'inner', table: bucketed?.table ?? edges.table, on }] },
+    from: { from: events.table, joins: [{ type: 'inner', table: bucketed?.table ?? edges.table, on, merge }] },
     grouping: { keys: shared ? events.keys : edges.keys, anchor: builder.column('anchor') },
     at: edges.at,
     events,
