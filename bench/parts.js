@@ -3,6 +3,7 @@ import {
   AGGREGATES,
   BACKFILL,
   COMPILING,
+  CONTESTS,
   LARGE,
   LOOKUPS,
   MAIN,
@@ -11,6 +12,7 @@ import {
   SPARK_DENSE,
   SPARK_SPARSE,
   START_UP,
+  STRATEGIES,
 } from './works.js';
 
 export const PEERS = ['polars', 'pandas', 'temporian'];
@@ -31,6 +33,7 @@ export const PARTS = [
   part('small', [SMALL], ['sql', 'windrow', ...PEERS, 'featuretools'], 60),
   part('backfill', [BACKFILL], ['year', 'day'], 300),
   part('plans', MAIN, ['plain', 'statistics'], 30),
+  part('strategies', CONTESTS, STRATEGIES, 15, 2),
 ];
 
 /** The measurements to make. `only` names parts or works, and `sides` sides; without them, all. */

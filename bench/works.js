@@ -88,8 +88,39 @@ export const LOOKUPS = [
   work('lookup-versions', 'lookup-versions', 'with-products', { title: '1M prices', baseline: 'ASOF LEFT JOIN' }),
 ];
 
-export const SPARK_DENSE = sampled('spark-dense', 'labels', 'dense-2m', { title: 'Labels, dense' });
-export const SPARK_SPARSE = sampled('spark-sparse', 'labels', 'sparse-1m', { title: 'Labels, sparse' });
+/** A work for a SQL strategy to win, against others that can compute it. Its rows are their reference. */
+const contest = (winner, rivals, spec, data, title, ...flags) => ({ winner, rivals, spec, data, title, flags });
+
+// At anchors other than the events themselves, `frames` takes many times as long as any of these rivals.
+const ENTRIES = [
+  contest(
+    'join',
+    ['bands', 'segments', 'tiles'],
+    'monthly-dates',
+    'sparse',
+    '12 monthly dates, 30 days',
+    '--windows',
+    '30d',
+  ),
+  contest('bands', ['join', 'tiles'], 'labels', 'sparse', 'Labels, sparse'),
+  contest('tiles', ['join', 'bands'], 'labels', 'dense-2m', 'Labels, dense'),
+  contest('segments', ['join', 'bands', 'tiles'], 'monthly-dates', 'dense', '12 monthly dates, dense'),
+  contest('grid', ['join', 'bands', 'tiles'], 'sliding', 'dense-1m', 'Daily sliding, dense'),
+  contest('frames', ['join', 'bands', 'tiles', 'blocks'], 'every-event', 'sparse-1m', 'Every event, sparse'),
+  contest('blocks', ['tiles', 'frames'], 'every-event', 'dense-1m', 'Every event, dense'),
+  contest('distinct', ['join'], 'one-date', 'sparse', 'One date, with distinct counts'),
+  contest('latest', ['join'], 'labels', 'sparse-1m', 'Labels, the last 5 events', '--windows', 'last 5'),
+];
+
+export const STRATEGIES = ENTRIES.map(({ winner }) => winner);
+
+export const CONTESTS = ENTRIES.map(({ winner, spec, data, ...more }) => {
+  const beyond = STRATEGIES.filter((one) => one !== winner && !more.rivals.includes(one));
+  return work(`for-${winner}`, spec, data, { ...more, reference: winner, beyond });
+});
+
+export const SPARK_DENSE = sampled('spark-dense', 'labels', 'dense', { title: 'Labels, dense' });
+export const SPARK_SPARSE = sampled('spark-sparse', 'labels', 'sparse', { title: 'Labels, sparse' });
 
 export const BACKFILL = work('daily', 'daily', 'sparse');
 

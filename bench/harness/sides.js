@@ -5,9 +5,11 @@ import { AGGREGATE_SIDES } from './aggregates.js';
 import { BACKFILL_SIDES } from './backfill.js';
 import { inBench, ROOT, windrow } from './paths.js';
 import { environmentOf, versionOf } from './python.js';
+import { strategySides } from './strategies.js';
 
 const SAMPLED_LABELS = 200;
 const SPARK_MEMORY = '8g';
+const ON_SPARK = ['--engine', 'spark', '--conf', `spark.driver.memory=${SPARK_MEMORY}`];
 
 /** No flag replaces a lookup's source, so such a spec is put beside its data. */
 export function specFile(name, folder) {
@@ -70,7 +72,8 @@ export const SIDES = {
   pandas: peer('pandas'),
   temporian: peer('temporian'),
   featuretools: peer('featuretools'),
-  spark: onSpark(windrowRun('--no-sort', '--engine', 'spark', '--conf', `spark.driver.memory=${SPARK_MEMORY}`)),
+  // Like PySpark, it writes a folder.
+  spark: onSpark((job) => windrowRun('--no-sort', ...ON_SPARK)({ ...job, output: `${job.output}/` })),
   pyspark: onSpark((job) => ['spark-submit', '--driver-memory', SPARK_MEMORY, ...script('pyspark', job)]),
   'print-sql': { command: (job) => windrow('sql', ...specAndSources(job)), isUnchecked: true },
   bare: { command: () => [process.execPath, inBench('probes', 'open-duckdb.js')], isUnchecked: true },
@@ -79,4 +82,5 @@ export const SIDES = {
   statistics: probe('statistics'),
   ...AGGREGATE_SIDES,
   ...BACKFILL_SIDES,
+  ...strategySides(specAndSources),
 };

@@ -1,6 +1,6 @@
 // The tables that set Windrow beside other ways to do the same work. Each takes the results by work and side.
 import { PEERS } from '../parts.js';
-import { HEADLINE, LOOKUPS, MAIN, SMALL, SPARK_DENSE, SPARK_SPARSE } from '../works.js';
+import { CONTESTS, HEADLINE, LOOKUPS, MAIN, SMALL, SPARK_DENSE, SPARK_SPARSE } from '../works.js';
 import { memoryOf, percent, ratioOf, seconds, SIDE_TITLES, sizeOf, timeOf } from './format.js';
 import { table } from './markdown.js';
 
@@ -76,6 +76,17 @@ export function plans(results) {
     ['Work', 'Sorted', 'Against `--no-sort`', '`plain`', 'Speed-up of `auto`', 'Statistics in `auto`'],
     rows,
   );
+}
+
+export function strategies(results) {
+  const rows = CONTESTS.filter((work) => results(work)[work.winner]).map((work) => {
+    const { winner, rivals, title } = work;
+    const times = results(work);
+    const [rival] = rivals.filter((one) => times[one]?.seconds).sort((a, b) => times[a].seconds - times[b].seconds);
+    const best = [rival ? `\`${rival}\`` : '', timeOf(times[winner]), timeOf(times[rival])];
+    return [`\`${winner}\``, title, sizeOf(work), ...best, ratioOf(times[rival], times[winner])];
+  });
+  return table(['Strategy', 'Work', 'Size', 'Best rival', 'Time', "Rival's time", 'Speed-up'], rows, 4);
 }
 
 export function spark(results) {
