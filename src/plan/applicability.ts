@@ -39,7 +39,8 @@ export function isEveryEvent(anchor: Anchor, events: EventSet): boolean {
 
 /** Its value for an event is the same at every anchor that sees the event. */
 function isPlain(measure: PlacedMeasure): boolean {
-  return !measure.placement.ranking && !dependsOnAnchor(measure);
+  const { ranking, order } = measure.placement;
+  return !ranking && !order && !dependsOnAnchor(measure);
 }
 
 /** Which events it sees depends on their times alone. */
@@ -48,9 +49,20 @@ function goesByTime(measure: PlacedMeasure): boolean {
   return isPlain(measure) && !(events.knownAt && span.knownBy);
 }
 
-function hasFixedEdges(measure: PlacedMeasure): boolean {
-  const { span, events } = measure.placement;
-  return goesByTime(measure) && edgesOf([span]).every((edge) => fixedDistance(edge, events.zone !== UTC) !== undefined);
+function hasFixedEdges({ placement: { span, events } }: PlacedMeasure): boolean {
+  return edgesOf([span]).every((edge) => fixedDistance(edge, events.zone !== UTC) !== undefined);
+}
+
+/** Under `ties: ordered`, whether its events are a stretch of the entity's rows in their order. */
+function goesByRows(measure: PlacedMeasure, { anchor }: Site): boolean {
+  const { events, span, ranking, order } = measure.placement;
+  return (
+    order !== undefined &&
+    isEveryEvent(anchor, events) &&
+    !dependsOnAnchor(measure) &&
+    !(events.knownAt && span.knownBy) &&
+    (!ranking || (!ranking.among && Boolean((span.end ?? span.start)?.atRow)))
+  );
 }
 
 function summarises(measure: PlacedMeasure, site: Site): boolean {
@@ -60,6 +72,16 @@ function summarises(measure: PlacedMeasure, site: Site): boolean {
     measure.placement.events.zone === site.zone &&
     !isOneTime(site.anchor)
   );
+}
+
+function orderKey({ placement: { order } }: PlacedMeasure): string {
+  return order?.map(exprKey).join() ?? '';
+}
+
+/** With no ties left, one order of the events serves the windows that count them and those that do not. */
+function sweepKey(measure: PlacedMeasure): string {
+  const { order, ranking } = measure.placement;
+  return order && !ranking?.among ? orderKey(measure) : rankingKey(measure);
 }
 
 function rankingKey({ placement: { ranking, span } }: PlacedMeasure): string {
@@ -82,7 +104,7 @@ export const RULES: Readonly<Record<StrategyName, Rules>> = {
     merges: false,
     listsRows: true,
     applies: () => true,
-    shares: (measure) => `${rankingKey(measure)} ${rowValuesKey(measure)}`,
+    shares: (measure) => `${orderKey(measure)} ${rankingKey(measure)} ${rowValuesKey(measure)}`,
   },
   bands: {
     merges: true,
@@ -125,12 +147,20 @@ export const RULES: Readonly<Record<StrategyName, Rules>> = {
   },
   frames: {
     merges: false,
-    applies: (measure, { anchor }) => hasFixedEdges(measure) && !isOneTime(anchor) && !needsExpansion(measure),
+    applies: (measure, site) =>
+      (goesByTime(measure) || goesByRows(measure, site)) &&
+      hasFixedEdges(measure) &&
+      !isOneTime(site.anchor) &&
+      !needsExpansion(measure),
+    shares: orderKey,
   },
   blocks: {
     merges: true,
     applies: (measure, { anchor }) =>
-      isCombinable(measure) && hasFixedEdges(measure) && isEveryEvent(anchor, measure.placement.events),
+      isCombinable(measure) &&
+      goesByTime(measure) &&
+      hasFixedEdges(measure) &&
+      isEveryEvent(anchor, measure.placement.events),
   },
   distinct: {
     merges: false,
@@ -140,11 +170,11 @@ export const RULES: Readonly<Record<StrategyName, Rules>> = {
   latest: {
     merges: false,
     applies: (measure, { anchor }) => {
-      const { ranking, events, span } = measure.placement;
+      const { ranking, order, events, span } = measure.placement;
       const byAnchor = dependsOnAnchor({ args: [], condition: ranking?.among }) || rowValuesKey(measure) !== '';
-      return ranking !== undefined && !(events.knownAt && span.knownBy) && !isOneTime(anchor) && !byAnchor;
+      return ranking !== undefined && !order && !(events.knownAt && span.knownBy) && !isOneTime(anchor) && !byAnchor;
     },
     shares: rankingKey,
   },
-  sweep: { merges: false, applies: isSweepable, shares: rankingKey },
+  sweep: { merges: false, applies: isSweepable, shares: sweepKey },
 };

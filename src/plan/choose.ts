@@ -56,6 +56,8 @@ export function choose(
     const reason = applies(strategy) ? why() : undefined;
     if (reason) return { strategy, reason };
   }
+  if (measure.placement.order)
+    return { strategy: 'join', reason: 'each row has its own view of the events at its time' };
   const reason = isOneTime(site.anchor)
     ? 'there is one anchor, so each event is met once'
     : 'these values cannot be merged from parts of a window';
@@ -133,6 +135,7 @@ function atManyTimes(
 ): Candidate[] {
   const everyEvent = isEveryEvent(anchor, measure.placement.events);
   const framed = (): string | undefined => {
+    if (measure.placement.order) return 'every event is an anchor, and a frame can end at its own row';
     if (!options.slidesFrames) return undefined;
     if (everyEvent) return 'every event is an anchor, and the windows have fixed lengths';
     // A list as long as the window would be built for every event, not just for every anchor.

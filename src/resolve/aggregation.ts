@@ -1,10 +1,11 @@
 import { fail, WindrowError } from '../diagnostics/windrow-error.js';
 import { allOf, slot, TRUE, typed } from '../expression/build.js';
-import { BOOLEAN, TIMESTAMP } from '../expression/data-type.js';
+import { BIGINT, BOOLEAN, TIMESTAMP } from '../expression/data-type.js';
 import type { Expr } from '../expression/tree.js';
+import { exprKey } from '../expression/walk.js';
 import type { AggregateCall, AggregateFunction, OrderKey } from '../functions/aggregate.js';
 import type { FrameSpec } from '../spec/schema.js';
-import { type Closed, eventCount, type Span, spanOf } from '../time/span.js';
+import { type Closed, cutAtRow, eventCount, type Span, spanOf } from '../time/span.js';
 import { ALL_TIME } from '../time/window.js';
 import { bindArguments, bindCondition, type CallNode, namesOf, type Scope } from './bind.js';
 import type { Context } from './context.js';
@@ -14,7 +15,15 @@ import { resolveFrame } from './frame.js';
 import { nanosOf, resolveTime } from './input.js';
 import { inputSite, lookUpAt } from './lookups/site.js';
 import type { Measures } from './measures.js';
-import { type EventSet, type Frame, type Input, type Measure, type Placement, type TimeRef } from './model.js';
+import {
+  type EventSet,
+  type Frame,
+  type Input,
+  type Measure,
+  type Placement,
+  type RowAnchor,
+  type TimeRef,
+} from './model.js';
 import { failInWindow, rowScope } from './scopes.js';
 import { namesIn, type Settings, type Written } from './settings.js';
 import type { Shape } from './shape.js';
@@ -28,7 +37,7 @@ export interface SourcedGroup extends FeatureGroup {
 
 /** What an aggregate call means in a step. */
 export type Mode =
-  | { readonly kind: 'window' | 'membership'; readonly boundary: boolean }
+  | { readonly kind: 'window' | 'membership'; readonly boundary: boolean; readonly eachRow?: Omit<RowAnchor, 'kind'> }
   | { readonly kind: 'frame'; readonly frame?: Written<FrameSpec> }
   | { readonly kind: 'group'; readonly rows: Shape };
 
@@ -37,6 +46,7 @@ const NESTED = [
   'Compute it in an earlier step, or combine the two outside: `sum(a) / count(*)`.',
 ] as const;
 const EVENT_TIME = typed(slot('time'), TIMESTAMP);
+const POSITION = typed(slot('position'), BIGINT);
 
 export function placeSpan(span: Span, events: EventSet, settings: Settings, context: Context, among?: Expr): Placement {
   if (span.forward && span.knownBy && !events.knownAt) {
@@ -52,8 +62,8 @@ export function placeSpan(span: Span, events: EventSet, settings: Settings, cont
   return { events, span, ranking: { among, tiebreak } };
 }
 
-function beforeWindow({ events, span: { name, start, knownBy } }: Placement): Placement {
-  return { events, span: { name: `before_${name}`, end: start, knownBy } };
+function beforeWindow({ events, order, span: { name, start, knownBy } }: Placement): Placement {
+  return { events, order, span: { name: `before_${name}`, end: start, knownBy } };
 }
 
 /** What orders the events within one microsecond, ahead of `tiebreak`. */
@@ -245,7 +255,25 @@ export class Aggregation {
     if (!events) throw new WindrowError({ code: 'no_anchor', message: 'This step has no events to aggregate.' });
     const closed: Closed | 'boundary' =
       'boundary' in mode && mode.boundary ? 'boundary' : (draft.settings.closed?.value ?? 'left');
-    return placeSpan(spanOf(draft.window?.value ?? ALL_TIME, closed), events, draft.settings, this.context, among);
+    const span = spanOf(draft.window?.value ?? ALL_TIME, closed);
+    const placed = placeSpan(span, events, draft.settings, this.context, among);
+    if (!this.ordersTies(events)) return placed;
+    const order = [
+      ...finerTime(events.time, events.input),
+      ...tiebreakOf(draft.settings, events.input, this.context),
+      POSITION,
+    ];
+    return { events, span: cutAtRow(span), ranking: placed.ranking && { among, tiebreak: order }, order };
+  }
+
+  /** Only events that are the anchors' own rows have a place before or after one. */
+  private ordersTies({ input, time }: EventSet): boolean {
+    const rows = this.mode.kind === 'window' ? this.mode.eachRow : undefined;
+    return (
+      this.draft.settings.ties?.value === 'ordered' &&
+      rows?.input === input &&
+      exprKey(rows.time.moment.utc) === exprKey(time.moment.utc)
+    );
   }
 
   /** In a step with no anchor, the `time` setting counts only if its column has come through. */
@@ -268,6 +296,7 @@ export class Aggregation {
       );
     }
     const ties = tiebreak.map((value, index) => ({ name: `tie_${index + 1}`, value, nullable: true }));
+    if (placement?.order) ties.push({ name: 'place', value: POSITION, nullable: false });
     const finer = finerTime(stored, group.input).map((value) => ({ name: 'nanos', value, nullable: !placement }));
     return time ? [{ name: 'event_time', value: time, nullable: !placement }, ...finer, ...ties] : ties;
   }

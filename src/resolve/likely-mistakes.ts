@@ -1,4 +1,6 @@
 import { findAll } from '../expression/walk.js';
+import { listOf } from '../spec/lists.js';
+import type { Spec } from '../spec/schema.js';
 import type { Duration } from '../time/duration.js';
 import type { SourcedGroup } from './aggregation.js';
 import type { Context } from './context.js';
@@ -37,6 +39,15 @@ export function warnOfLikelyMistakes(step: Step, drafts: readonly Draft<SourcedG
       `\`entities: active\` keeps every entity seen so far, because \`${unbounded.label}\` has the window \`${window}\`, which has no start. To keep only recent ones, count their events over a window, and filter on that count in a later step.`,
     );
   }
+}
+
+export function warnOfIdleTies({ ties, as_of, steps }: Spec, context: Context): void {
+  const all = steps ? listOf(steps) : [{ ties, as_of }];
+  const idle = all.some((step) => step.ties === 'ordered' && step.as_of !== 'each_row');
+  if (idle || (ties === 'ordered' && !all.some((step) => step.as_of === 'each_row')))
+    context.warnings.add(
+      '`ties: ordered` changes nothing here: it is for `as_of: each_row`. To order events with one time, use `tiebreak`.',
+    );
 }
 
 /** `3m` is three minutes, which a DATE column cannot tell apart. */

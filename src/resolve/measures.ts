@@ -1,5 +1,5 @@
 import type { Expr } from '../expression/tree.js';
-import { contains, exprKey } from '../expression/walk.js';
+import { contains, exprKey, fillSlots } from '../expression/walk.js';
 import { expanded } from '../functions/expansions.js';
 import { resultType } from '../functions/reducers.js';
 import { remembered } from '../time/remembered.js';
@@ -48,8 +48,9 @@ export class Measures {
     for (const arg of args) key += ` ${this.numberOf(arg, exprKey)}`;
     if (frame) key += `|${frameKey(frame)}`;
     if (!placement) return key;
-    const { events, span, ranking } = placement;
+    const { events, span, ranking, order } = placement;
     key += `|${this.numberOf(events, () => `events ${this.numbers.size}`)} ${this.numberOf(span, spanKey)}`;
+    if (order) key += `|${order.map(exprKey).join()}`;
     return ranking ? `${key}|${ranking.among && exprKey(ranking.among)} ${ranking.tiebreak.map(exprKey).join()}` : key;
   }
 
@@ -93,8 +94,19 @@ export function inputsOf({ args, condition, placement, frame }: Omit<Measure, 'i
   const inputs = condition ? [...args, condition] : [...args];
   const ranking = placement?.ranking;
   if (ranking) inputs.push(...(ranking.among ? [ranking.among] : []), ...ranking.tiebreak);
+  inputs.push(...(placement?.order ?? []));
   if (frame) inputs.push(...frame.partitionBy, ...frame.orderBy.map(({ value }) => value));
   return inputs;
+}
+
+/** A measure that reads each row's position in the input from `position`. */
+export function withPosition<Placed extends Measure>(measure: Placed, position: Expr): Placed {
+  const { args, placement } = measure;
+  if (!placement?.order) return measure;
+  const fill = (tree: Expr): Expr => fillSlots(tree, { position });
+  const order = placement.order.with(-1, position);
+  const ranking = placement.ranking && { ...placement.ranking, tiebreak: order };
+  return { ...measure, args: args.map(fill), placement: { ...placement, ranking, order } };
 }
 
 /** The same for several measures. A tree that they share is listed once. */

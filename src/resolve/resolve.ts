@@ -11,7 +11,7 @@ import { resolveFrame } from './frame.js';
 import { Horizons } from './horizons.js';
 import { resolveInput, type Rows, sourceRows } from './input.js';
 import { leaveOutTargets } from './leave-out-targets.js';
-import { warnOfLikelyMistakes } from './likely-mistakes.js';
+import { warnOfIdleTies, warnOfLikelyMistakes } from './likely-mistakes.js';
 import { inputSite, lookUpAt } from './lookups/site.js';
 import { checkLookups } from './lookups/tables.js';
 import type { Model, Step } from './model.js';
@@ -29,6 +29,7 @@ export function resolveSpec(checked: CheckedSpec, environment: Environment): Mod
   const context = new Context(checked, listRequests(checked), environment);
   const outer = spec.steps ? inherit(DEFAULT_SETTINGS, spec, [], context) : DEFAULT_SETTINGS;
   checkTopLevelKeys(spec, context);
+  warnOfIdleTies(spec, context);
   let steps = resolveSteps(outer, context);
   raise(checked, context.problems);
   if (!checked.targets) {

@@ -34,7 +34,17 @@ export type Settings = { readonly [Name in Key]?: Written<NonNullable<Inheritabl
   readonly lookups?: ReadonlyMap<string, DeclaredLookup>;
 };
 
-const KEYS: readonly Key[] = ['entity', 'time', 'closed', 'tiebreak', 'known_at', 'category', 'entities', 'group_by'];
+const KEYS: readonly Key[] = [
+  'entity',
+  'time',
+  'closed',
+  'tiebreak',
+  'ties',
+  'known_at',
+  'category',
+  'entities',
+  'group_by',
+];
 
 export const DEFAULT_SETTINGS: Settings = { zone: UTC };
 

@@ -19,6 +19,10 @@ const settingsSchema = z.strictObject({
     .optional()
     .describe("Which edges belong to a window. Default: left, which leaves out the anchor's own instant."),
   tiebreak: columns.optional().describe('Columns that settle the order of events with the same time.'),
+  ties: z
+    .enum(['together', 'ordered'])
+    .optional()
+    .describe("For `each_row`. `ordered` sets the events at a row's own time before or after it. Default: together."),
   holidays: z
     .union([z.array(z.string()), sourceSchema])
     .optional()

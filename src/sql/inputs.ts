@@ -22,6 +22,7 @@ export interface Relation {
 /** Reads a step's inputs, each once. */
 export class Inputs implements LookupSql {
   private readonly relations = new Map<Input, Relation>();
+  private readonly settled = new Map<Input, Relation>();
 
   constructor(
     readonly builder: Builder,
@@ -31,7 +32,12 @@ export class Inputs implements LookupSql {
 
   /** The rows with their added columns: those that `trees` use, or else all. */
   read(input: Input, trees?: readonly Expr[]): Relation {
-    return this.extend(input, this.bare(input), trees);
+    return this.settled.get(input) ?? this.extend(input, this.bare(input), trees);
+  }
+
+  /** From now on an input is read from these rows, which have all of its added columns and its order. */
+  settle(input: Input, relation: Relation): void {
+    this.settled.set(input, relation);
   }
 
   readonly rowsOf = ({ lookup }: Match): Table => this.read(lookup.input).table;
@@ -44,7 +50,9 @@ export class Inputs implements LookupSql {
 
   /** The rows with their order in columns, if that is wanted and the engine can tell it. */
   readFor(input: Input, ordered: boolean): Relation {
-    return ordered && this.builder.dialect.keepsInputOrder ? this.ordered(input) : this.read(input);
+    return ordered && this.builder.dialect.keepsInputOrder && !this.settled.has(input)
+      ? this.ordered(input)
+      : this.read(input);
   }
 
   /** The same rows, with their order in columns. */

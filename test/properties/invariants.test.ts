@@ -90,7 +90,9 @@ async function samePast({ original, changed, isPast }: AnotherFuture): Promise<s
 }
 
 function withShuffledRows(dice: Dice): [Case, Case] {
-  const original = dice.pick([...POINT_KINDS, ...GRID_KINDS]).draw(dice);
+  const original = dice
+    .pick([...POINT_KINDS, ...GRID_KINDS].filter(({ name }) => !name.includes('ordered ties')))
+    .draw(dice);
   return [original, withRows(original, (rows) => dice.shuffle(rows))];
 }
 

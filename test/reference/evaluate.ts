@@ -9,10 +9,10 @@ import { Step } from './step.js';
 import { groupBy, isTime, pick, project, type Table } from './values.js';
 
 function evaluatePerRow(step: Step, anchors: Table, { time, keys = {} }: Partial<Labels>): Expected {
-  const rows = anchors.rows.map((row) => {
+  const rows = anchors.rows.map((row, position) => {
     const mapped = Object.entries(keys).map(([entityColumn, labelColumn]) => [entityColumn, row[labelColumn]]);
     const at = row[columnName(time)];
-    const anchor = isTime(at) ? step.zone.momentOf(at) : undefined;
+    const anchor = isTime(at) ? { ...step.zone.momentOf(at), position } : undefined;
     return { ...row, ...step.featuresAt({ ...row, ...Object.fromEntries(mapped) }, anchor) };
   });
   return step.ungrouped(Object.keys(anchors.types), rows);

@@ -48,6 +48,7 @@ export interface FeatureSet {
   windows?: string[];
   closed?: Closed;
   tiebreak?: string[];
+  ties?: 'together' | 'ordered';
   known_at?: string;
   complete_until?: string;
   features?: Record<string, Feature>;

@@ -38,6 +38,8 @@ export interface Stream {
   events: Event[];
   eventsOf: (keyed: Row) => Event[];
   columns: Column[];
+  /** With `ties: ordered`: the `order` that a row of the input has as an event. */
+  orderOf?: (position: number) => Value[];
   /** Whether the source holds all of a forward window that ends at this instant. */
   isComplete: (end: number, closed: Closed) => boolean;
 }
@@ -64,10 +66,10 @@ export class Step {
     this.input = { types, rows: rows.filter((row) => satisfies([spec.where], row, this.zone)) };
     this.main = this.stream({ ...spec, where: undefined }, this.input.rows);
     const sets = (spec.feature_sets ?? []).map((set) => {
-      const { entity, time, windows, closed, tiebreak, known_at } = spec;
+      const { entity, time, windows, closed, tiebreak, ties, known_at } = spec;
       return set.source
         ? this.stream({ entity, time, windows, closed, ...set }, this.rowsOf({ time, ...set }))
-        : this.stream({ entity, time, windows, closed, tiebreak, known_at, ...set }, this.input.rows);
+        : this.stream({ entity, time, windows, closed, tiebreak, ties, known_at, ...set }, this.input.rows);
     });
     this.streams = [this.main, ...sets];
   }
@@ -109,7 +111,8 @@ export class Step {
       .eventsOf(keyed)
       .map((event) => (usesAnchor ? { ...event, row: { ...event.row, ...ofAnchor } } : event))
       .filter(({ row }) => satisfies(column.conditions, row, this.zone));
-    return held(events, column.window, anchor, column.closed, this.zone);
+    const order = stream.orderOf?.(anchor.position!);
+    return held(events, column.window, { ...anchor, order }, column.closed, this.zone);
   }
 
   featuresAt(keyed: Row, anchor: Anchor | undefined): Row {
@@ -174,9 +177,11 @@ export class Step {
   private stream(set: FeatureSet, rows: Row[]): Stream {
     const entity = set.entity ?? [];
     const key = [...entity, ...(this.spec.group_by ?? [])];
-    const events = rows
-      .filter((row) => !pick(row, entity).includes(null) && isTime(row[columnName(set.time)]))
-      .map((row) => this.eventOf(row, set))
+    const ordered = set.ties === 'ordered' && this.spec.as_of === 'each_row' && rows === this.input.rows;
+    const all = rows.map((row) => this.eventOf(row, set));
+    if (ordered) all.forEach(({ order }, position) => order.push(position));
+    const events = all
+      .filter(({ row }) => !pick(row, entity).includes(null) && isTime(row[columnName(set.time)]))
       .sort((a, b) => compare(a.order, b.order));
     const groups = groupBy(events, ({ row }) => pick(row, key));
     return {
@@ -185,6 +190,7 @@ export class Step {
       events,
       eventsOf: (keyed) => groups.get(show(pick(keyed, key))) ?? [],
       columns: this.columns(set),
+      orderOf: ordered ? (position) => all[position]!.order : undefined,
       isComplete: this.completeness(set),
     };
   }

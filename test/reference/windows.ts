@@ -17,13 +17,17 @@ export interface Anchor extends Moment {
   lastInside?: number;
   /** In a panel: the instant at which the period starts. */
   periodStart?: number;
+  /** Under `each_row`: the row's place in the input. */
+  position?: number;
+  /** With `ties: ordered`: the row's own `order` as an event. */
+  order?: Value[];
 }
 
 export interface Event {
   row: Row;
   instant: number;
   knownAt: number;
-  /** Time, then tiebreak. */
+  /** Time, then tiebreak, and with `ties: ordered` the place in the input. */
   order: Value[];
 }
 
@@ -74,8 +78,10 @@ export function held(events: Event[], window: Window, anchor: Anchor, closed: Cl
   const [start, end] = edgesOf(window, anchor, zone);
   const withEnd = closed === 'right' || closed === 'both';
   const beforeEnd = (instant: number, edge: number): boolean => instant < edge || (withEnd && instant === edge);
+  const isPast = ({ instant, order }: Event): boolean =>
+    anchor.order ? beforeEnd(compare(order, anchor.order), 0) : beforeEnd(instant, anchor.instant);
   if (isForward(window)) {
-    const ahead = events.filter(({ instant }) => !beforeEnd(instant, start) && beforeEnd(instant, end));
+    const ahead = events.filter((event) => !isPast(event) && beforeEnd(event.instant, end));
     if (window.kind === 'upcoming') return ahead.filter(({ knownAt }) => beforeEnd(knownAt, anchor.instant));
     const lastKept =
       window.kind === 'nextEvents' ? ahead.toSorted((a, b) => compare(a.order, b.order))[window.count - 1] : undefined;
@@ -83,11 +89,12 @@ export function held(events: Event[], window: Window, anchor: Anchor, closed: Cl
   }
 
   const withStart = closed === 'left' || closed === 'both' || window.kind === 'toDate';
+  const hasOffset = window.kind === 'back' && window.offset !== NO_LENGTH;
   const inside = events.filter(
-    ({ instant, knownAt }) =>
-      (instant > start || (withStart && instant === start)) &&
-      beforeEnd(instant, end) &&
-      beforeEnd(knownAt, anchor.instant),
+    (event) =>
+      (event.instant > start || (withStart && event.instant === start)) &&
+      (hasOffset ? beforeEnd(event.instant, end) : isPast(event)) &&
+      beforeEnd(event.knownAt, anchor.instant),
   );
   if (window.kind !== 'last') return inside;
   const oldestKept = inside.toSorted((a, b) => compare(b.order, a.order))[window.count - 1];

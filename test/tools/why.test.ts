@@ -9,6 +9,7 @@ const ids = { ids: 'collect_set(transaction_id)' };
 const monthly = { from: '2024-03-01', to: '2024-06-01', every: '1mo' };
 const frame = (bounds: object) => ({ frame: { partition_by: 'client_id', order_by: 'paid_at', ...bounds } });
 const BY_ID = 'transaction_id';
+const tied = { as_of: 'each_row', ties: 'ordered', time: 'paid_on' };
 
 /** Each spec's `ids` lists the events that the compiler put in, and a column picks the row. */
 const CASES: Record<string, [spec: object, column: string]> = {
@@ -28,6 +29,8 @@ const CASES: Record<string, [spec: object, column: string]> = {
   'known late': [{ as_of: monthly, windows: '30d', known_at: 'booked_at' }, 'as_of'],
   labels: [{ labels: LABELS, windows: '30d' }, 'decided_at'],
   'each row': [{ as_of: 'each_row', windows: '2w', closed: 'both' }, BY_ID],
+  'ordered ties': [{ ...tied, windows: '2w', closed: 'right', where: 'amount > 200' }, BY_ID],
+  'the next few of ordered ties': [{ ...tied, windows: 'next 2', tiebreak: 'country' }, BY_ID],
   'sliding days': [{ sliding: { every: '1d' }, windows: '7d', time: 'paid_on' }, 'window_end'],
   'sliding hours, in a zone': [{ sliding: { every: '6h' }, windows: '48h', timezone: 'Europe/Prague' }, 'window_end'],
   'a panel': [{ panel: { unit: 'quarter' } }, 'smvTime'],

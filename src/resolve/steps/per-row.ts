@@ -20,7 +20,10 @@ export function eachRow(setup: StepSetup): StepOutline {
   const { time } = resolveEvents(own.input, { ...own.settings, entity: { value: [], path: at } }, at, context);
   const site = inputSite(own.input, own.settings, context);
   const groups = resolveSets(own, setup.sets, at, site, keysByName(site, 'The input', [], context), context);
-  return perRow(site, time, groups, at, context);
+  return {
+    ...perRow(site, time, groups, at, context),
+    mode: { kind: 'window', boundary: false, eachRow: { input: own.input, time } },
+  };
 }
 
 export function labels(spec: LabelsSpec, { own, sets, path, context }: StepSetup): StepOutline {

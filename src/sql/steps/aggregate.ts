@@ -13,12 +13,16 @@ import { ALL_COLUMNS, type Join } from '../query.js';
 import { overAnchorRows } from '../strategies/parts/row-values.js';
 import type { InPlace, JobTable } from '../strategies/strategy.js';
 import { storesInOrder } from '../strategies/sweep.js';
+import { usesInputOrder } from './frame.js';
 import { asFound, withEmptyCounts } from './measure-values.js';
+import { withPlaces } from './places.js';
 import { runJobs } from './run-jobs.js';
 import type { Base } from './step.js';
 
 /** The anchors' rows, each joined to what every job found for it. */
-export function aggregateBase(model: StepOf<'aggregate'>, plan: StepPlan, limits: Limits, step: StepSql): Base {
+export function aggregateBase(model: StepOf<'aggregate'>, planned: StepPlan, limits: Limits, given: StepSql): Base {
+  const step = usesInputOrder(model) ? { ...given, ordered: true } : given;
+  const plan = withPlaces(model, planned, step);
   const anchor = anchorSql(model, limits, storesInOrder(model, plan) ? { ...step, ordered: false } : step);
   const { tables, inPlace, swept, listRows } = runJobs(model, plan, anchor, step);
   // A job's table that has all the rows saves listing them, and a join.

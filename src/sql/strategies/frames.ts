@@ -5,6 +5,7 @@ import { resultType } from '../../functions/reducers.js';
 import { valuesOf } from '../builder.js';
 import { columnsRead, measureName, reductionOf, scanJob, spansOf } from './parts/job.js';
 import { anchorTimesOf } from './parts/anchor-times.js';
+import { framesToRow } from './parts/row-frames.js';
 import { IN_MICROSECONDS, rangeFrames, slideAlong, timeline } from './parts/timeline.js';
 import type { InPlace, JobSql, JobTable } from './strategy.js';
 
@@ -21,9 +22,12 @@ function overOwnRows(sql: JobSql): InPlace {
   const { builder, job } = sql;
   const keys = valuesOf(job.events.entity);
   const time = assumingFinite(job.events.time.moment.utc);
-  // Rows with no time sort last, where a frame with no end would reach them.
-  const partitionBy = spansOf(sql).some(({ end }) => !end) ? [...keys, notNull(micros(time))] : keys;
-  const { windows, nameOf } = rangeFrames(spansOf(sql), partitionBy, micros(time), IN_MICROSECONDS, builder.windows);
+  // Rows with no time sort last or first, where a frame could reach them.
+  const partitionBy = spansOf(sql).some(({ end, latest }) => !end || latest) ? [...keys, notNull(micros(time))] : keys;
+  const place = job.measures[0]?.placement.order?.[0];
+  const { windows, nameOf } = place
+    ? framesToRow(spansOf(sql), partitionBy, micros(time), place, builder.windows)
+    : rangeFrames(spansOf(sql), partitionBy, micros(time), IN_MICROSECONDS, builder.windows);
   // Rows with no key share a partition, and rows with no time share a frame. Neither kind has any events.
   const isEvent = allOf(...keys.map(notNull), hasTime(job.events.time)) ?? TRUE;
   const flag = { name: builder.hidden('has_key_and_time'), value: isEvent };

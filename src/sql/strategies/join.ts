@@ -1,6 +1,5 @@
 import { allOf, call } from '../../expression/build.js';
 import { fillSlots } from '../../expression/walk.js';
-import type { Placement } from '../../resolve/model.js';
 import { remembered } from '../../time/remembered.js';
 import type { Span } from '../../time/span.js';
 import { valuesOf } from '../builder.js';
@@ -8,7 +7,7 @@ import type { EventTable } from '../events.js';
 import { over } from '../query.js';
 import { columnsRead, groupItems, totalsFrom, reductionOf, scanJob, spansOf, stored } from './parts/job.js';
 import { holds, pair, type Pairing, slotsOf } from './parts/pairing.js';
-import { nearestFirst, rankedPlacement, totalsOfLatest } from './parts/ranking.js';
+import { nearestFirst, type RankedPlacement, rankedPlacement, totalsOfLatest } from './parts/ranking.js';
 import { rowValuesOf, withRowValues } from './parts/row-values.js';
 import type { JobSql, JobTable } from './strategy.js';
 
@@ -35,7 +34,7 @@ function aggregatePairs(sql: JobSql, events: EventTable, pairs: Pairing): JobTab
   );
 }
 
-function rankPairs(sql: JobSql, events: EventTable, pairs: Pairing, { span, ranking }: Required<Placement>): JobTable {
+function rankPairs(sql: JobSql, events: EventTable, pairs: Pairing, { span, ranking }: RankedPlacement): JobTable {
   const { builder } = sql;
   const groups = groupItems(builder, pairs.grouping);
   const frame = { partitionBy: valuesOf(groups), orderBy: nearestFirst(span, events.time, ...ranking.tiebreak) };

@@ -15,6 +15,7 @@ import { gatherStatistics } from '../../run/statistics.js';
 import { sameName } from '../../sources/inspection.js';
 import type { SpecInput } from '../../spec/define-spec.js';
 import { isRecord } from '../../spec/records.js';
+import { usesInputOrder } from '../../sql/steps/frame.js';
 import { HOUR } from '../../time/units.js';
 import { entityColumns, groupColumns } from '../lineage/key-columns.js';
 import { type FeatureNode, lineageOf, nestedLineage, type Origin, type StepLineage } from '../lineage/lineage.js';
@@ -66,8 +67,8 @@ export async function why(session: Session, spec: SpecInput, name: string, optio
   addVersionColumns(step);
   const added = additionsToRows(step);
   const [rowTime] = stepTimesOf(model, written)[index]?.rowTimes ?? [];
-  // Only a frame needs the rows' order, and numbering them would keep the engine from skipping other entities.
-  const ordered = step.body.kind === 'frame';
+  // Only frames and ordered ties need the rows' order, and numbering them would keep the engine from skipping other entities.
+  const ordered = step.body.kind === 'frame' || usesInputOrder(step);
   const rows = `(SELECT *, ${ordered ? 'row_number() OVER ()' : '0'} AS ${POSITION} FROM ${rowsOf(withLookups(insideStep(model, index)), { ...planning, sort: ordered })})`;
   // Where the rows are an input's, a key may be an added column.
   const keys = step.added.length > 0 ? [] : added.flatMap(({ columns }) => columns);

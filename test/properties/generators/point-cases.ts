@@ -87,6 +87,11 @@ export function eachRowCase(scene: Scene, windows = scene.dice.pick(WINDOW_FAMIL
   return drawCase(scene, windows, plan);
 }
 
+export function orderedTiesCase(scene: Scene): Case {
+  const drawn = eachRowCase(scene);
+  return { ...drawn, spec: { ...drawn.spec, ties: 'ordered' } };
+}
+
 export function labelsCase(scene: Scene, windows = scene.dice.pick(WINDOW_FAMILIES)): Case {
   const { dice } = scene;
   const type = scene.timeType();

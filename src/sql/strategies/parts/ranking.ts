@@ -6,10 +6,12 @@ import { earliestFirst, type From, latestFirst } from '../../query.js';
 import type { Grouping, JobSql, JobTable } from '../strategy.js';
 import { totalsFrom, reductionOf } from './job.js';
 
+export type RankedPlacement = Placement & Required<Pick<Placement, 'ranking'>>;
+
 /** What the measures of a job share, if their windows are `last N` or `next N`. */
-export function rankedPlacement({ job }: JobSql): Required<Placement> | undefined {
+export function rankedPlacement({ job }: JobSql): RankedPlacement | undefined {
   const placement = job.measures[0]?.placement;
-  return placement?.ranking && { order: [], ...placement, ranking: placement.ranking };
+  return placement?.ranking && { ...placement, ranking: placement.ranking };
 }
 
 /** The order in which a span counts events: away from its anchor. */

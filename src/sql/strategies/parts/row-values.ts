@@ -11,8 +11,8 @@ import type { JobSql } from '../strategy.js';
 
 /** The values that a job's measures read from the output row, under the names that they have beside the events. */
 export function rowValuesOf({ builder, job }: JobSql): NamedValue[] {
-  return rowValuesIn(inputsOfAll(job.measures.filter(dependsOnAnchor))).map((value, index) =>
-    builder.item(value.kind === 'column' ? `row_${value.name}` : `row_value_${index + 1}`, value),
+  return rowValuesIn(inputsOfAll(job.measures.filter((one) => dependsOnAnchor(one) || one.placement.order))).map(
+    (value, index) => builder.item(value.kind === 'column' ? `row_${value.name}` : `row_value_${index + 1}`, value),
   );
 }
 
