@@ -1,5 +1,5 @@
 import type { Expr } from './tree.js';
-import { findAll } from './walk.js';
+import { findAll, rowValuesIn } from './walk.js';
 
 /** Functions whose value can differ from one call to the next. */
 const RANDOM = /^(rand(om|n)?|uuid(v\d)?|gen_random_uuid|nextval)$/i;
@@ -15,10 +15,11 @@ export interface Volatility {
 
 /** Why an expression may give another value for the same row, if a function of the engines is known to do so. */
 export function volatilityOf(tree: Expr): Volatility | undefined {
-  const called = findAll(tree, 'call').map(({ name }) => name);
+  const trees = [tree, ...rowValuesIn([tree])];
+  const called = trees.flatMap((one) => findAll(one, 'call')).map(({ name }) => name);
   const random = called.find((name) => RANDOM.test(name));
   if (random) return { changes: 'each call', name: random };
-  const clock = findAll(tree, 'intrinsic').find(({ name }) => name === 'now')?.name;
+  const clock = trees.flatMap((one) => findAll(one, 'intrinsic')).find(({ name }) => name === 'now')?.name;
   const name = clock ?? called.find((one) => AMBIENT.test(one));
   return name === undefined ? undefined : { changes: 'each run', name };
 }

@@ -1,17 +1,17 @@
 // Turns what memory holds for an anchor into its output row.
 import { parseType } from '../engines/duckdb/column-type.js';
-import { allOf, column, expr, field, intrinsic, notNull, NULL, typed } from '../expression/build.js';
+import { allOf, call, column, expr, field, intrinsic, notNull, NULL, typed } from '../expression/build.js';
 import { atUtc, type Moment } from '../expression/clock.js';
 import type { Expr } from '../expression/tree.js';
 import { fillRowValues, fillSlots, rewrite } from '../expression/walk.js';
 import { expanded } from '../functions/expansions.js';
 import { literalNumber, type Reduce, resultType } from '../functions/reducers.js';
-import { dependsOnAnchor } from './reads-anchor.js';
+import { dependsOnAnchor } from '../resolve/measures.js';
 import type { EventSet, NamedValue } from '../resolve/model.js';
 import type { StepSql } from '../sql/anchors/anchor.js';
-import { kept } from '../sql/builder.js';
+import { type Builder, kept } from '../sql/builder.js';
 import { edgeAt } from '../sql/edges.js';
-import { ALL_COLUMNS } from '../sql/query.js';
+import { ALL_COLUMNS, latestFirst, over } from '../sql/query.js';
 import type { Base } from '../sql/steps/step.js';
 import type { Anchors } from './anchors.js';
 import { FOUND, ROW } from './database.js';
@@ -56,7 +56,9 @@ export function findingsOf({ measures }: SetLayout, types: readonly string[]): F
     else others.set(one.window, [one, ...(others.get(one.window) ?? [])]);
   }
   for (const group of others.values()) {
-    const cells = [...new Set(group.flatMap((one) => one.cells))];
+    const { rankedAmong, tiebreak } = group[0].window;
+    const ranking = rankedAmong && tiebreak !== undefined ? [tiebreak] : [];
+    const cells = [...new Set([...group.flatMap((one) => one.cells), ...ranking])];
     const listing: BoundReducer = {
       type: `STRUCT(${cells.map((cell) => `c${cell} ${types[cell]}`).join(', ')})[]`,
       // A NULL closes the list, so that an empty window too makes a group.
@@ -84,29 +86,33 @@ export function baseOf(
   const { builder } = sql;
   const rows = anchors.rows(sql);
   const asked = builder.tableOf(rows.table, 'asked');
+  const fill = (tree: Expr): Expr =>
+    fillSlots(
+      fillRowValues(tree, (value) => value),
+      { anchor: anchors.moment.utc },
+    );
   const values = new Map<number, Expr>();
   const totals: { table: string; names: string[] }[] = [];
   for (const [layout, ofSet] of findings) {
-    for (const { name, measures, listsEvents } of ofSet) {
+    for (const { name, window, measures, listsEvents } of ofSet) {
       const found = field(column(FOUND), name);
       if (!listsEvents) {
         for (const { measure } of measures) values.set(measure.id, found);
         continue;
       }
       const event = builder.hidden('event');
-      const pairs = builder.add('pairs', {
+      const listed = builder.add('pairs', {
         items: [ALL_COLUMNS, { name: event, value: intrinsic('explode', found) }],
         from: asked,
       });
+      const among = window.rankedAmong && fill(overCells(window.rankedAmong, layout, column(event)));
+      const ranked = among && rankEvents(builder, listed, column(event), among, window);
+      const pairs = ranked?.table ?? listed;
       const items: NamedValue[] = [];
       for (const one of measures) {
-        const { args, condition } = overEvent(one, layout, column(event));
+        const { args, condition: own } = overEvent(one, layout, column(event));
+        const condition = allOf(own, ranked && expr`${ranked.recency} <= ${one.measure.placement.span.latest ?? 0}`);
         const reduction = (reducer: Parameters<Reduce>[0], ...reduced: readonly Expr[]): Expr => {
-          const fill = (tree: Expr): Expr =>
-            fillSlots(
-              fillRowValues(tree, (value) => value),
-              { anchor: anchors.moment.utc },
-            );
           const whole = {
             reducer,
             args: reduced.map(fill),
@@ -150,25 +156,49 @@ export function baseOf(
   };
 }
 
+/** Numbers each row's events from the latest, among those that pass a condition. */
+function rankEvents(
+  builder: Builder,
+  pairs: string,
+  event: Expr,
+  among: Expr,
+  { tiebreak }: WindowLayout,
+): { table: string; recency: Expr } {
+  const name = builder.hidden('recency');
+  const order = (tiebreak === undefined ? [0] : [0, tiebreak]).map((cell) => field(event, `c${cell}`));
+  const frame = { partitionBy: [column(ROW), among], orderBy: latestFirst(...order) };
+  const items = [ALL_COLUMNS, { name, value: over(call('rank'), 'latest_first') }];
+  return {
+    table: builder.add('ranked', { items, from: pairs, windows: [{ name: 'latest_first', frame }] }),
+    recency: column(name),
+  };
+}
+
 /** A measure's arguments and condition, over the struct of an event's cells beside its anchor's row. */
 function overEvent(
   { measure, cells, constant }: MeasureLayout,
   layout: SetLayout,
   event: Expr,
 ): { args: Expr[]; condition?: Expr } {
-  const cell = (place: number): Expr => typed(field(event, `c${place}`), layout.cells.all[place]?.type);
+  const cell = (place: number): Expr => cellOf(event, place, layout);
   if (!dependsOnAnchor(measure)) {
     const args = cells.map((place, at) => typed(cell(place), measure.args[at]?.type));
     return { args: constant ? [...args, constant] : args, condition: args[0] && notNull(args[0]) };
   }
-  const place = (tree: Expr): Expr =>
-    rewrite(tree, (node) => {
-      if (node.kind === 'column') return cell(layout.cells.placeOf(node));
-      if (node.kind !== 'slot') return undefined;
-      return node.name === 'time' ? cell(0) : undefined;
-    });
+  const place = (tree: Expr): Expr => overCells(tree, layout, event);
   return {
     args: measure.args.map(place),
     condition: allOf(notNull(cell(0)), measure.condition && place(measure.condition)),
   };
+}
+
+function overCells(tree: Expr, layout: SetLayout, event: Expr): Expr {
+  return rewrite(tree, (node) => {
+    if (node.kind === 'column') return cellOf(event, layout.cells.placeOf(node), layout);
+    return node.kind === 'slot' && node.name === 'time' ? cellOf(event, 0, layout) : undefined;
+  });
+}
+
+function cellOf(event: Expr, place: number, { cells }: SetLayout): Expr {
+  return typed(field(event, `c${place}`), cells.all[place]?.type);
 }

@@ -5,7 +5,7 @@ import { exprKey, fillSlots, findAll } from '../expression/walk.js';
 import { sortable } from '../functions/aggregates/sortable.js';
 import { literalNumber } from '../functions/reducers.js';
 import type { PlacedMeasure } from '../plan/plan.js';
-import { dependsOnAnchor } from './reads-anchor.js';
+import { dependsOnAnchor } from '../resolve/measures.js';
 import type { EventSet } from '../resolve/model.js';
 import { type Span, spanKey } from '../time/span.js';
 import { ROW } from './database.js';
@@ -34,6 +34,8 @@ export interface WindowLayout {
   readonly tiebreak?: number;
   /** The window has no start, but only its latest events that have this cell are read. */
   readonly carries?: number;
+  /** For `last N` with the anchor in its `where`: the window holds all earlier events, and DuckDB ranks those that pass. */
+  readonly rankedAmong?: Expr;
 }
 
 export interface MeasureLayout {
@@ -72,13 +74,21 @@ export function layOut(set: EventSet, measures: readonly PlacedMeasure[]): SetLa
 
     const { among, tiebreak = [] } = placement.ranking ?? {};
     const ties = sortable(tiebreak.map((value, at) => ({ name: `tie_${at}`, value, nullable: true })));
+    const rankedAmong = among && dependsOnAnchor({ args: [among] }) ? among : undefined;
     const window = {
-      span: placement.span,
-      among: among && cellOf(when(among, TRUE)),
+      span: rankedAmong ? { ...placement.span, latest: undefined } : placement.span,
+      among: among && !rankedAmong ? cellOf(when(among, TRUE)) : undefined,
+      rankedAmong,
       tiebreak: tiebreak.length > 0 ? cellOf(ties) : undefined,
       carries: carried && !dependsOnAnchor(measure) ? own[0] : undefined,
     };
-    const key = [spanKey(window.span), window.among, window.tiebreak, window.carries].join();
+    const key = [
+      spanKey(window.span),
+      window.among,
+      window.tiebreak,
+      window.carries,
+      rankedAmong && exprKey(rankedAmong),
+    ].join();
     windows.set(key, windows.get(key) ?? window);
     return { measure, window: windows.get(key) ?? window, cells: own, constant };
   });

@@ -2,7 +2,6 @@ import type { SpecPath } from '../diagnostics/problem.js';
 import { WindrowError } from '../diagnostics/windrow-error.js';
 import { volatilityOf } from '../expression/volatility.js';
 import { inputsOf } from '../resolve/measures.js';
-import { dependsOnAnchor } from './reads-anchor.js';
 import { type AsOfAnchor, type Model, type RowAnchor, type Step } from '../resolve/model.js';
 import { inputsRead } from '../resolve/parts.js';
 
@@ -34,11 +33,6 @@ export function liveStepOf({ steps }: Model): LiveStep {
   const volatile = ofEvents.map(volatilityOf).find(Boolean);
   if (volatile)
     refuse(`\`${volatile.name}\` on the events`, step.path, 'An event is evaluated once, when it is added.');
-  const ranked = step.measures.find(({ placement }) => {
-    const among = placement?.ranking?.among;
-    return among && dependsOnAnchor({ args: [among] });
-  });
-  if (ranked) refuse(`\`anchor()\` in the \`where\` of a \`last N\` window, as in \`${ranked.label}\``, step.path);
   return step;
 }
 

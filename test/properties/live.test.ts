@@ -10,7 +10,7 @@ import { parseDuration } from '../../src/time/window.js';
 import { evaluate } from '../reference/evaluate.js';
 import type { Case } from '../reference/spec.js';
 import { Estimate, show, type Table } from '../reference/values.js';
-import { POINT_KINDS } from './generators/cases.js';
+import { POINT_KINDS, withAnchorCalls } from './generators/cases.js';
 import type { Dice } from './generators/dice.js';
 import { lookupCase } from './generators/lookup-cases.js';
 import { Scene } from './generators/scene.js';
@@ -179,14 +179,15 @@ async function tell({ testCase, history, start, calls }: Story): Promise<string 
   }
 }
 
-function liveLookupCase(dice: Dice): Case {
-  const drawn = lookupCase(new Scene(dice));
-  return drawn.spec.sliding || drawn.spec.panel ? liveLookupCase(dice) : drawn;
+function atPoints(draw: (scene: Scene) => Case, dice: Dice): Case {
+  const drawn = draw(new Scene(dice));
+  return drawn.spec.sliding || drawn.spec.panel ? atPoints(draw, dice) : drawn;
 }
 
 const KINDS = [
   ...POINT_KINDS.filter(({ name }) => !name.includes('keeping')),
-  { name: 'lookups', runs: 20, draw: liveLookupCase },
+  { name: 'lookups', runs: 20, draw: (dice: Dice) => atPoints(lookupCase, dice) },
+  { name: 'anchor() and anchor(x)', runs: 40, draw: (dice: Dice) => atPoints(withAnchorCalls, dice) },
 ];
 
 describe('live answers are those of a run', { timeout: TIMEOUT }, () => {

@@ -53,13 +53,18 @@ const UNANCHORED = [
   "date_part('epoch', median(ended - ts))",
   `${'sqrt(2 / '.repeat(12)}max(x)${')'.repeat(12)}`,
 ];
-const ANCHORED = [...UNANCHORED, "decayed_sum(x, '7d')", 'time_weighted_avg(x)'];
+const ANCHORED = [...UNANCHORED, 'count_if(ended > anchor())', "decayed_sum(x, '7d')", 'time_weighted_avg(x)'];
 const DATES = { as_of: ['2024-02-01', '2024-03-01', '2024-06-01'], windows: ['30d'] };
 
 describe('aggregates that are built from lists give the same values on Spark', () => {
   it.each<[Parameters<typeof sqlOf>[1], Partial<Spec>, string[]]>([
     ['plain', DATES, ANCHORED],
     ['tiles', DATES, ANCHORED],
+    [
+      'auto',
+      { as_of: 'each_row', windows: ['3d'] },
+      ['count_if(x < anchor(x))', 'sum(i) FILTER (WHERE odd = anchor(odd))'],
+    ],
     ['auto', { regroup: ['u'] }, UNANCHORED],
   ])('under %s with %j', async (plan, step, calls) => {
     const features = Object.fromEntries(calls.map((expr, index) => [`f${index}`, { expr }]));

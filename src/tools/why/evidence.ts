@@ -1,5 +1,6 @@
+import { call } from '../../expression/build.js';
 import type { Expr } from '../../expression/tree.js';
-import { findAll } from '../../expression/walk.js';
+import { findAll, rewrite } from '../../expression/walk.js';
 import type { Input, Measure } from '../../resolve/model.js';
 import { quoteName } from '../../sql/dialects/duckdb/quoting.js';
 import { readRows } from '../../output/rows.js';
@@ -72,7 +73,16 @@ export function conditionRules(
 ): ExclusionRule[] {
   return conditions
     .flatMap((tree) => (!tree ? [] : tree.kind === 'operator' && tree.name === 'AND' ? tree.args : [tree]))
-    .map((tree) => ({ passes: sqlOf(fill(tree)), reason: `fails ${sqlOf(fill(tree))}` }));
+    .map((tree) => ({ passes: sqlOf(fill(tree)), reason: `fails ${sqlOf(fill(withAnchorCalls(tree)))}` }));
+}
+
+/** Spells the anchor's time and values as a spec does. */
+function withAnchorCalls(tree: Expr): Expr {
+  return rewrite(tree, (node) => {
+    if ('rowValue' in node) return call('anchor', withAnchorCalls(node.rowValue));
+    const time = node.kind === 'intrinsic' && node.name === 'wallFromUtc' ? node.args[0] : node;
+    return time?.kind === 'slot' && time.name === 'anchor' ? call('anchor') : undefined;
+  });
 }
 
 /** Aggregates skip NULL. A row is excluded when the argument of every measure is NULL. */

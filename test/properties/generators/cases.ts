@@ -70,7 +70,7 @@ function withCompleteUntil(scene: Scene): Case {
   return { ...drawn, spec: { ...drawn.spec, complete_until } };
 }
 
-function withAnchorCalls(scene: Scene): Case {
+export function withAnchorCalls(scene: Scene): Case {
   const { dice } = scene;
   const drawn = dice.pick([asOfCase, labelsCase, eachRowCase, slidingCase, panelCase])(scene);
   const { labels, as_of, entity, features = {} } = drawn.spec;
