@@ -142,9 +142,10 @@ const DECAYED: Summary = {
     decayed(reduce('collect', part), reduce('max', field(part, 'latest')), halfLife),
 };
 
-/** What a row adds to an area: its value, held until the next. */
+/** What a row adds to an area: its value, held until the next. One that is replaced at once adds nothing, even if infinite. */
 function heldUntil(row: Expr, next: Expr): Expr {
-  return expr`${field(row, 'value')} * ${microsBetween(field(row, 'event_time'), field(next, 'event_time'))}`;
+  const length = microsBetween(field(row, 'event_time'), field(next, 'event_time'));
+  return expr`${field(row, 'value')} * nullif(${length}, 0)`;
 }
 
 /** The sum of a term for each item of a list and the one that sorts after it, which for the last is NULL. */

@@ -6,7 +6,7 @@ import { parquetValue } from '../engines/duckdb/parquet-values.js';
 import { literalPath } from '../engines/paths.js';
 import { cast, column } from '../expression/build.js';
 import { PERIODS } from '../functions/scalars/periods.js';
-import { copyToFile } from '../output/copy.js';
+import { copyToFile, parquetOptions } from '../output/copy.js';
 import type { SharedAnchor } from '../resolve/model.js';
 import { gatherStatistics } from '../run/statistics.js';
 import { sweepModel } from '../run/sweep-model.js';
@@ -65,8 +65,6 @@ export async function computePartitions(
   return { computed, inputChanged };
 }
 
-const PARQUET = { format: 'parquet' } as const;
-
 /** Computes an anchor's rows, or those on some days, into a file for each partition that has any. */
 async function writeDrafts(backfill: Backfill, drafts: string, anchor: SharedAnchor, days?: Days): Promise<Draft[]> {
   const { session, layout, options } = backfill;
@@ -90,13 +88,15 @@ async function writeRows(
   const home = mkdtempSync(path.join(drafts, 'rows-'));
   if (!layout.partitioned) {
     const file = path.join(home, 'all.tmp');
-    return [{ name: UNPARTITIONED, file, rows: (await copyToFile(session, sql, file, PARQUET)).rowCount }];
+    return [
+      { name: UNPARTITIONED, file, rows: (await copyToFile(session, sql, file, { format: 'parquet' })).rowCount },
+    ];
   }
   const day = quoteName(partitionColumn);
   const kept = days ? ` WHERE ${day} BETWEEN ${days.first} AND ${days.last}` : '';
   const rows = `SELECT *, ${dateOf(anchor)} - DATE '1970-01-01' AS ${day} FROM (${convertColumns(sql, backfill.columns, parquetValue)})`;
   // With another extension, no glob over the folder takes a draft for data.
-  const settings = `FORMAT parquet, PARTITION_BY (${day}), FILE_EXTENSION 'tmp', RETURN_STATS`;
+  const settings = `${parquetOptions(backfill.columns)}, PARTITION_BY (${day}), FILE_EXTENSION 'tmp', RETURN_STATS`;
   const written = await session.query(`COPY (SELECT * FROM (${rows})${kept}) TO ${quoteText(home)} (${settings})`, {
     progress: true,
   });
@@ -120,11 +120,11 @@ function dateOf({ kind, column: name }: SharedAnchor): string {
 }
 
 /** With many partitions open, DuckDB starts further files in each. Only a single file can be replaced at a stroke. */
-async function oneFileOf({ session }: Backfill, folder: string): Promise<string> {
+async function oneFileOf({ session, columns }: Backfill, folder: string): Promise<string> {
   const files = readdirSync(folder).map((name) => path.join(folder, name));
   if (files.length === 1) return files.join();
   const merged = `${folder}.tmp`;
   const reader = readerCall('read_parquet', files.map(literalPath), ['hive_partitioning = false']);
-  await copyToFile(session, `SELECT * FROM ${reader}`, merged, PARQUET);
+  await session.execute(`COPY (FROM ${reader}) TO ${quoteText(merged)} (${parquetOptions(columns)})`);
   return merged;
 }

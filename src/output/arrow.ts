@@ -1,12 +1,7 @@
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import * as duckdb from '@duckdb/node-api';
-import {
-  data_chunk_get_vector,
-  get_data_from_pointer,
-  vector_get_data,
-  vector_get_validity,
-} from '@duckdb/node-bindings';
+import bindings from '@duckdb/node-bindings';
 import * as arrow from 'apache-arrow';
 import { fail } from '../diagnostics/windrow-error.js';
 import { cancelled } from '../engines/duckdb/engine-error.js';
@@ -107,12 +102,12 @@ function columnOf(
       chunks.flatMap((chunk) => chunk.getColumnValues(at)),
     );
   const vectors = chunks.map(({ chunk, rowCount }): RawVector => {
-    const vector = data_chunk_get_vector(chunk, at);
-    const validity: Uint8Array | null = vector_get_validity(vector, Math.ceil(rowCount / 64) * 8);
+    const vector = bindings.data_chunk_get_vector(chunk, at);
+    const validity: Uint8Array | null = bindings.vector_get_validity(vector, Math.ceil(rowCount / 64) * 8);
     return {
       length: rowCount,
       isValid: (row) => !validity || (((validity[row >> 3] ?? 0) >> (row & 7)) & 1) === 1,
-      bytes: (width) => vector_get_data(vector, rowCount * width),
+      bytes: (width) => bindings.vector_get_data(vector, rowCount * width),
     };
   });
   const nullBitmap = new Uint8Array(Math.ceil(length / 64) * 8);
@@ -137,7 +132,10 @@ function copyTexts(vectors: readonly RawVector[], length: number): object {
       const size = vector.isValid(row) ? sizes.getUint32(row * 16, true) : 0;
       if (end + size > data.length) data = Buffer.concat([data], 2 * (end + size));
       if (size > 12)
-        data.set(get_data_from_pointer(slots.buffer as ArrayBuffer, slots.byteOffset + row * 16 + 8, size), end);
+        data.set(
+          bindings.get_data_from_pointer(slots.buffer as ArrayBuffer, slots.byteOffset + row * 16 + 8, size),
+          end,
+        );
       else for (let at = 0; at < size; at++) data[end + at] = slots[row * 16 + 4 + at] ?? 0;
       valueOffsets[++next] = end += size;
     }

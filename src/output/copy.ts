@@ -46,17 +46,18 @@ export async function copyToFile(
     return written;
   }
   const { sql, columns } = await described(session, query);
-  const options = [COPY_OPTIONS[format], 'USE_TMP_FILE false', ...(encoding.gzip ? ['COMPRESSION gzip'] : [])];
-  if (format === 'parquet') options.push(...intervalsNote(columns));
+  const own = format === 'parquet' ? parquetOptions(columns) : COPY_OPTIONS[format];
+  const options = [own, 'USE_TMP_FILE false', ...(encoding.gzip ? ['COMPRESSION gzip'] : [])];
   const statement = `COPY (${encoded(sql, columns, encoding)}) TO ${quoteText(file)} (${options.join(', ')})`;
   const [written] = await session.query(statement, { progress: true });
   return { columns: columns.map(({ name }) => name), rowCount: Number(written?.Count) };
 }
 
 /** Intervals are written as text, so a reader needs to be told which columns those are. */
-function intervalsNote(columns: readonly Column[]): string[] {
+export function parquetOptions(columns: readonly Column[]): string {
   const names = columns.filter(({ type }) => type === 'INTERVAL').map(({ name }) => name);
-  return names.length > 0 ? [`KV_METADATA {windrow_intervals: ${quoteText(JSON.stringify(names))}}`] : [];
+  const note = names.length > 0 ? `, KV_METADATA {windrow_intervals: ${quoteText(JSON.stringify(names))}}` : '';
+  return COPY_OPTIONS.parquet + note;
 }
 
 /** The query that reads back a result which is in a Parquet file already. */

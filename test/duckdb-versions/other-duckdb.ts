@@ -9,7 +9,7 @@ import type { Engine } from '../properties/support/engine.js';
 const HERE = path.resolve('test/duckdb-versions');
 
 export interface OtherDuckDB extends Engine {
-  run(sql: string): Promise<void>;
+  run(sql: string): Promise<string[][]>;
   /** A path for a Parquet file, which goes when the tests end. */
   newFile(): string;
 }
@@ -21,12 +21,13 @@ export async function openOtherDuckDB(version: string, embedded: Engine): Promis
   const child = fork(path.join(HERE, 'serve.js'), [`duckdb-${version}`], { execArgv: [] });
   afterAll(() => void child.kill());
   const ended = once(child, 'exit').then(() => [{ error: `DuckDB ${version} has stopped` }]);
-  const answer = async (): Promise<void> => {
-    const [{ error }] = await Promise.race([once(child, 'message'), ended]);
+  const answer = async (): Promise<string[][]> => {
+    const [{ error, rows }] = await Promise.race([once(child, 'message'), ended]);
     if (error) throw new Error(error);
+    return rows;
   };
   await answer();
-  const run = (sql: string): Promise<void> => (child.send(sql), answer());
+  const run = (sql: string): Promise<string[][]> => (child.send(sql), answer());
   const scratch = new Scratch();
   afterAll(() => scratch.remove());
   let files = 0;
@@ -45,7 +46,12 @@ export async function openOtherDuckDB(version: string, embedded: Engine): Promis
     },
     async query(sql) {
       const file = newFile();
-      await run(`COPY (${sql}\n) TO '${file}'`);
+      await run(`CREATE OR REPLACE TEMP TABLE result AS ${sql}`);
+      // Parquet's intervals have no sign and no microseconds.
+      const columns = (await run('DESCRIBE result')).map(([name, type]) =>
+        type === 'INTERVAL' ? `epoch_us("${name}") AS "${name}"` : `"${name}"`,
+      );
+      await run(`COPY (SELECT ${columns.join(', ')} FROM result) TO '${file}'`);
       return embedded.query(`FROM '${file}'`);
     },
   };

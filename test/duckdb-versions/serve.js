@@ -6,8 +6,8 @@ const connection = await instance.connect();
 await connection.run("SET TimeZone = 'Pacific/Chatham'");
 
 process.on('message', (sql) => {
-  connection.run(sql).then(
-    () => process.send({}),
+  connection.runAndReadAll(sql).then(
+    (result) => process.send({ rows: result.getRowsJson() }),
     (error) => process.send({ error: error.message }),
   );
 });

@@ -53,6 +53,18 @@ function specAt(turn: number, spec: Spec, pivot: string): Spec {
   return { ...spec, as_of: Array.isArray(as_of) ? as_of.slice(0, turn + 1) : { ...as_of, to: as_of.from } };
 }
 
+/** Intervals are stored as text, in the columns that the files' metadata names. */
+async function readPartitions(files: string) {
+  const { rows } = await engine.query(
+    `SELECT decode(value) AS names FROM parquet_kv_metadata('${files}') WHERE key = 'windrow_intervals' LIMIT 1`,
+  );
+  const casts = JSON.parse(String(rows[0]?.names ?? '[]')).map(
+    (name: string) => `CAST(${name} AS INTERVAL) AS ${name}`,
+  );
+  const replaced = casts.length > 0 ? ` REPLACE (${casts.join(', ')})` : '';
+  return engine.query(`SELECT *${replaced} FROM read_parquet('${files}', hive_partitioning = false)`);
+}
+
 async function complaintAbout(testCase: Case, history: Files[], pivot: string): Promise<string | undefined> {
   const root = folderWith();
   const output = path.join(root, 'out');
@@ -77,7 +89,7 @@ async function complaintAbout(testCase: Case, history: Files[], pivot: string): 
     const expected = { ...evaluate(now), sortedBy: [] };
     const actual =
       globSync('*/*.parquet', { cwd: output }).length > 0
-        ? await engine.query(`FROM read_parquet('${output}/*/*.parquet', hive_partitioning = false)`)
+        ? await readPartitions(`${output}/*/*.parquet`)
         : { columns: [...expected.leading, ...expected.features], rows: [] };
     const complaint = difference(expected, actual);
     if (complaint) return `After run ${turn + 1}, ${complaint}\n${describeCase(now)}`;

@@ -105,6 +105,15 @@ describe('imports', () => {
     succeed(ROOT, 'node', ...flags, '--eval', `${JSON.stringify(names)}.forEach((name) => require(name))`);
   });
 
+  // Vitest and the bundler both allow a named import from a CommonJS package that Node itself refuses.
+  it('of the library all load in Node, the lazy ones too', () => {
+    const modules = filesIn('src', /\.ts$/)
+      .filter((file) => folderOf(file) !== 'cli')
+      .map((file) => file.replace(/^src/, './dist').replace(/\.ts$/, '.js'));
+    const script = `for (const file of ${JSON.stringify(modules)}) await import(file); console.log('loaded')`;
+    expect(succeed(ROOT, 'node', '--input-type=module', '--eval', script)).toBe('loaded\n');
+  });
+
   it('load native code for `run` and not for `toSql`', () => {
     const script = `
       import { run, toSql } from 'windrow';

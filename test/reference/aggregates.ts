@@ -161,7 +161,7 @@ export function timeWeightedAverage(
       .sort((a, b) => compare(a.order, b.order) || compare(a.x, b.x))
       .map(({ x, instant }) => ({ x: Number(x), from: Math.max(start, instant) }));
   const own = levelsOf(inside);
-  const levels = own[0]?.from === start ? own : [...levelsOf(before).slice(-1), ...own];
+  const levels = [...levelsOf(before).slice(-1), ...own].filter(({ from }, at, all) => all[at + 1]?.from !== from);
   const lengths = levels.map(({ from }, index) => (levels[index + 1]?.from ?? end) - from);
   if (stats.sum(lengths) === 0) return levels.at(-1)?.x ?? null;
   return stats.sum(levels.map(({ x }, index) => x * (lengths[index] ?? 0))) / stats.sum(lengths);

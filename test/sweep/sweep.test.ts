@@ -51,6 +51,12 @@ describe('is exact', () => {
     expect(rows[2]?.faded).toBeCloseTo(0.5 + 10 * 0.5 ** 0.999999, 12);
   });
 
+  test('where an infinite level is replaced at once', async () => {
+    const events = "SELECT 1 AS k, DATE '2024-01-01' AS t, CAST(unnest(['-inf', '2']) AS DOUBLE) AS x";
+    const spec = over(events, { as_of: '2024-01-03', windows: '5d', features: { level: 'time_weighted_avg(x)' } });
+    expect([await swept(spec), await plain(spec)]).toMatchObject([[{ level: 2 }], [{ level: 2 }]]);
+  });
+
   test('after a huge value or a NaN has left the window', async () => {
     const events = `SELECT 1 AS k, DATE '2024-01-01' + CAST(n AS INTEGER) AS t,
       CAST(CASE n WHEN 0 THEN '1e300' WHEN 1 THEN 'nan' ELSE '0.25' END AS DOUBLE) AS x FROM range(7) r(n)`;
@@ -176,6 +182,14 @@ describe('gives way to SQL', () => {
     );
     expect(rows.map(({ n }) => n)).toEqual([2, 2]);
     expect(warnings).toEqual([expect.stringMatching(reason)]);
+  });
+
+  test('where an argument fails for an event that no window holds', async () => {
+    const events = "FROM (VALUES (1, DATE '2019-01-01', 'n/a'), (1, DATE '2024-01-01', '5')) v(k, t, s)";
+    const spec = over(events, { as_of: '2024-01-02', windows: '7d', features: { total: 'sum(CAST(s AS INTEGER))' } });
+    const { rows, warnings } = await run(spec, { plan: 'sweep' });
+    expect(rows.map(({ total }) => total)).toEqual([5]);
+    expect(warnings).toEqual([expect.stringMatching(/an expression fails/)]);
   });
 
   test('where one entity does not fit in memory', async () => {

@@ -45,13 +45,21 @@ export async function runStages(
       if ('sweep' in stage) inOrder &&= isView;
     }
   } catch (error) {
-    // Without a sweep beside it, DuckDB has twice the memory.
-    const starved = engineLine(error).startsWith('Out of Memory Error');
-    if (!(error instanceof Declined) && !starved) throw error;
+    const declined = reasonToDecline(error);
+    if (!declined) throw error;
     await release();
-    return { declined: error instanceof Declined ? error.message : 'it leaves DuckDB too little memory' };
+    return { declined };
   }
   return { sql: sql(inOrder), release };
+}
+
+/** Why SQL may succeed where a stage has failed. */
+function reasonToDecline(error: unknown): string | undefined {
+  if (error instanceof Declined) return error.message;
+  const line = engineLine(error);
+  if (line.startsWith('Out of Memory Error')) return 'it needs a higher --memory-limit';
+  // A join evaluates an argument only for the events that some window holds.
+  return /^(Conversion|Out of Range|Invalid Input) Error/.test(line) ? 'an expression fails for some event' : undefined;
 }
 
 async function store(session: Session, name: string, sql: string): Promise<false> {

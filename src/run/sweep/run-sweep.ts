@@ -78,7 +78,7 @@ async function load(
   const texts = new Texts();
   let bytes = 0;
   const reserve = (more: number): void => {
-    if (bytes + more + texts.byteLength > memory.available) throw new TooLarge('its memory is too small');
+    if (bytes + more + texts.byteLength > memory.available) throw new TooLarge('it needs a higher --memory-limit');
   };
   const take = async (
     side: Side,

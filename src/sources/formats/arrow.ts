@@ -1,11 +1,6 @@
 import { open } from 'node:fs/promises';
 import * as duckdb from '@duckdb/node-api';
-import {
-  copy_data_to_vector,
-  copy_data_to_vector_validity,
-  data_chunk_get_vector,
-  vector_ensure_validity_writable,
-} from '@duckdb/node-bindings';
+import bindings from '@duckdb/node-bindings';
 import * as arrow from 'apache-arrow';
 import { decompress } from 'fzstd';
 import { decompressFrameSync } from 'lz4-napi';
@@ -142,13 +137,13 @@ function append(
 }
 
 function copyBytes({ chunk, rowCount }: duckdb.DuckDBDataChunk, column: number, data: arrow.Data, start: number): void {
-  const vector = data_chunk_get_vector(chunk, column);
+  const vector = bindings.data_chunk_get_vector(chunk, column);
   const { buffer, byteOffset, BYTES_PER_ELEMENT: width } = data.values as Float64Array<ArrayBuffer>;
-  copy_data_to_vector(vector, 0, buffer, byteOffset + start * width, rowCount * width);
+  bindings.copy_data_to_vector(vector, 0, buffer, byteOffset + start * width, rowCount * width);
   if (data.nullCount === 0) return;
   const validity = data.nullBitmap.slice(start / 8, Math.ceil((start + rowCount) / 8));
-  vector_ensure_validity_writable(vector);
-  copy_data_to_vector_validity(vector, 0, validity.buffer, validity.byteOffset, validity.length);
+  bindings.vector_ensure_validity_writable(vector);
+  bindings.copy_data_to_vector_validity(vector, 0, validity.buffer, validity.byteOffset, validity.length);
 }
 
 function nullable({ reader }: Conversion, data: arrow.Data): (row: number) => duckdb.DuckDBValue {
