@@ -18,7 +18,10 @@ def aggregates(values, suffix):
     ]
 
 
-def with_empty_windows(frame, suffixes=[f"{days}d" for days in WINDOWS]):
+SUFFIXES = tuple(f"{days}d" for days in WINDOWS)
+
+
+def with_empty_windows(frame, suffixes=SUFFIXES):
     """An empty window has a count of 0 and no sum."""
     return frame.with_columns(
         *[pl.col(f"count_{suffix}").fill_null(0) for suffix in suffixes],
@@ -38,13 +41,15 @@ def snapshot(date, with_merchants=False):
 
 
 def rolling(rows, columns=lambda days: aggregates(amount, f"{days}d")):
-    """Grouped by a number, `rolling` keeps the order of sorted rows, so its results stand side by side without a join."""
+    """Grouped by a number, `rolling` keeps the order of sorted rows, so its results line up without a join."""
     key = pl.col("client_id")
     if rows.collect_schema()["client_id"] == pl.String:
         key = key.cast(pl.Categorical).to_physical()
     rows = rows.with_columns(key=key).sort("key", "paid_at").cache()
     windows = [
-        rows.rolling("paid_at", period=f"{days}d", closed="left", group_by="key").agg(columns(days)).drop("key", "paid_at")
+        rows.rolling("paid_at", period=f"{days}d", closed="left", group_by="key")
+        .agg(columns(days))
+        .drop("key", "paid_at")
         for days in WINDOWS
     ]
     return pl.concat([rows.drop("key"), *windows], how="horizontal")
@@ -81,7 +86,9 @@ def labels():
 
 def sliding():
     """Daily totals first, which is several times faster on dense data than windows over the events."""
-    daily = events.group_by("client_id", paid_at.dt.truncate("1d")).agg(n=pl.len(), total=amount.sum(), top=amount.max())
+    daily = events.group_by("client_id", paid_at.dt.truncate("1d")).agg(
+        n=pl.len(), total=amount.sum(), top=amount.max()
+    )
     daily = daily.sort("client_id", "paid_at").cache()
     result, *shorter = [
         daily.group_by_dynamic(

@@ -21,7 +21,11 @@ def labels() -> DataFrame:
     in_reach = (events.paid_at >= rows[f"start_{longest}"]) & (events.paid_at < rows.label_at)
     pairs = rows.join(events, (events.client_id == rows.client_id) & in_reach, "left")
     return pairs.groupBy(rows.label_id, rows.client_id, rows.label_at).agg(
-        *(aggregate(amount_in(days)).alias(f"{name}_{days}d") for name, aggregate in AGGREGATES.items() for days in WINDOWS)
+        *(
+            aggregate(amount_in(days)).alias(f"{name}_{days}d")
+            for name, aggregate in AGGREGATES.items()
+            for days in WINDOWS
+        )
     )
 
 

@@ -1,5 +1,7 @@
 """Runs under spark-submit, and answers Windrow's requests: one JSON object a line, over a Unix socket."""
 
+from __future__ import annotations
+
 import json
 import os
 import queue
@@ -7,24 +9,26 @@ import socket
 import sys
 import threading
 
-from pyspark.sql import Observation, SparkSession, functions, types
+from pyspark.sql import DataFrame, Observation, SparkSession, functions, types
 
 
-def parse(spark, sql):
+def parse(spark: SparkSession, sql: str) -> DataFrame:
     """Windrow writes the `${` of a name as `$${_}{`, which Spark undoes only where it substitutes variables."""
     substitutes = spark.conf.get("spark.sql.variable.substitute").lower() == "true"
     return spark.sql(sql if substitutes else sql.replace("$${_}{", "${"))
 
 
-def sql_rows(spark, sql):
+def sql_rows(spark: SparkSession, sql: str) -> list[dict[str, object]]:
     return [row.asDict() for row in parse(spark, sql).collect()]
 
 
-def describe(spark, sql):
+def describe(spark: SparkSession, sql: str) -> dict[str, object]:
     return parse(spark, sql).schema.jsonValue()
 
 
-def create_view(spark, name, format, paths, options, column_types):
+def create_view(
+    spark: SparkSession, name: str, format: str, paths: list[str], options: dict[str, str], column_types: dict[str, str]
+) -> dict[str, object]:
     reader = spark.read.format(format).options(**options)
     # A time that is written with no offset is a wall-clock time, and Spark would infer an instant.
     usual = spark.conf.get("spark.sql.timestampType")
@@ -42,7 +46,7 @@ def create_view(spark, name, format, paths, options, column_types):
     return frame.schema.jsonValue()
 
 
-def storable(data_type):
+def storable(data_type: types.DataType) -> types.DataType:
     """Parquet has no type for a bare NULL. DuckDB makes it an INTEGER."""
     if isinstance(data_type, types.StructType):
         return types.StructType([types.StructField(field.name, storable(field.dataType)) for field in data_type])
@@ -51,7 +55,7 @@ def storable(data_type):
     return types.IntegerType() if isinstance(data_type, types.NullType) else data_type
 
 
-def write(spark, sql, folder):
+def write(spark: SparkSession, sql: str, folder: str) -> dict[str, object]:
     frame = parse(spark, sql)
     for field in frame.schema:
         if storable(field.dataType).simpleString() != field.dataType.simpleString():
@@ -65,7 +69,7 @@ def write(spark, sql, folder):
 ACTIONS = {"rows": sql_rows, "describe": describe, "view": create_view, "write": write}
 
 
-def read_requests(connection, requests):
+def read_requests(connection: socket.socket, requests: queue.Queue[dict[str, object]]) -> None:
     """Ends the process once Windrow has gone, even in the middle of a query. Spark's JVM follows it."""
     try:
         for line in connection.makefile(encoding="utf-8"):
@@ -74,7 +78,7 @@ def read_requests(connection, requests):
         os._exit(0)
 
 
-def main():
+def main() -> None:
     connection = socket.socket(socket.AF_UNIX)
     connection.connect(sys.argv[1])
     requests = queue.Queue()
