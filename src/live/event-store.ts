@@ -1,3 +1,4 @@
+import { remembered } from '../time/remembered.js';
 import { distanceRange, type Edge } from '../time/span.js';
 import { UTC } from '../time/zone.js';
 import type { SetLayout, WindowLayout } from './layout.js';
@@ -18,6 +19,7 @@ export class EventStore {
   private readonly timelines = new Map<Value, Timeline>();
   private readonly empty: Timeline;
   private readonly lastKnown?: Merging<Integer>;
+  private readonly leastDistance = remembered((edge: Edge) => distanceRange(edge, this.layout.set.zone !== UTC)[0]);
   size = 0;
 
   constructor(
@@ -120,6 +122,21 @@ export class EventStore {
     );
   }
 
+  /** Likewise, but for the few latest events of each entity, which a window with no start may still read. */
+  mostlyNeededFrom(earliest: number): number {
+    const from = ({ span, carries }: WindowLayout): number => {
+      const edge = span.start ?? (span.latest === undefined && carries === undefined ? undefined : span.end);
+      return edge ? this.soonest(edge, earliest) : -Infinity;
+    };
+    return Math.min(...this.layout.windows.map(from));
+  }
+
+  /** One cell of every event before some time. */
+  *cellsBefore(time: number, cell: number): Generator<Value> {
+    for (const events of this.timelines.values())
+      for (let event = events.firstFrom(time) - 1; event >= 0; event--) yield events.cell(event, cell);
+  }
+
   /** Drops the events that no anchor from `earliest` on can need, and the entities that have no others. */
   evict(earliest: number): void {
     if (earliest === -Infinity) return;
@@ -150,7 +167,7 @@ export class EventStore {
   }
 
   private soonest(edge: Edge, anchor: number): number {
-    return anchor + distanceRange(edge, this.layout.set.zone !== UTC)[0];
+    return anchor + this.leastDistance(edge);
   }
 
   private cellsIn(row: readonly Value[]): Value[] {

@@ -54,6 +54,7 @@ export class Feed {
   newest = -Infinity;
   private readonly checkRows: ReturnType<typeof rowChecker>;
   private readonly idAt: number;
+  private readonly idCells: readonly (number | undefined)[];
   private sql = '';
   private timesSql = '';
   private evaluateBatch?: Evaluate;
@@ -64,6 +65,12 @@ export class Feed {
   private constructor(private readonly setup: FeedSetup) {
     const place = (tree: Expr): number => this.trees.placeOf(tree);
     this.columns = setup.columns;
+    // An old event may stay in a window with no start, and its id must then stay too.
+    this.idCells = setup.sets.map(({ layout }) =>
+      setup.id === undefined || layout.windows.every(({ span }) => span.start)
+        ? undefined
+        : layout.cells.placeOf(column(ID)),
+    );
     this.stores = setup.sets.map(
       ({ layout, keys }) => new EventStore(layout, { keys: keys.map(place), cells: layout.cells.all.map(place) }),
     );
@@ -148,10 +155,8 @@ export class Feed {
     const { database, columns } = this.setup;
     const id = this.id && quoteName(this.id);
     const added = this.journal?.rowsSince(this.neededFrom(earliest));
-    const fresh = id
-      ? ` AS added WHERE NOT EXISTS (SELECT 1 FROM (\n${source}\n) AS source WHERE source.${id} = added.${id})`
-      : '';
-    const all = added ? `SELECT * FROM (\n${source}\n) UNION ALL SELECT * FROM (\n${added}\n)${fresh}` : source;
+    const fresh = added && id ? withNewIds(added, source, id) : added;
+    const all = fresh ? `SELECT * FROM (\n${source}\n) UNION ALL SELECT * FROM (\n${fresh}\n)` : source;
     const readsOrder = this.stores.some(({ layout }) =>
       layout.cells.all.some((tree) => findAll(tree, 'column').some(({ name }) => name === ROW)),
     );
@@ -190,10 +195,12 @@ export class Feed {
         }
         if (own.every(({ size }) => size < evictAt)) continue;
         for (const store of own) store.evict(earliest);
+        if (own.length === stores.length) this.evictIds(earliest);
         evictAt = Math.max(evictAt, ...own.map(({ size }) => 2 * size));
       }
     }
     for (const store of stores) store.evict(earliest);
+    this.evictIds(earliest);
   }
 
   /** Keeps new rows in DuckDB too, where that is needed, and gives the means to undo it. */
@@ -223,8 +230,21 @@ export class Feed {
 
   async evict(earliest: number): Promise<void> {
     for (const store of this.stores) store.evict(earliest);
-    this.ids.evict(this.neededFrom(earliest));
+    this.evictIds(earliest);
     await this.evictRows(earliest);
+  }
+
+  private evictIds(earliest: number): void {
+    // From the kept rows, a change to a lookup can bring back any old event.
+    const before = this.kept
+      ? this.neededFrom(earliest)
+      : Math.min(earliest, ...this.stores.map((store) => store.mostlyNeededFrom(earliest)));
+    const held = new Set<Value>();
+    for (const [at, store] of this.stores.entries()) {
+      const cell = this.idCells[at];
+      if (cell !== undefined) for (const id of store.cellsBefore(before, cell)) held.add(id);
+    }
+    this.ids.evict(before, held);
   }
 
   private async evictRows(earliest: number): Promise<void> {
@@ -253,4 +273,12 @@ export const FIRST_ADDED_ROW = 2 ** 48;
 /** Numbering keeps DuckDB from skipping the parts of a file that are too old, so it is done only where it matters. */
 function numbered(rows: string, inOrder: boolean): string {
   return `SELECT *, ${inOrder ? 'row_number() OVER ()' : 'CAST(0 AS BIGINT)'} AS ${ROW} FROM (\n${rows}\n)`;
+}
+
+/** The added rows whose ids the source lacks, in their order. An id that came again after it was forgotten counts once. */
+function withNewIds(added: string, source: string, id: string): string {
+  return `SELECT * EXCLUDE (${ROW}) FROM (${numbered(added, true)}) AS added
+    WHERE NOT EXISTS (SELECT 1 FROM (\n${source}\n) AS source WHERE source.${id} = added.${id})
+    QUALIFY ${id} IS NULL OR ${ROW} = min(${ROW}) OVER (PARTITION BY ${id})
+    ORDER BY ${ROW}`;
 }

@@ -6,6 +6,10 @@ export class Ids {
   private readonly shards = Array.from({ length: 64 }, () => new Map<string, number>());
   private readonly byHour = new Map<number, string[]>();
 
+  get size(): number {
+    return this.shards.reduce((sum, shard) => sum + shard.size, 0);
+  }
+
   rowOf(id: string): number | undefined {
     return this.shardOf(id).get(id);
   }
@@ -19,11 +23,14 @@ export class Ids {
     else this.byHour.set(hour, [id]);
   }
 
-  evict(before: number): void {
+  /** Forgets the ids from before some time, but for some that are spared. */
+  evict(before: number, spared: ReadonlySet<unknown>): void {
     for (const [hour, ids] of this.byHour) {
       if ((hour + 1) * HOUR > before) continue;
-      for (const id of ids) this.shardOf(id).delete(id);
-      this.byHour.delete(hour);
+      for (const id of ids) if (!spared.has(id)) this.shardOf(id).delete(id);
+      const left = ids.filter((id) => spared.has(id));
+      if (left.length > 0) this.byHour.set(hour, left);
+      else this.byHour.delete(hour);
     }
   }
 

@@ -11,6 +11,14 @@ export type Runs = readonly (readonly [from: number, to: number])[];
 
 /** A block is 2^4 events, or as many blocks of the level below. */
 const BLOCK_BITS = 4;
+const BLOCK = 1 << BLOCK_BITS;
+
+/** What one reducer has merged of the events, and that has not changed since. */
+interface Blocks<State> {
+  readonly levels: Map<number, State | null>[];
+  /** The whole blocks of the window that was asked for last. The next one mostly has the same. */
+  latest?: { readonly from: number; readonly to: number; readonly state: State | null };
+}
 
 /**
  * One entity's events in order of time, and then of arrival. An event is `width` cells, of which the first is its time.
@@ -18,8 +26,7 @@ const BLOCK_BITS = 4;
  */
 export class Timeline {
   private cells: Value[] = [];
-  /** For each reducer and level, the states of the blocks that have been asked for since they last changed. */
-  private blocks?: Map<Merging<unknown>, unknown[][]>;
+  private blocks?: Map<Merging<unknown>, Blocks<unknown>>;
   size = 0;
 
   constructor(private readonly width: number) {}
@@ -76,32 +83,55 @@ export class Timeline {
   merged<State>(reducer: Merging<State>, runs: Runs): State | null {
     let state: State | null = null;
     for (const [from, to] of runs) {
-      for (let event = from; event < to;) {
-        let level = 0;
-        while (event % sizeAt(level + 1) === 0 && event + sizeAt(level + 1) <= Math.min(to, this.size)) level++;
-        state = mergeStates(reducer, state, this.block(reducer, level, event / sizeAt(level)));
-        event += sizeAt(level);
+      const first = Math.ceil(from / BLOCK) * BLOCK;
+      const last = Math.floor(Math.min(to, this.size) / BLOCK) * BLOCK;
+      for (let event = from; event < to; event++) {
+        if (event === first && first < last) {
+          state = mergeStates(reducer, state, this.wholeBlocks(reducer, first, last));
+          event = last - 1;
+        } else state = mergeStates(reducer, state, reducer.of(this, event));
       }
     }
     return state;
   }
 
-  private block<State>(reducer: Merging<State>, level: number, index: number): State | null {
-    if (level === 0) return reducer.of(this, index);
-    let levels = (this.blocks ??= new Map<Merging<unknown>, unknown[][]>()).get(reducer);
-    if (!levels) this.blocks.set(reducer, (levels = []));
-    const states = (levels[level] ??= []) as (State | null | undefined)[];
-    let state = states[index];
-    if (state !== undefined) return state;
-    state = null;
-    for (let part = index << BLOCK_BITS; part < (index + 1) << BLOCK_BITS; part++)
-      state = mergeStates(reducer, state, this.block(reducer, level - 1, part));
-    return (states[index] = state);
+  private wholeBlocks<State>(reducer: Merging<State>, from: number, to: number): State | null {
+    this.blocks ??= new Map();
+    let blocks = this.blocks.get(reducer) as Blocks<State> | undefined;
+    if (!blocks) this.blocks.set(reducer, (blocks = { levels: [] }));
+    if (blocks.latest?.from === from && blocks.latest.to === to) return blocks.latest.state;
+    let state: State | null = null;
+    for (let event = from; event < to;) {
+      let level = 1;
+      while (event % sizeAt(level + 1) === 0 && event + sizeAt(level + 1) <= to) level++;
+      state = mergeStates(reducer, state, this.block(reducer, blocks, level, event / sizeAt(level)));
+      event += sizeAt(level);
+    }
+    blocks.latest = { from, to, state };
+    return state;
   }
 
+  private block<State>(reducer: Merging<State>, blocks: Blocks<State>, level: number, index: number): State | null {
+    if (level === 0) return reducer.of(this, index);
+    const states = (blocks.levels[level] ??= new Map<number, State | null>());
+    let state = states.get(index);
+    if (state !== undefined) return state;
+    state = null;
+    for (let part = index * BLOCK; part < (index + 1) * BLOCK; part++)
+      state = mergeStates(reducer, state, this.block(reducer, blocks, level - 1, part));
+    states.set(index, state);
+    return state;
+  }
+
+  /** The events from `place` on have moved. */
   private forgetFrom(place: number): void {
-    for (const levels of this.blocks?.values() ?? [])
-      levels.forEach((states, level) => (states.length = Math.min(states.length, Math.floor(place / sizeAt(level)))));
+    for (const blocks of this.blocks?.values() ?? []) {
+      if (blocks.latest && blocks.latest.to > place) blocks.latest = undefined;
+      blocks.levels.forEach((states, level) => {
+        for (let index = Math.floor(place / sizeAt(level)); index * sizeAt(level) <= this.size; index++)
+          states.delete(index);
+      });
+    }
   }
 }
 
