@@ -102,9 +102,15 @@ export function hasTime({ column }: { readonly column: Expr }): Expr {
 /** A moment's time without its own test for infinity, for rows that pass `hasTime`. Readers skip data by a bare column. */
 export function assumingFinite(time: Expr): Expr {
   return rewrite(time, (node) => {
-    const [test] = node.kind === 'case' && node.args.length === 2 ? node.args : [];
-    return test?.kind === 'intrinsic' && test.name === 'isFinite' ? child(node, 1) : undefined;
+    const { test, value } = splitFinite(node);
+    return test && value;
   });
+}
+
+/** A time that is NULL where it is infinite, as its test and its bare value. Any other time has no test. */
+export function splitFinite(time: Expr): { readonly test?: Expr; readonly value: Expr } {
+  const [test] = time.kind === 'case' && time.args.length === 2 ? time.args : [];
+  return test?.kind === 'intrinsic' && test.name === 'isFinite' ? { test, value: child(time, 1) } : { value: time };
 }
 
 function momentOfAny(value: Expr, zone: string): Moment {

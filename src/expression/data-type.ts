@@ -1,3 +1,5 @@
+import type { PeriodUnit } from '../time/period-kind.js';
+
 export type Family =
   | 'boolean'
   | 'integer'
@@ -24,6 +26,8 @@ export interface DataType {
   readonly name?: string;
   /** As in a source's `Column`. */
   readonly nanoseconds?: boolean;
+  /** For text that holds only the codes of one unit's periods. */
+  readonly periodUnit?: PeriodUnit;
   readonly element?: DataType;
   readonly fields?: readonly Field[];
 }

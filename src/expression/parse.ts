@@ -1,6 +1,7 @@
 import { parse, SyntaxError as GrammarError } from '#grammar/expression';
 import type { Problem, SpecPath } from '../diagnostics/problem.js';
 import { WindrowError } from '../diagnostics/windrow-error.js';
+import { hintForSyntax } from './habits.js';
 import type { Expr, SortKey } from './tree.js';
 import { extentOf } from './walk.js';
 
@@ -69,6 +70,8 @@ function syntaxHint(source: string, offset: number, token: string | undefined): 
   if (/['"]/.test(bare)) return 'A quote is not closed. To put a quote inside quotes, double it.';
   if (unclosed !== 0) return unclosed > 0 ? 'Add the missing `)`.' : 'Remove the `)` that nothing opened.';
   if (/\bcase\b/i.test(bare) && !/\bend\b/i.test(bare)) return 'Close the CASE with END.';
+  const habit = hintForSyntax(source.replace(/'[^']*'|"[^"]*"/g, '""'), source.slice(0, offset), token);
+  if (habit) return habit;
   if (token?.toLowerCase() === 'order') return 'Aggregates go by time and `tiebreak`, so they take no ORDER BY.';
   if (token && /^\w/.test(token) && /\w\s+$/.test(source.slice(0, offset))) {
     return 'Put an operator between two values, or double quotes around a name that has spaces.';

@@ -110,6 +110,10 @@ export function resultType({ reducer, args }: Reduction<Reducer | Analytic>): Da
           { name: 'value', type: args[1] ? totalType(args[1].type) : BIGINT },
         ]),
       );
+    case 'lag':
+    case 'lead':
+      // The default may be a code of another unit.
+      return type?.periodUnit && args[2] ? { ...type, periodUnit: undefined } : type;
     case 'quantile':
       return type?.family === 'date' ? undefined : type;
     default:

@@ -7,6 +7,7 @@ import {
   INTERVAL,
   isNumeric,
   isTemporal,
+  listOfType,
   TIMESTAMP,
   VARCHAR,
 } from '../expression/data-type.js';
@@ -22,7 +23,9 @@ export function commonType(values: readonly Expr[]): DataType | undefined {
     (value) => value.kind !== 'literal' || value.type?.family === 'decimal' || value.type?.family === 'float',
   );
   const [first, ...rest] = (deciding.length > 0 ? deciding : typed).map((value) => value.type);
-  return rest.reduce(widen, first);
+  const type = rest.reduce(widen, first);
+  const unit = type?.periodUnit;
+  return unit && typed.some((value) => value.type?.periodUnit !== unit) ? VARCHAR : type;
 }
 
 function widen(a: DataType | undefined, b: DataType | undefined): DataType | undefined {
@@ -39,7 +42,8 @@ function widen(a: DataType | undefined, b: DataType | undefined): DataType | und
 
 export function operatorType(name: string, args: readonly Expr[]): DataType | undefined {
   const [left, right] = args.map((arg) => arg.type);
-  if (name === '||') return left?.family === 'list' ? left : left && right && VARCHAR;
+  if (name === '||')
+    return left?.family === 'list' ? (left.element?.periodUnit ? listOfType(VARCHAR) : left) : left && right && VARCHAR;
   if (name === 'NEGATE') return left;
   if (!['+', '-', '*', '%', '//', '&', '|'].includes(name)) return BOOLEAN;
   if (isTemporal(left) && isTemporal(right))

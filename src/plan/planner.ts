@@ -10,6 +10,8 @@ import { rowRule } from './row-rule.js';
 import { isSmall } from './small-input.js';
 import { listingRule } from './sweepable.js';
 
+const NONE: Expr = { kind: 'literal', form: 'number', value: '0', note: 'a row needs an event', args: [] };
+
 /** Sorts a step's measures into jobs, each with the strategy that suits it. */
 export function planStep(step: StepOf<'aggregate'>, options: PlanOptions): StepPlan {
   const { anchor, sets } = step.body;
@@ -38,7 +40,7 @@ export function planStep(step: StepOf<'aggregate'>, options: PlanOptions): StepP
   const counts = deciding.map((placement) =>
     add({ id: -1, reducer: 'count', args: [], placement, label: `events_${placement.span.name}` }),
   );
-  const presence = anyOf(...counts.map((count) => expr`${count} > 0`));
+  const presence = anyOf(...counts.map((count) => expr`${count} > ${NONE}`));
   const deciders = new Set(counts.map((count) => jobs.jobOf(count)));
   const [job] = deciders;
   return {

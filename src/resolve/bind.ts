@@ -1,6 +1,7 @@
 import { fail, WindrowError } from '../diagnostics/windrow-error.js';
 import { intrinsic, nonZero, NULL, number, operator, typed } from '../expression/build.js';
 import { type DataType, describeType, DOUBLE, listOfType } from '../expression/data-type.js';
+import { hintForName, JOIN_CONDITIONS } from '../expression/habits.js';
 import { withoutRepeats } from '../expression/once.js';
 import { checkExtent } from '../expression/parse.js';
 import { child, type Expr, type ExprOf } from '../expression/tree.js';
@@ -100,6 +101,8 @@ function withArgs(node: Expr, args: readonly Expr[], zone: string): Expr {
 
 function bindOperator(name: string, args: readonly Expr[]): Expr {
   const [left = NULL, right = NULL] = args;
+  if ((name === '&' || name === '|') && args.some(({ type }) => type?.family === 'boolean'))
+    fail('type_mismatch', `\`${name}\` takes whole numbers, and one side is a condition.`, JOIN_CONDITIONS);
   const guarded = (): Expr => withoutRepeats([right], nonZero);
   if (name === '/')
     return typed(intrinsic('divide', left, guarded()), left.type?.family === 'interval' ? left.type : DOUBLE);
@@ -190,13 +193,17 @@ function failFilter(call: CallNode): never {
   );
 }
 
-/** A name in double quotes that is not found was probably meant as text. */
+/** A name in double quotes that is not found was probably meant as text, and some others as in pandas. */
 function failUnknown({ name, quoted }: ExprOf<'name'>, scope: Scope): never {
   try {
     return scope.unknown(name);
   } catch (error) {
-    const [problem] = error instanceof WindrowError && quoted ? error.problems : [];
+    const [problem] = error instanceof WindrowError ? error.problems : [];
     if (!problem) throw error;
+    if (!quoted) {
+      const habit = problem.message.startsWith('Outside') ? undefined : hintForName(name);
+      throw habit ? new WindrowError({ ...problem, hint: `${habit} ${problem.hint ?? ''}`.trim() }) : error;
+    }
     const asText = `Double quotes name a column. For text, write \`'${name.replaceAll("'", "''")}'\`.`;
     throw new WindrowError({ ...problem, hint: `${asText} ${problem.hint ?? ''}`.trim() });
   }

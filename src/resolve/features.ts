@@ -12,14 +12,12 @@ import { Aggregation, type Mode, RowBinder, type SourcedGroup } from './aggregat
 import { bind, type Scope } from './bind.js';
 import type { Context } from './context.js';
 import type { Draft } from './expand.js';
-import type { RowClock } from './frame-direction.js';
-import type { Horizons } from './horizons.js';
 import { keyScope, lookUpAt, type Site } from './lookups/site.js';
 import { Measures } from './measures.js';
 import type { Feature } from './model.js';
 import { namesIn, type Settings } from './settings.js';
 import { asRead, type Shape } from './shape.js';
-import { TargetFinder, unlessIncomplete } from './targets.js';
+import { TargetFinder, type TargetSite, unlessIncomplete } from './targets.js';
 
 type StepDraft = Draft<SourcedGroup>;
 
@@ -45,7 +43,7 @@ export class FeatureBinder {
     private readonly site: Site,
     private readonly mode: Mode,
     private readonly context: Context,
-    timeline: { readonly horizons: Horizons; readonly clock: RowClock },
+    timeline: Pick<TargetSite, 'horizons' | 'hindsight' | 'clock'>,
   ) {
     const leading = (this.leading = site.shape);
     const featureNamed = (name: string): Feature | undefined => this.bound.get(name.toLowerCase());

@@ -1,7 +1,5 @@
-import type { Expr } from '../expression/tree.js';
-import { findAll } from '../expression/walk.js';
+import { targetsDecidingRows } from './hindsight.js';
 import type { Step } from './model.js';
-import { eventSetsOf } from './parts.js';
 
 /**
  * For each step, the lower-case names of the features that `targets: false` need not compute. Leaving targets out
@@ -22,18 +20,4 @@ export function leaveOutTargets(steps: readonly Step[]): { skipped: Set<string>[
       ),
     ),
   };
-}
-
-function targetsDecidingRows(step: Step): string[] {
-  const { body, input } = step;
-  const keys = eventSetsOf(step)
-    .filter((set) => set.input === input)
-    .flatMap(({ entity, groupBy, time, knownAt }): Expr[] => [
-      ...[...entity, ...groupBy].map(({ value }) => value),
-      time.column,
-      ...(knownAt ? [knownAt.column] : []),
-    ]);
-  const groups = body.kind === 'regroup' ? body.keys.map(({ value }) => value) : [];
-  const names = [...input.conditions, ...keys, ...groups].flatMap((tree) => findAll(tree, 'column'));
-  return [...new Set(names.map(({ name }) => name))].filter((name) => input.shape.known(name)?.target);
 }

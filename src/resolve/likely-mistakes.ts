@@ -1,35 +1,19 @@
-import { findAll } from '../expression/walk.js';
 import { listOf } from '../spec/lists.js';
 import type { Spec } from '../spec/schema.js';
-import type { Duration } from '../time/duration.js';
 import type { SourcedGroup } from './aggregation.js';
 import type { Context } from './context.js';
 import type { Draft } from './expand.js';
+import { warnOfMinutes } from './minutes.js';
 import type { Step } from './model.js';
+import { warnOfNullSlips } from './null-slips.js';
 
 /** Warns of what is valid, but almost never meant. */
 export function warnOfLikelyMistakes(step: Step, drafts: readonly Draft<SourcedGroup>[], context: Context): void {
-  for (const { window, group } of drafts) {
-    const time = group.events?.time;
-    if (!window || time?.column.type?.family !== 'date') continue;
-    const { value } = window;
-    for (const length of ['length' in value ? value.length : undefined, value.offset])
-      if (length) warnOfMinutes(length, time.name, context);
-  }
-  for (const { frame } of step.measures) {
-    const [key] = frame?.bounds?.type === 'range' && frame.orderBy[0] ? findAll(frame.orderBy[0].value, 'column') : [];
-    if (key?.type?.family !== 'date') continue;
-    for (const bound of [frame?.bounds?.start, frame?.bounds?.end]) {
-      const distance = typeof bound === 'object' ? bound.distance : undefined;
-      const [count] = distance?.kind === 'interval' && distance.unit === 'MINUTE' ? distance.args : [];
-      if (count?.kind === 'literal') warnOfMinutes({ name: `${count.value}m` }, key.name, context);
-    }
-  }
+  warnOfMinutes(step, drafts, context);
+  warnOfNullSlips(step, drafts, context);
   const { body } = step;
   if (body.kind !== 'aggregate' || body.anchor.kind !== 'asOf') return;
-  const { times, entities } = body.anchor;
-  const time = body.sets[0]?.time;
-  if (times.kind === 'range' && time?.column.type?.family === 'date') warnOfMinutes(times.every, time.name, context);
+  const { entities } = body.anchor;
   const unbounded = step.measures.find(
     ({ placement, carried }) => placement?.span.knownBy && !placement.span.start && !carried,
   );
@@ -48,13 +32,4 @@ export function warnOfIdleTies({ ties, as_of, steps }: Spec, context: Context): 
     context.warnings.add(
       '`ties: ordered` changes nothing here: it is for `as_of: each_row`. To order events with one time, use `tiebreak`.',
     );
-}
-
-/** `3m` is three minutes, which a DATE column cannot tell apart. */
-function warnOfMinutes({ name }: Pick<Duration, 'name'>, dateColumn: string, context: Context): void {
-  const [, count] = /^(\d{1,3})m$/.exec(name) ?? [];
-  if (count === undefined) return;
-  context.warnings.add(
-    `\`${name}\` means minutes, and \`${dateColumn}\` holds only dates. For months, write \`${name}o\`.`,
-  );
 }

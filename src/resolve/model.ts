@@ -272,6 +272,8 @@ export interface Step<Body extends StepBody = StepBody> {
   readonly added: readonly Addition[];
   readonly measures: readonly Measure[];
   readonly horizons: readonly Horizon[];
+  /** The targets that decide which rows come out, in this step or an earlier one. */
+  readonly chosenBy?: readonly Target[];
   readonly features: readonly Feature[];
   /** The feature columns that come out, after `unnest` and `drop`. */
   readonly outputs: readonly NamedValue[];

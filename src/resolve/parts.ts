@@ -1,7 +1,7 @@
 import { column } from '../expression/build.js';
 import type { Addition, EventSet, Input, Lookup, Step } from './model.js';
 
-export function eventSetsOf({ body }: Step): readonly EventSet[] {
+export function eventSetsOf({ body }: Pick<Step, 'body'>): readonly EventSet[] {
   return body.kind === 'aggregate' ? body.sets : body.kind === 'repeat' ? [body.events] : [];
 }
 

@@ -8,6 +8,7 @@ import { readSets } from './feature-sets.js';
 import { FeatureBinder } from './features.js';
 import { rowClockOf } from './frame-direction.js';
 import { resolveFrame } from './frame.js';
+import { Hindsight } from './hindsight.js';
 import { Horizons } from './horizons.js';
 import { resolveInput, type Rows, sourceRows } from './input.js';
 import { leaveOutTargets } from './leave-out-targets.js';
@@ -104,8 +105,13 @@ function resolveStep(
   const { body, leading, site, mode, drafts } = outlineStep({ spec, path, own, sets, context });
   const wanted = skipped ? drafts.filter(({ name }) => !skipped.has(name.toLowerCase())) : drafts;
   const horizons = new Horizons(earlier);
+  const hindsight = new Hindsight({ body, input }, earlier);
+  // Without the targets, `leaveOutTargets` has its own word for this.
+  const warning = context.checked.targets && hindsight.warning();
+  if (warning) context.warnings.add(warning);
   const binder = new FeatureBinder(wanted, site, mode, context, {
     horizons,
+    hindsight,
     clock: rowClockOf(chainOf(earlier, earlier[0]?.input ?? rows), settings),
   });
   const features = binder.bindAll();
@@ -133,6 +139,7 @@ function resolveStep(
     features,
     measures: binder.measures.all,
     horizons: horizons.all,
+    chosenBy: hindsight.ofOutput(),
     ...outputs,
   };
   warnOfLikelyMistakes(step, wanted, context);

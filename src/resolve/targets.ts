@@ -5,6 +5,7 @@ import { exprKey, findAll, rowValuesIn } from '../expression/walk.js';
 import { uncounted } from '../time/span.js';
 import type { Mode } from './aggregation.js';
 import { laterRowsRead, type RowClock } from './frame-direction.js';
+import type { Hindsight } from './hindsight.js';
 import { type Horizons, incompleteIn } from './horizons.js';
 import { findAdded, readBy } from './lookups/additions.js';
 import { inputsOf, type Measures } from './measures.js';
@@ -19,6 +20,7 @@ export interface TargetSite {
   readonly mode: Mode;
   readonly measures: Measures;
   readonly horizons: Horizons;
+  readonly hindsight: Hindsight;
   readonly clock: RowClock;
   readonly featureNamed: (name: string) => Feature | undefined;
 }
@@ -30,7 +32,9 @@ export class TargetFinder {
   /** Undefined for a backward feature. `settings` are the feature's own. */
   of(value: Expr, settings: Settings): Target | undefined {
     const { measures, leading } = this.site;
-    const inputs = leading.hasTargets ? findAll(value, 'measure').flatMap(({ id }) => inputsOf(measures.get(id))) : [];
+    const inputs = this.mayHoldTargets(leading)
+      ? findAll(value, 'measure').flatMap(({ id }) => inputsOf(measures.get(id)))
+      : [];
     return merged(this.within([value, ...rowValuesIn(inputs)], settings));
   }
 
@@ -46,6 +50,8 @@ export class TargetFinder {
         const [own] = added.match ? findAll(added.value, 'column') : [];
         if (own && added.match?.lookup.input.shape.known(own.name)?.target)
           found.push({ reason: `it derives from ${added.label}`, horizons: [], incomplete: [] });
+        if (added.match)
+          found.push(...this.site.hindsight.of(added.match.lookup.input).map((one) => ({ ...one, incomplete: [] })));
         readBy({ match: added.match, columns: [added] }).forEach(visit);
       } else if (node.kind === 'column') found.push(...this.ofColumn(node.name, rows));
       const measure = node.kind === 'measure' ? measures.get(node.id) : undefined;
@@ -55,6 +61,11 @@ export class TargetFinder {
     };
     trees.forEach(visit);
     return found;
+  }
+
+  /** A lookup's columns are no part of a shape. */
+  private mayHoldTargets(shape: Shape): boolean {
+    return shape.hasTargets || this.site.added().length > 0;
   }
 
   /** Without `rows`, a name means a feature or a leading column. */
@@ -71,12 +82,15 @@ export class TargetFinder {
   }
 
   private ofMeasure(measure: Measure, settings: Settings): Target[] {
-    const { horizons, clock } = this.site;
+    const { horizons, hindsight, clock, mode } = this.site;
     const { placement, frame, reducer } = measure;
     const read = (trees: readonly Expr[]): Target[] => this.within(trees, settings, measure);
-    const mayRead = !placement || placement.events.input.shape.hasTargets;
+    const mayRead = !placement || this.mayHoldTargets(placement.events.input.shape);
     const source = mayRead ? merged(read(inputsOf(measure))) : undefined;
     const inherited = source ? [{ ...source, incomplete: this.anyRowFlagged(measure, source.incomplete, read) }] : [];
+    // `in_window()` reads only its own row.
+    const chosen = mode.kind === 'membership' ? undefined : merged(hindsight.over(measure));
+    if (chosen) inherited.push({ ...chosen, incomplete: this.anyRowFlagged(measure, chosen.incomplete, read, true) });
     if (placement && !placement.span.knownBy) {
       const horizon = horizons.of(placement, settings);
       const reason = `its window is ${placement.span.name.replaceAll('_', ' ')}`;
@@ -87,8 +101,13 @@ export class TargetFinder {
     return reason ? [{ reason, horizons: [], incomplete: [] }, ...inherited] : inherited;
   }
 
-  /** A condition that holds where a measure reads a row in which one of `flags` does. */
-  private anyRowFlagged(measure: Measure, flags: readonly Expr[], read: (trees: readonly Expr[]) => Target[]): Expr[] {
+  /** A condition that holds where a measure reads a row in which one of `flags` does. `chosen` says that they decide which rows there are. */
+  private anyRowFlagged(
+    measure: Measure,
+    flags: readonly Expr[],
+    read: (trees: readonly Expr[]) => Target[],
+    chosen = false,
+  ): Expr[] {
     const flag = anyOf(...flags);
     if (!flag) return [];
     const { measures } = this.site;
@@ -105,7 +124,7 @@ export class TargetFinder {
       const [value, offset = expr`1`, fallback] = args;
       const [start, end] =
         reducer === 'lag' ? (['unbounded', 'current'] as const) : (['current', 'unbounded'] as const);
-      if (ignoreNulls) return count({ frame: { ...frame, bounds: { type: 'rows', start, end } } });
+      if (ignoreNulls === true || chosen) return count({ frame: { ...frame, bounds: { type: 'rows', start, end } } });
       const shifted = [
         isFlagged([value]) ? flag : boolean(false),
         offset,
@@ -114,7 +133,7 @@ export class TargetFinder {
       return [typed(measures.add({ reducer, args: shifted, frame, label }), BOOLEAN)];
     }
     // A condition that reads an incomplete value cannot tell which rows count.
-    if (isFlagged([condition, ...(placement?.ranking?.tiebreak ?? [])]))
+    if (chosen || isFlagged([condition, ...(placement?.ranking?.tiebreak ?? [])]))
       return count({
         frame,
         placement: placement && { events: placement.events, span: uncounted(placement.span) },

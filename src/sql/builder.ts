@@ -66,6 +66,10 @@ export class Builder {
     return name;
   }
 
+  has(table: string): boolean {
+    return this.ctes.some(({ name }) => name === table);
+  }
+
   addSweep(sweep: SweepSql): string {
     const name = this.tables.fresh('swept');
     this.ctes.push({ name, query: { items: [ALL_COLUMNS], from: sweep.events }, sweep });

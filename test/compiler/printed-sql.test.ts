@@ -53,3 +53,16 @@ it('a condition is printed once', async () => {
   expect(toSql(spec).match(/amount > 15/g)).toHaveLength(1);
   expect((await values(spec)).map((row) => row[2])).toEqual([2, 0]);
 });
+
+it("a panel's code is read without asking for its unit", async () => {
+  const features = { label: 'smvTimeToLabel(smvTime)', type: 'smvTimeToType(smvTime)' };
+  const months = { panel: { unit: 'month', from: '2024-05-01', to: '2024-05-01' }, features };
+  expect(toSql({ ...ORDERS, ...months } as SpecInput)).not.toContain('period LIKE');
+  const others = {
+    before: "smvTimeToLabel(lag(smvTime, 1, 'Y2020'))",
+    filled: "smvTimeToLabel(coalesce(lag(smvTime), 'Y2020'))",
+    none: 'smvTimeToType(lag(smvTime))',
+  };
+  const steps = [months, { frame: { order_by: 'smvTime' }, features: others }];
+  expect(await values({ ...ORDERS, steps })).toEqual([['ann', 'M202405', '2024-05', 'month', '2020', '2020', null]]);
+});

@@ -87,6 +87,62 @@ describe('a forward window that ends after the last event', () => {
   });
 });
 
+describe('a stray event in the far future', () => {
+  const sql = "FROM orders UNION ALL SELECT 'dan', TIMESTAMP '2099-01-01', 1, 'CZ'";
+
+  it.each([undefined, 'last_event'])('is warned of with complete_until: %s', async (complete_until) => {
+    const spec = { ...TWO_DATES, source: { sql }, as_of: ['2024-05-31', '2024-06-05'], features: { spend } };
+    expect((await result({ ...spec, complete_until })).warnings).toEqual([
+      expect.stringMatching(
+        /`spend` may be incomplete in 1 row.*1 stray event from 2099-01-01.*complete_until: 2024-06-10/,
+      ),
+    ]);
+    expect(lastColumn(await values({ ...spec, complete_until: '2024-06-10' }))).toEqual([70, null]);
+    expect((await result({ ...spec, complete_until, as_of: '2024-05-31' })).warnings).toEqual([]);
+  });
+});
+
+describe('rows that a target chooses', () => {
+  const { as_of, ...settings } = TWO_DATES;
+  const features = { n: 'count(*)' };
+  const first = { as_of, features: { ever, spend, bare: { ...spend, default: undefined }, idle: 'spend = 0' } };
+  const specOf = (...later: object[]) => ({ ...settings, complete_until: 'last_event', steps: [first, ...later] });
+  const isTarget = (spec: object, name: string) =>
+    compile(spec as SpecInput).features.find((one) => one.name === name)?.target;
+
+  it.each([
+    ['a where', [{ where: 'NOT idle', regroup: 'who', features }], [1]],
+    ['a where that keeps incomplete rows', [{ where: 'idle IS NOT TRUE', regroup: 'who', features }], [null]],
+    ['an earlier where', [{ where: 'idle IS NOT TRUE' }, { frame: { order_by: 'as_of' }, features }], [1, null]],
+    ['a test for NULL of what may be empty', [{ where: 'bare IS NOT NULL', regroup: 'who', features }], [1]],
+    ['a group key', [{ regroup: 'idle', features }], [1, null]],
+    ['an entity', [{ entity: 'idle', time: 'as_of', as_of: 'each_row', closed: 'right', features }], [1, 0]],
+  ])('make targets of their aggregates: %s', async (_, later, expected) => {
+    const spec = specOf(...later);
+    const { rows, warnings } = await result(spec);
+    expect(rows.map(({ n }) => n).sort()).toEqual(expected.toSorted());
+    expect(warnings[0]).toMatch(/Step 2 keeps or groups its rows by the target `(idle|bare)`/);
+    expect(isTarget(spec, 'n')).toBe(true);
+    expect((await result(specOf(...later, { features: { one: 1 } }), { targets: false })).columns).not.toContain('n');
+  });
+
+  it('make a target of what is ordered by one', () => {
+    expect(isTarget(specOf({ frame: { order_by: 'spend' }, features: { r: 'rank()' } }), 'r')).toBe(true);
+    const latest = { time: 'as_of', as_of: 'each_row', tiebreak: 'spend', features: { x: 'last(ever)' } };
+    expect(isTarget(specOf(latest), 'x')).toBe(true);
+  });
+
+  it('keep their own backward features', () => {
+    expect(isTarget(specOf({ where: 'idle', features: { twice: 'ever * 2' } }), 'twice')).toBe(false);
+  });
+
+  it('are not those that are merely complete', async () => {
+    const spec = specOf({ where: 'idle IS NOT NULL', regroup: 'who', features });
+    expect(await result(spec)).toMatchObject({ rows: [{ n: 1 }], warnings: [] });
+    expect(isTarget(spec, 'n')).toBe(false);
+  });
+});
+
 describe('targets: false', () => {
   const first = { as_of: '2024-06-01', features: { ever, spend, idle: 'spend = 0' }, drop: 'spend' };
 

@@ -1,4 +1,4 @@
-import { cast, expr, text, typed } from '../../expression/build.js';
+import { cast, expr, notNull, text, typed, when } from '../../expression/build.js';
 import { cellOf, cellStart, floorDivide, momentOf } from '../../expression/clock.js';
 import { BIGINT, type DataType, TIMESTAMP, VARCHAR } from '../../expression/data-type.js';
 import type { Expr } from '../../expression/tree.js';
@@ -74,11 +74,13 @@ function ofCode(
     usage: `${name}(code)`,
     summary,
     parameters: ['value'],
-    lower: (_, code) => ({
-      kind: 'case',
-      args: PERIOD_UNITS.flatMap((unit) => [expr`${code} LIKE ${text(PATTERNS[unit])}`, read(code, unit)]),
-      type,
-    }),
+    lower: (_, code) => {
+      const known = code.type?.periodUnit;
+      // The type alone does not read the code, and so would not be NULL with it.
+      if (known) return typed(when(read === typeOf ? notNull(code) : undefined, read(code, known)), type);
+      const args = PERIOD_UNITS.flatMap((unit) => [expr`${code} LIKE ${text(PATTERNS[unit])}`, read(code, unit)]);
+      return { kind: 'case', args, type };
+    },
   };
 }
 

@@ -52,7 +52,9 @@ function readRange(
       context.limits,
       count,
       'This range has about # times',
-      'Shorten it or lengthen `every`',
+      /^\d+m$/.test(every?.name ?? '')
+        ? `\`${every?.name}\` means minutes: for months write \`${every?.name}o\``
+        : 'Shorten it or lengthen `every`',
     );
     context.report({ ...problem, place: { path, onKey: true } });
   }

@@ -58,7 +58,8 @@ export function panel(spec: PanelSpec, setup: StepSetup): StepOutline {
   const events = resolveEvents(own.input, own.settings, at, context);
   const anchor = resolvePanel(spec, at, context);
   const rule = soleWindow(at, periodWindow(anchor.period));
-  return onGrid(anchor, VARCHAR, events, expandFeatures([{ ...own, events }], rule, context), rule, setup);
+  const code = { ...VARCHAR, periodUnit: anchor.period.unit };
+  return onGrid(anchor, code, events, expandFeatures([{ ...own, events }], rule, context), rule, setup);
 }
 
 /** The step's own events decide the rows. Its feature sets only add columns. */

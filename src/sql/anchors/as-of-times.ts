@@ -50,6 +50,7 @@ export function asOfTiming(anchor: AsOfAnchor, step: StepSql): AsOfTiming {
     // Two spellings may name one time.
     const list = intrinsic('listDistinct', { kind: 'list', args: keys });
     return builder.add('times', {
+      comment: 'The times of as_of.',
       items: [builder.item('anchor', keys.length > 1 ? intrinsic('explode', list) : child({ args: keys }))],
     });
   };
@@ -98,7 +99,10 @@ function stepped(
   const most = fixed
     ? number(Math.floor(Number(to.micros - from.micros) / shortest))
     : floorDivide(expr`${microsBetween(start.utc, end.utc)} + ${slack}`, shortest);
-  const steps = builder.add('steps', { items: [builder.item('k', intrinsic('series', number(0), most))] });
+  const steps = builder.add('steps', {
+    comment: 'The number of each time in the range, from 0.',
+    items: [builder.item('k', intrinsic('series', number(0), most))],
+  });
   const k = kept(builder.name('k')).value;
   const wall = shifted(start.wall, { ...every, micros: 0 }, k);
   const utc = shifted(
@@ -107,6 +111,7 @@ function stepped(
     k,
   );
   return builder.add('times', {
+    comment: 'The times of as_of.',
     items: [builder.item('anchor', dates ? wall : utc)],
     from: steps,
     where: expr`${utc} <= ${end.utc}`,

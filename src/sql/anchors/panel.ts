@@ -82,6 +82,7 @@ export function panelAnchor(
     const [from, to] = [bounds.first ?? call('min', first), bounds.last ?? call('max', last)];
     const fixed = bounds.first && bounds.last;
     const range = builder.add('panel_range', {
+      comment: 'The ends of the first and the last period.',
       items: [builder.item('first_anchor', from), builder.item('last_anchor', to)],
       from: fixed ? undefined : entities,
     });
@@ -91,7 +92,11 @@ export function panelAnchor(
       from: range,
     });
     const code = builder.item('period', periodCode(anchor, key).value);
-    const periods = builder.add('periods', { items: [builder.item('anchor', key), code], from: series });
+    const periods = builder.add('periods', {
+      comment: 'Each period, with its code.',
+      items: [builder.item('anchor', key), code],
+      from: series,
+    });
     const table = builder.add('anchors', {
       comment: `One row for each entity and period${since ? ', from that of its first event' : ''}.`,
       items: [...keys, builder.item('anchor', key), kept(code.name)],

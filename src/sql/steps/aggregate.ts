@@ -1,4 +1,5 @@
 import { allOf, column, expr, number, TRUE } from '../../expression/build.js';
+import { splitFinite } from '../../expression/clock.js';
 import type { Expr } from '../../expression/tree.js';
 import { fillSlots } from '../../expression/walk.js';
 import type { Job, StepPlan } from '../../plan/plan.js';
@@ -93,9 +94,9 @@ function tableOfRows(
 function joinTo(totals: JobTable, { events }: Job, rows: AnchorRows, timing: Timing, table: string): Join {
   const rowValues = (totals.rowValues ?? []).map((value) => overAnchorRows(value, rows, timing));
   const keys = [...rows.keysOf(events), ...rowValues].map((key) => qualify(key, table));
-  const sameTime =
-    totals.anchor &&
-    expr`${qualify(totals.meets?.(rows.key) ?? rows.key, table)} = ${qualify(totals.anchor, totals.table)}`;
+  // No table has an infinite anchor, so such a time finds no row in any case.
+  const time = totals.meets?.(rows.key) ?? splitFinite(rows.key).value;
+  const sameTime = totals.anchor && expr`${qualify(time, table)} = ${qualify(totals.anchor, totals.table)}`;
   const on = allOf(sameKeys(events, keys, keysIn(totals, totals.table)), sameTime);
   return { type: 'left', table: totals.table, on };
 }

@@ -45,13 +45,13 @@ export class FeatureSelects {
     const order = base.order?.map((key) => (last === 0 ? key : this.fromFirst(key, 'order')));
     if (last === 0) return { select: this.first([...this.leading(step.dropped), ...outputs]), order };
 
-    let from = this.builder.add('measured', {
+    let from = this.builder.add('base_features', {
       comment: 'The output rows, with the features that use no other feature.',
       ...this.first([...this.leading([]), ...this.layer(0).items]),
     });
     for (let index = 1; index < last; index++) {
       const items = [ALL_COLUMNS, ...this.layer(index).items];
-      from = this.builder.add('derived', {
+      from = this.builder.add('derived_features', {
         comment: 'The same rows, with the features that are made from those so far.',
         items,
         from,

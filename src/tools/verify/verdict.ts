@@ -65,6 +65,11 @@ export function limitsOf(
   );
   return [
     ...(cutoffRemovesRows ? [] : ['No event came after the sampled rows, so nothing was cut. Try an earlier time.']),
+    ...new Set(
+      steps.flatMap(({ chosenBy = [] }) =>
+        chosenBy.map(({ reason }) => `The result holds hindsight, as ${reason}, which looks forward.`),
+      ),
+    ),
     ...uncut.map((index) => `Step ${index + 1} combines rows before they have a time, so it saw all of its input.`),
     ...[...new Set(uncutSpecs)].map(({ name }) => `${name} saw all of its input, so a leak inside it does not show.`),
     ...(audited < model.steps.length - 1

@@ -1,4 +1,5 @@
 import { allOf, column, notNull } from '../../../expression/build.js';
+import { splitFinite } from '../../../expression/clock.js';
 import type { Expr } from '../../../expression/tree.js';
 import type { NamedValue } from '../../../resolve/model.js';
 import { type Edge, edgesOf, positionKey, type Span } from '../../../time/span.js';
@@ -47,14 +48,16 @@ export function anchorTimesOf(
     from: rows.relation.table,
   };
   // In a `group_by` column, NULL is a value like any other.
-  const required = [...rows.keysOf(job.events).slice(0, job.events.entity.length), rows.key];
+  const required = rows.keysOf(job.events).slice(0, job.events.entity.length);
+  const { test = notNull(rows.key), value: time } = splitFinite(rows.key);
   const table =
     rows.unique && !job.events.parent
       ? builder.shared('anchor_times', select, true)
       : builder.shared('anchor_times', {
           ...select,
+          items: items.with(-1, builder.item('anchor', time)),
           distinct: true,
-          where: allOf(...required.map(notNull)),
+          where: allOf(...required.map(notNull), test),
         });
   return { table, keys: [...keys, ...values.map(({ name }) => name)] };
 }

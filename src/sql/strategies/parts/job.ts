@@ -23,7 +23,9 @@ export function spansOf({ job }: JobSql): Span[] {
 export function scanJob(sql: JobSql, spans: readonly Span[] = spansOf(sql)): EventTable {
   const { builder, inputs, job, timing, zone } = sql;
   const range = scanRange(spans, timing, zone);
-  return scanEvents(builder, inputs, job.events, 'events', inputsOfAll(job.measures), range);
+  const [first] = job.measures;
+  const hint = first && builder.has('events') ? `events_for_${measureName(first)}` : 'events';
+  return scanEvents(builder, inputs, job.events, hint, inputsOfAll(job.measures), range);
 }
 
 /** The columns of the events that a job's measures read, other than those in `listed`. */
