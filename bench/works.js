@@ -122,6 +122,9 @@ export const CONTESTS = ENTRIES.map(({ winner, spec, data, ...more }) => {
 export const SPARK_DENSE = sampled('spark-dense', 'labels', 'dense', { title: 'Labels, dense' });
 export const SPARK_SPARSE = sampled('spark-sparse', 'labels', 'sparse', { title: 'Labels, sparse' });
 
+/** Its spec is in live/. */
+export const LIVE = work('single-rows', 'live', 'sparse');
+
 export const BACKFILL = work('daily', 'daily', 'sparse');
 
 /** The README's example, whose data is in fixtures/. */

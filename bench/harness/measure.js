@@ -14,8 +14,8 @@ function median(values) {
   return Number(((sorted[Math.floor(middle)] + sorted[Math.ceil(middle)]) / 2).toPrecision(4));
 }
 
-function jobOf({ work, folder }, side) {
-  return { work, folder, output: path.join(folder, 'output', work.name, `${side}.parquet`) };
+function jobOf({ work, dataset, folder }, side) {
+  return { work, dataset, folder, output: path.join(folder, 'output', work.name, `${side}.parquet`) };
 }
 
 async function runOnce(task, side, timeout) {

@@ -1,6 +1,7 @@
 // How each side computes a work. Given the work, its data folder and an output path, `command` gives the process to time.
 import { copyFileSync } from 'node:fs';
 import path from 'node:path';
+import { LIVE_SIDES } from '../live/sides.js';
 import { AGGREGATE_SIDES } from './aggregates.js';
 import { BACKFILL_SIDES } from './backfill.js';
 import { inBench, ROOT, windrow } from './paths.js';
@@ -82,5 +83,6 @@ export const SIDES = {
   statistics: probe('statistics'),
   ...AGGREGATE_SIDES,
   ...BACKFILL_SIDES,
+  ...LIVE_SIDES,
   ...strategySides(specAndSources),
 };

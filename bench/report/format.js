@@ -8,9 +8,11 @@ export const SIDE_TITLES = {
   temporian: 'Temporian',
   featuretools: 'Featuretools',
   pyspark: 'PySpark',
+  feast: 'Feast',
+  river: 'river',
 };
 
-function rounded(value) {
+export function rounded(value) {
   return value >= 100 ? value.toFixed(0) : value >= 10 ? value.toFixed(1) : value.toFixed(2);
 }
 
@@ -18,7 +20,7 @@ export function seconds(value) {
   return `${rounded(value)} s`;
 }
 
-function times(ratio) {
+export function times(ratio) {
   return `${ratio >= 20 ? ratio.toFixed(0) : ratio >= 3 ? ratio.toFixed(1) : ratio.toFixed(2)}×`;
 }
 
@@ -30,7 +32,7 @@ function gigabytes(bytes) {
   return `${(bytes / 1e9).toFixed(1)} GB`;
 }
 
-function count(value) {
+export function count(value) {
   return value >= 1e6 ? `${value / 1e6}M` : value.toLocaleString('en-US');
 }
 

@@ -5,6 +5,7 @@ import { chart } from './chart.js';
 import * as comparisons from './comparisons.js';
 import * as costs from './costs.js';
 import { SIDE_TITLES } from './format.js';
+import * as live from './live.js';
 import { fillBlocks } from './markdown.js';
 
 const CHART = 'performance.svg';
@@ -25,7 +26,7 @@ function setting({ machine, works }) {
 /** A page with its tables filled in, and its chart. */
 export function render(saved, page) {
   const results = ({ name }) => saved.works[name] ?? {};
-  const tables = Object.entries({ ...comparisons, ...costs }).map(([name, make]) => [name, make(results)]);
+  const tables = Object.entries({ ...comparisons, ...costs, ...live }).map(([name, make]) => [name, make(results)]);
   const blocks = {
     ...Object.fromEntries(tables),
     chart: `![The times of Windrow, hand-written SQL and the peers, for each work](${CHART})`,
