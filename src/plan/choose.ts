@@ -4,14 +4,11 @@ import { remembered } from '../time/remembered.js';
 import { distinctSpans, type Span } from '../time/span.js';
 import { isEveryEvent, RULES, type Site } from './applicability.js';
 import { isOneTime } from './grids.js';
-import type { PlacedMeasure, PlanOptions, Statistics, StrategyName } from './plan.js';
+import type { Job, PlacedMeasure, PlanOptions, Statistics, StrategyName } from './plan.js';
 import { timesSeen } from './spacing.js';
 import { isSweepable } from './sweepable.js';
 
-export interface Choice {
-  readonly strategy: StrategyName;
-  readonly reason: string;
-}
+export type Choice = Pick<Job, 'strategy' | 'reason' | 'needsBuckets'>;
 
 /** A strategy, and why it would be the one. Its reason is undefined where it would not pay. */
 type Candidate = readonly [StrategyName, () => string | undefined];
@@ -44,7 +41,10 @@ export function choose(
   options: PlanOptions,
 ): Choice {
   const { plan } = options;
-  if (plan === 'plain') return { strategy: 'join', reason: 'the plain plan was asked for' };
+  if (plan === 'plain') {
+    const needsBuckets = isEveryEvent(site.anchor, measure.placement.events);
+    return { strategy: 'join', reason: 'the plain plan was asked for', needsBuckets };
+  }
   const applies = (strategy: StrategyName): boolean =>
     (strategy !== 'sweep' || Boolean(options.sweeps)) && RULES[strategy].applies(measure, site);
   if (plan !== 'auto' && applies(plan)) return { strategy: plan, reason: 'it was asked for' };

@@ -34,6 +34,8 @@ export interface Job {
   readonly reason: string;
   /** Whether events and anchors are to be sorted by entity and joined on that alone, with no time buckets. */
   readonly mergeJoin?: boolean;
+  /** Whether even the textbook join needs time buckets: with every event an anchor, it is quadratic without them. */
+  readonly needsBuckets?: boolean;
 }
 
 /** At which of the shared anchors an entity has a row. */

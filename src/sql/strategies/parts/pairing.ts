@@ -44,8 +44,8 @@ export function pair(
   }
   const edges = withEdges(sql, shared ? { table: shared(), keys: [] } : anchorTimesOf(sql, events, rowValues), spans);
   const merge = sql.job.mergeJoin;
-  const bucketed =
-    merge || timing.shared || (sql.textbook && !timing.lattice) ? undefined : inBuckets(sql, edges, events, reach);
+  const keptShort = sql.textbook && !timing.lattice && !sql.job.needsBuckets;
+  const bucketed = merge || timing.shared || keptShort ? undefined : inBuckets(sql, edges, events, reach);
   const on = allOf(
     sameKeys(sql.job.events, keysIn(events), keysIn(edges)),
     bucketed?.on,
