@@ -4,6 +4,7 @@ import './expressions.js';
 import './fixtures.js';
 import './lookups.js';
 import './random-specs.js';
+import './times.js';
 import './sources.js';
 import './printed-sql.js';
 import './plans.js';

@@ -1,4 +1,5 @@
-import { cast, expr, number } from '../../../expression/build.js';
+import { cast, expr, number, typed } from '../../../expression/build.js';
+import { parseType } from '../../../expression/data-type.js';
 import type { Expr } from '../../../expression/tree.js';
 import type { PlacedMeasure } from '../../../plan/plan.js';
 import type { Bound, Frame } from '../../../resolve/model.js';
@@ -25,7 +26,10 @@ export function framesToRow(
   place: Expr,
   names: Names,
 ): { windows: NamedWindow[]; nameOf: (measure: PlacedMeasure) => string | undefined } {
-  const position = expr`${cast(micros, 'DECIMAL(19,0)')} + ${cast(place, 'DECIMAL(10,0)')} * ${ONE_PLACE}`;
+  const position = typed(
+    expr`${cast(micros, 'DECIMAL(19,0)')} + ${cast(place, 'DECIMAL(10,0)')} * ${ONE_PLACE}`,
+    parseType('DECIMAL(30,10)'),
+  );
   const frameOf = (span: Span): Frame => ({
     partitionBy,
     orderBy: [ascending(position)],
