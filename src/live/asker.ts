@@ -71,7 +71,7 @@ export class Asker {
             distance === undefined
               ? trees.placeOf(edgeAt(edge, momentFor(set, step, anchors.moment), set.zone))
               : timeAt;
-          return { place, offset: (distance ?? 0) + Number(edge.afterInstant) };
+          return { place, offset: (distance ?? 0) + Number(edge.afterInstant && !edge.atRow) };
         };
         return {
           feed,
@@ -117,8 +117,8 @@ export class Asker {
     );
   }
 
-  /** The value of `FOUND` for a row. With `isGuest`, the row counts as an event though it is not held. */
-  find(located: readonly Value[], isGuest: boolean): Json {
+  /** The value of `FOUND` for a row. Under `each_row` it counts as an event, unless it is held already under some number. */
+  find(located: readonly Value[], heldAs: number | undefined): Json {
     const time = located[this.timeAt] as Integer | null;
     const found: Record<string, Json> = {};
     for (const { feed, store: index, keys, edges, findings } of this.readings) {
@@ -127,8 +127,8 @@ export class Asker {
         const { place = 0, offset = 0 } = edges.get(edge) ?? {};
         return addIntegers(located[place] as Integer, offset);
       };
-      const guest = isGuest && feed === this.setup.own ? located : undefined;
-      store?.look(store.keyIn(located, keys), time === null ? undefined : edgeTimes, guest, (events, windows) => {
+      const own = feed === this.setup.own ? { values: located, heldAs } : undefined;
+      store?.look(store.keyIn(located, keys), time === null ? undefined : edgeTimes, own, (events, windows) => {
         for (const one of findings)
           found[one.name] = one.write(one.reduce(events, windows.get(one.window) ?? [], time ?? 0));
       });

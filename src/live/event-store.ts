@@ -2,7 +2,7 @@ import { remembered } from '../time/remembered.js';
 import { distanceRange, type Edge } from '../time/span.js';
 import { UTC } from '../time/zone.js';
 import type { SetLayout, WindowLayout } from './layout.js';
-import { type Merging, type Runs, Timeline } from './timeline.js';
+import { eventsIn, type Merging, type Runs, Timeline } from './timeline.js';
 import { addIntegers, compare, type Integer, keyOf, type Value } from './values.js';
 
 /** Where a row that DuckDB has evaluated holds an event's keys and cells. */
@@ -11,8 +11,15 @@ export interface Places {
   readonly cells: readonly number[];
 }
 
-/** The first microsecond on an edge's later side, for one anchor. */
+/** The first microsecond on an edge's later side, for one anchor. For an edge at its row, the row's own time. */
 export type EdgeTimes = (edge: Edge) => Integer;
+
+/** Under `each_row`, the row that is asked about, as DuckDB has evaluated it. */
+export interface OwnRow {
+  readonly values: readonly Value[];
+  /** The number under which it is held already. Without one it is a guest: an event for this answer alone. */
+  readonly heldAs?: number;
+}
 
 /** The events of one set, by entity. */
 export class EventStore {
@@ -71,27 +78,28 @@ export class EventStore {
     this.size--;
   }
 
-  /** Hands `read` an entity's events, and which of them each window holds. `guest` is one more row, which is not held. */
+  /** Hands `read` an entity's events, and which of them each window holds. */
   look<T>(
     key: Value | undefined,
     edges: EdgeTimes | undefined,
-    guest: readonly Value[] | undefined,
+    own: OwnRow | undefined,
     read: (events: Timeline, windows: ReadonlyMap<WindowLayout, Runs>) => T,
   ): T {
     const events = (key === undefined ? undefined : this.timelines.get(key)) ?? this.empty;
+    const guest = own?.heldAs === undefined ? own?.values : undefined;
     const hasGuest =
       guest !== undefined && key !== undefined && this.timeIn(guest) !== null && [this.keyIn(guest)].includes(key);
     const select = (): T =>
       read(
         events,
-        new Map(this.layout.windows.map((one) => [one, edges ? this.select(events, one, edges, hasGuest) : []])),
+        new Map(this.layout.windows.map((one) => [one, edges ? this.select(events, one, edges, hasGuest, own) : []])),
       );
     return hasGuest ? events.withGuest(this.cellsIn(guest), select) : select();
   }
 
-  private select(events: Timeline, window: WindowLayout, edges: EdgeTimes, hasGuest: boolean): Runs {
+  private select(events: Timeline, window: WindowLayout, edges: EdgeTimes, hasGuest: boolean, own?: OwnRow): Runs {
     const { start, end, knownBy, latest } = window.span;
-    const [from, to] = [start ? edges(start) : -Infinity, end ? edges(end) : Infinity];
+    const [from, to] = [start ? edges(start) : -Infinity, end ? addIntegers(edges(end), end.atRow ? 1 : 0) : Infinity];
     const guest = events.size;
     const within: [number, number][] = [[events.firstFrom(from), events.firstFrom(to)]];
     if (hasGuest && events.time(guest) >= from && events.time(guest) < to) {
@@ -100,8 +108,32 @@ export class EventStore {
       const place = events.firstFrom(addIntegers(events.time(guest), 1));
       within.splice(0, 1, [first, place], [guest, guest + 1], [place, last]);
     }
-    const known = within.flatMap(([first, last]) => this.known(events, first, last, knownBy && edges(knownBy)));
+    const beside = own ? this.besideRow(events, within, window, own) : within;
+    const known = beside.flatMap(([first, last]) => this.known(events, first, last, knownBy && edges(knownBy)));
     return latest === undefined ? known : latestOf(events, known, latest, window.among, window.tiebreak);
+  }
+
+  /** Of the events at the row's own time, keeps those on the window's side of the row. */
+  private besideRow(
+    events: Timeline,
+    runs: Runs,
+    { span, tiebreak = 0 }: WindowLayout,
+    { values, heldAs }: OwnRow,
+  ): Runs {
+    const edge = [span.start, span.end].find((one) => one?.atRow);
+    if (!edge) return runs;
+    const asked = values[this.places.cells[tiebreak] ?? 0] as readonly Value[];
+    const place = heldAs === undefined ? asked : asked.with(-1, heldAs);
+    const isInside = (event: number): boolean =>
+      compare(events.cell(event, tiebreak), place) < Number(edge.afterInstant) === (edge === span.end);
+    const time = this.timeIn(values) ?? 0;
+    const tied = [events.firstFrom(time), events.firstFrom(addIntegers(time, 1))];
+    return runs.flatMap(([from, to]): Runs => {
+      // A guest is numbered after all the others.
+      const [first = from, end = to] = from < events.size ? tied.map((at) => Math.min(Math.max(from, at), to)) : [];
+      const kept = eventsIn([[first, end]]).filter(isInside);
+      return [[from, first], ...kept.map((event) => [event, event + 1] as const), [end, to]];
+    });
   }
 
   /** The stretches that were known before some time. Late events are few, so halving finds them quickly. */

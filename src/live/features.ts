@@ -140,7 +140,7 @@ export class LiveFeatures implements Live {
       try {
         const found = evaluated.map((row, at): Json => {
           if (!row) return null;
-          const measures = asker.find(row, fresh.has(at));
+          const measures = asker.find(row, own && !fresh.has(at) ? numberOf(own, arrival, at) : undefined);
           if (own && add && fresh.has(at)) held.push((hold(own, row), row));
           return measures;
         });
@@ -247,6 +247,12 @@ function freshRows(feed: Feed, rows: readonly CheckedRow[], inTurn = true): numb
     if (inTurn) seen.add(id);
     return true;
   });
+}
+
+/** The number of the row that first came with this one's id, in an earlier call or in this one. */
+function numberOf(feed: Feed, { rows, firstRow }: Arrival, at: number): number {
+  const id = feed.idOf(rows[at] ?? []);
+  return feed.ids.rowOf(id ?? '') ?? firstRow + rows.findIndex((row) => feed.idOf(row) === id);
 }
 
 function hold({ stores }: Feed, row: readonly Value[] | undefined): void {

@@ -1,11 +1,12 @@
 // Decides which values are kept of each event, and which are needed of each row that is asked about.
 import { column, TRUE, when } from '../expression/build.js';
+import { BIGINT } from '../expression/data-type.js';
 import type { Expr } from '../expression/tree.js';
 import { exprKey, fillSlots, findAll } from '../expression/walk.js';
 import { sortable } from '../functions/aggregates/sortable.js';
 import { literalNumber } from '../functions/reducers.js';
 import type { PlacedMeasure } from '../plan/plan.js';
-import { dependsOnAnchor } from '../resolve/measures.js';
+import { dependsOnAnchor, withPosition } from '../resolve/measures.js';
 import type { EventSet } from '../resolve/model.js';
 import { type Span, spanKey } from '../time/span.js';
 import { ROW } from './database.js';
@@ -29,8 +30,9 @@ export class Trees {
 /** Which events some measures see. The numbers are those of an event's cells. */
 export interface WindowLayout {
   readonly span: Span;
-  /** For `last N`: NULL where an event does not compete, and what orders those at one time. */
+  /** For `last N`: NULL where an event does not compete. */
   readonly among?: number;
+  /** What orders the events at one time. With `ties: ordered` it ends in the row's number. */
   readonly tiebreak?: number;
   /** The window has no start, but only its latest events that have this cell are read. */
   readonly carries?: number;
@@ -59,9 +61,10 @@ export interface SetLayout {
 export function layOut(set: EventSet, measures: readonly PlacedMeasure[]): SetLayout {
   const time = set.time.moment.utc;
   const cells = new Trees([time]);
-  const cellOf = (tree: Expr): number => cells.placeOf(fillSlots(tree, { time, position: column(ROW) }));
+  const cellOf = (tree: Expr): number => cells.placeOf(fillSlots(tree, { time }));
   const windows = new Map<string, WindowLayout>();
-  const laidOut = measures.map((measure): MeasureLayout => {
+  const laidOut = measures.map((written): MeasureLayout => {
+    const measure = withPosition(written, column(ROW, undefined, BIGINT));
     const { args, condition, placement, carried } = measure;
     const last = args.at(-1);
     const constant =
@@ -72,7 +75,8 @@ export function layOut(set: EventSet, measures: readonly PlacedMeasure[]): SetLa
       : (varying.length === 0 && condition ? [TRUE] : varying).map((arg) => when(condition, arg));
     const own = read.map(cellOf);
 
-    const { among, tiebreak = [] } = placement.ranking ?? {};
+    const among = placement.ranking?.among;
+    const tiebreak = placement.order ?? placement.ranking?.tiebreak ?? [];
     const ties = sortable(tiebreak.map((value, at) => ({ name: `tie_${at}`, value, nullable: true })));
     const rankedAmong = among && dependsOnAnchor({ args: [among] }) ? among : undefined;
     const window = {

@@ -53,7 +53,7 @@ function refuse(what: string, path: SpecPath, hint?: string): never {
 export function tiesWarning(step: LiveStep): string[] {
   const seesTies = step.measures.find(({ placement }) => {
     const end = placement?.span.end;
-    return end?.afterInstant && end.shifts.length === 0 && placement?.events.input === step.input;
+    return end?.afterInstant && !end.atRow && end.shifts.length === 0 && placement?.events.input === step.input;
   });
   if (!isEachRow(step) || !seesTies) return [];
   return [

@@ -25,6 +25,22 @@ describe('each_row', () => {
     expect(await live.add([payment(2), payment(5), payment(5)])).toEqual({ added: 1, duplicates: 2 });
   });
 
+  test('under `ties: ordered`, gives a row that comes again its first answer', async () => {
+    const live = await open(setUp({ ties: 'ordered', closed: 'right' }).spec, { id: 'id' });
+    expect(live.warnings).toEqual([]);
+    const rows = [payment(4), payment(5), payment(4)];
+    expect(await live.get(rows, { add: true })).toMatchObject([{ n: 2 }, { n: 3 }, { n: 2 }]);
+    expect(await live.get([...rows, payment(6)])).toMatchObject([{ n: 2 }, { n: 3 }, { n: 2 }, { n: 4 }]);
+  });
+
+  test('under `ties: ordered`, has the later ties in an `upcoming` window', async () => {
+    const spec = { ties: 'ordered', tiebreak: 'amount', known_at: 'paid_at', closed: 'right', windows: 'upcoming 1d' };
+    const live = await open(setUp(spec).spec);
+    await live.add([payment(4, { amount: 2 }), payment(5, { amount: 8 })]);
+    const rows = [1, 2, 8].map((amount) => payment(6, { amount }));
+    expect(await live.get(rows)).toMatchObject([{ spend: 10 }, { spend: 8 }, { spend: null }]);
+  });
+
   test('takes steps around it, leaves out targets, and gives null for a row that `where` drops', async () => {
     const { source } = setUp().spec;
     const steps = [

@@ -6,7 +6,7 @@ import type { Dice } from './dice.js';
 import { filledRowsCase, panelCase, repeatedRowsCase, slidingCase } from './grid-cases.js';
 import { lookupCase } from './lookup-cases.js';
 import { withOddTimes } from './odd-times.js';
-import { asOfCase, eachRowCase, keptRowsCase, labelsCase } from './point-cases.js';
+import { asOfCase, eachRowCase, keptRowsCase, labelsCase, orderedTiesCase } from './point-cases.js';
 import { Scene } from './scene.js';
 import { frameCase, regroupCase } from './unanchored-cases.js';
 
@@ -45,6 +45,7 @@ export const POINT_KINDS = [
   kind('labels, with a busy entity', 25, labelsCase, true),
   kind('each_row', 40, eachRowCase),
   kind('each_row, with a busy entity', 8, eachRowCase, true),
+  kind('each_row, with ordered ties', 40, orderedTiesCase),
 ];
 
 export const GRID_KINDS = [
