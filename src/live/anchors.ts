@@ -16,6 +16,7 @@ import { placed, withAdditions } from '../sql/lookups/add-columns.js';
 import { epochDayOf, formatDate } from '../time/written-time.js';
 import { type CheckedRow, rowChecker, wallAt } from './check-rows.js';
 import { type Database, FOUND, GIVEN_ROWS, ROW } from './database.js';
+import { entityFilter } from './entity-filter.js';
 import type { LiveStep } from './scope.js';
 import type { Json } from './values.js';
 
@@ -136,7 +137,7 @@ export function asOfAnchors(model: Model, step: LiveStep, anchor: AsOfAnchor): A
       const hidden = [INSTANT, ASKED_DATE, FOUND];
       const shown = { name: anchor.column, value: onlyDates ? date : moment.wall };
       const items = [...[...keys.map(({ name }) => name), ROW, ...hidden].map((name) => kept(name)), shown];
-      const table = builder.add('asked', { items, from: { reader: GIVEN_ROWS } });
+      const table = builder.add('asked', { items, from: { reader: GIVEN_ROWS }, where: entityFilter(model, step) });
       return withAdditions(inputs, { table, hidden, cheap: false }, placed(step.added, [], moment.utc));
     },
     moment,

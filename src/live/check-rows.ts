@@ -76,6 +76,7 @@ function shown(value: unknown): string {
 function hintFor(type: string, value: unknown): string | undefined {
   if (type === 'DATE') return 'Write a date such as "2024-06-01".';
   if (type.startsWith('TIMESTAMP')) return 'Write a time such as "2024-06-01T12:30:00".';
+  if (type === 'BLOB') return 'Write ASCII text, with \\xFF for any other byte and \\x5C for a backslash.';
   const isRounded = typeof value === 'number' && Number.isInteger(value) && !Number.isSafeInteger(value);
   return isRounded ? 'A number of that size may have lost digits. Give it as a bigint or as text.' : undefined;
 }
@@ -116,14 +117,42 @@ const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 function scalarReader(type: ScalarType, zone: string): Reader {
   const { name } = type;
   if (isInteger(type)) return integerReader(name);
-  if (isFloat(type)) return readFloat;
+  if (isFloat(type)) return name === 'FLOAT' ? readSingle : readFloat;
   if (name === 'DECIMAL') return decimalReader(Number(type.arguments[0]), Number(type.arguments[1]));
   if (name === 'DATE' || name.startsWith('TIMESTAMP')) return timeReader(name, zone);
+  if (name === 'JSON') return (value) => jsonText(value);
   if (name === 'BOOLEAN') return (value) => (typeof value === 'boolean' ? value : undefined);
   if (name === 'UUID')
     return (value) => (typeof value === 'string' && UUID.test(value) ? value.toLowerCase() : undefined);
-  return (value) => (typeof value === 'string' && !/\p{Cs}/u.test(value) ? value : undefined);
+  const fits = textTest(type);
+  return (value) => (typeof value === 'string' && !/\p{Cs}/u.test(value) && fits(value) ? value : undefined);
 }
+
+function textTest({ name, arguments: members }: ScalarType): (text: string) => boolean {
+  if (name === 'ENUM') return (text) => members.includes(`'${text.replaceAll("'", "''")}'`);
+  if (name === 'BLOB') return (text) => !/[\x80-\uffff]|\\(?!x[\dA-Fa-f]{2})/.test(text);
+  if (name === 'TIME') return (text) => /^(([01]?\d|2[0-3])(:[0-5]\d){1,2}(\.\d+)?|24:00(:00)?)$/.test(text);
+  return () => true;
+}
+
+/** The text of a value for a JSON column. */
+function jsonText(value: unknown, depth = 0): string | undefined {
+  if (value instanceof Numeral) return value.text;
+  if (typeof value === 'bigint') return String(value);
+  if (typeof value === 'string') return /\p{Cs}/u.test(value) ? undefined : JSON.stringify(value);
+  if (typeof value === 'number' && !Number.isFinite(value)) return undefined;
+  if (typeof value !== 'object' || value === null || value instanceof Date) return JSON.stringify(value);
+  if (depth > DEEPEST_JSON) return undefined;
+  const isList = Array.isArray(value);
+  const items = (isList ? Array.from(value, (item) => [item as unknown]) : Object.entries(value)).map((entry) =>
+    entry.map((part) => jsonText(part, depth + 1)),
+  );
+  if (items.flat().includes(undefined)) return undefined;
+  const text = items.map((entry) => entry.join(':')).join();
+  return isList ? `[${text}]` : `{${text}}`;
+}
+
+const DEEPEST_JSON = 200;
 
 const BITS: Readonly<Record<string, number>> = { TINYINT: 8, SMALLINT: 16, INTEGER: 32, BIGINT: 64, HUGEINT: 128 };
 
@@ -147,6 +176,11 @@ function readFloat(value: unknown): Json | undefined {
   if (typeof value === 'bigint') return readFloat(Number(value));
   if (value instanceof Numeral) return readFloat(Number(value.text));
   return value === 'NaN' || value === 'Infinity' || value === '-Infinity' ? value : undefined;
+}
+
+function readSingle(value: unknown): Json | undefined {
+  const read = readFloat(value);
+  return typeof read === 'number' && !Number.isFinite(Math.fround(read)) ? undefined : read;
 }
 
 function decimalReader(width: number, scale: number): Reader {

@@ -2,9 +2,10 @@ import { createHash } from 'node:crypto';
 import type { DuckDBMaterializedResult } from '@duckdb/node-api';
 import { engineError } from '../engines/duckdb/engine-error.js';
 import type { Session } from '../engines/duckdb/session.js';
+import { fromJson } from '../sources/live-state.js';
 import type { Column } from '../spec/source-request.js';
 import { DUCKDB } from '../sql/dialects/duckdb/index.js';
-import { quoteName, quoteText } from '../sql/dialects/duckdb/quoting.js';
+import { quoteName } from '../sql/dialects/duckdb/quoting.js';
 import { printStatement } from '../sql/print-statement.js';
 import { ALL_COLUMNS, type Query, type Statement } from '../sql/query.js';
 import { countReaders, tablesOf } from '../sql/readers.js';
@@ -30,7 +31,7 @@ export function over(rows: string, sql: string): string {
 export function batchQuery(columns: readonly Column[]): string {
   const type = `STRUCT(${columns.map(({ type }, at) => `c${at} ${type}[]`).join(', ')})`;
   const items = columns.map(({ name }, at) => `unnest(batch.c${at}) AS ${quoteName(name)}`);
-  const batch = `from_json_strict(CAST($1 AS VARCHAR), ${quoteText(JSON.stringify(type))})`;
+  const batch = fromJson('CAST($1 AS VARCHAR)', type);
   return `SELECT ${items.join(', ')} FROM (SELECT ${batch} AS batch)`;
 }
 
@@ -88,7 +89,9 @@ export class Database {
       const chunks = [...chunksOf(await statement.run().catch(rethrow))];
       return chunks.length === 1 ? (chunks[0] ?? []) : chunks.flat();
     };
-    const types = Array.from({ length: statement.columnCount }, (_, at) => statement.columnType(at).toString());
+    const types = Array.from({ length: statement.columnCount }, (_, at) => statement.columnType(at)).map(
+      (type) => type.alias ?? type.toString(),
+    );
     return Object.assign(evaluate, { types });
   }
 

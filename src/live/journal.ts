@@ -8,6 +8,7 @@ import { copyToFile } from '../output/copy.js';
 import { moveDurably, syncFolder } from '../output/durable.js';
 import { type FolderLock, LOCK_FILE, lockFolder, WORK_FOLDER } from '../output/folder-lock.js';
 import {
+  convertedValue,
   isStateFolder,
   linesQuery,
   logAfter,
@@ -20,6 +21,7 @@ import {
 } from '../sources/live-state.js';
 import type { Column } from '../spec/source-request.js';
 import { quoteName } from '../sql/dialects/duckdb/quoting.js';
+import { UTC } from '../time/zone.js';
 import type { CheckedRow } from './check-rows.js';
 
 /** A restart reads the whole log, so past this size it becomes a Parquet segment. */
@@ -46,6 +48,8 @@ export interface JournalPlace {
   /** A folder on the same disk, for files that are not yet whole. */
   readonly drafts: string;
   readonly columns: readonly Column[];
+  /** That of the times which have none. */
+  readonly zone: string;
   /** Finds the latest time among a query's rows. Where it cannot, every restart reads them. */
   readonly timing?: { readonly digest: string; latestIn(rows: string): Promise<number | undefined> };
 }
@@ -147,20 +151,26 @@ export class Journal {
     // A kill may have come between writing a segment and removing its log.
     for (const segment of this.segments.slice(-1)) rmSync(segment.replace(/parquet$/, 'log'), { force: true });
     await this.opened();
+    // Numbers start again in a folder whose rows were all deleted.
+    if (this.manifest.earlier && this.segments.length === 0)
+      this.manifest = writeManifest(this.place, { ...this.manifest, earlier: undefined });
     if (JSON.stringify(this.manifest.columns) !== JSON.stringify(this.place.columns)) await this.takeNewColumns();
     await this.noteTimes();
   }
 
   /** The source may gain columns or widen their types, but no stored value may change or go. */
   private async takeNewColumns(): Promise<void> {
-    const { session, folder, columns } = this.place;
+    const { session, folder, columns, zone } = this.place;
     if (this.size > 0) await this.seal();
     const stored = this.rowsSince(-Infinity);
     for (const { name, type } of this.manifest.columns) {
       const now = columns.find((one) => one.name.toLowerCase() === name.toLowerCase());
       if (now?.type === type) continue;
       const value = quoteName(name);
-      const kept = now ? `TRY_CAST(TRY_CAST(${value} AS ${now.type}) AS ${type})` : 'NULL';
+      const kept =
+        now && !movesNestedTimes(type, now.type, zone)
+          ? `TRY(${convertedValue(convertedValue(value, type, now.type, zone), now.type, type, zone)})`
+          : 'NULL';
       const [lost] = await session.query(`SELECT 1 FROM (${stored}) WHERE ${kept} IS DISTINCT FROM ${value} LIMIT 1`);
       if (!lost) continue;
       fail(
@@ -169,7 +179,15 @@ export class Journal {
         "Restore the source's column, or add the folder to `source` and start with a new one.",
       );
     }
-    this.manifest = writeManifest(this.place, { version: STATE_VERSION, columns: [...columns] });
+    const { earlier = [], columns: before } = this.manifest;
+    const change = this.segments
+      .slice(-1)
+      .map((last) => ({ until: path.basename(last), columns: before, timezone: zone }));
+    this.manifest = writeManifest(this.place, {
+      version: STATE_VERSION,
+      columns: [...columns],
+      earlier: [...earlier, ...change],
+    });
   }
 
   private async seal(): Promise<void> {
@@ -205,6 +223,12 @@ export class Journal {
     if (JSON.stringify(times) !== JSON.stringify(manifest.times))
       this.manifest = writeManifest(this.place, { ...manifest, times });
   }
+}
+
+/** Inside a list or a struct, a cast would take a time that gains or loses its zone to be in UTC. */
+function movesNestedTimes(from: string, to: string, zone: string): boolean {
+  const times = (type: string): string => type.match(/\b(DATE|TIMESTAMP)|TIME ZONE/g)?.join() ?? '';
+  return zone !== UTC && /[([]/.test(from) && `${from}${to}`.includes('TIME ZONE') && times(from) !== times(to);
 }
 
 function writeManifest({ folder, drafts }: JournalPlace, manifest: StateManifest): StateManifest {

@@ -1,8 +1,11 @@
 import type { CatalogEntry } from '../compiler/catalog.js';
 import type { CompileOptions } from '../compiler/options.js';
+import { suggest } from '../diagnostics/suggest.js';
+import { fail } from '../diagnostics/windrow-error.js';
 import type { SessionOptions } from '../engines/duckdb/open-session.js';
 import type { Row } from '../engines/engine.js';
 import type { SpecInput } from '../spec/define-spec.js';
+import { isRecord } from '../spec/records.js';
 
 export interface LiveOptions
   extends
@@ -40,8 +43,19 @@ export interface Live {
 
 export const DEFAULT_HISTORY = '7d';
 
+const OPTIONS = 'state id history source labels asOf windows targets database memoryLimit threads tempDir'.split(' ');
+
+/** A misspelt `state` or `add` would lose rows without a word. */
+export function checkOptions(options: unknown, known: readonly string[], call: string): void {
+  if (!isRecord(options)) fail('invalid_argument', `The options of \`${call}\` must be an object.`);
+  const unknown = Object.keys(options).find((key) => !known.includes(key) && options[key] !== undefined);
+  if (unknown !== undefined)
+    fail('invalid_argument', `\`${call}\` has no option \`${unknown}\`.`, suggest(unknown, known, 'options'));
+}
+
 /** Reads a spec's sources once, and keeps in memory what its windows can still need. */
 export async function openLive(spec: SpecInput, options: LiveOptions = {}): Promise<Live> {
+  checkOptions(options, OPTIONS, 'openLive');
   const { openFeatures } = await import('./open-features.js');
   return openFeatures(spec, options);
 }

@@ -7,7 +7,7 @@ import { call, cast, NULL } from '../expression/build.js';
 import { BIGINT } from '../expression/data-type.js';
 import type { Expr } from '../expression/tree.js';
 import type { FolderLock } from '../output/folder-lock.js';
-import { refuseOverlap } from '../output/overlap.js';
+import { sourceReading } from '../output/overlap.js';
 import type { PlacedMeasure } from '../plan/plan.js';
 import type { Input, Model } from '../resolve/model.js';
 import { prepare, type Prepared } from '../run/prepare.js';
@@ -23,6 +23,7 @@ import { parseDuration } from '../time/window.js';
 import { asOfAnchors, clock, columnsRead, rowAnchors } from './anchors.js';
 import { Asker } from './asker.js';
 import { Database, ROW } from './database.js';
+import { splitWarning } from './entity-filter.js';
 import { LiveFeatures, type Parts } from './features.js';
 import { Feed } from './feed.js';
 import { Journal, type JournalPlace, lockState } from './journal.js';
@@ -109,7 +110,13 @@ class Start {
   async parts(): Promise<Omit<Parts, 'release'>> {
     const { database, prepared, options } = this;
     if (options.state !== undefined) {
-      await refuseOverlap(path.join(options.state, 'events.parquet'), prepared.inputs);
+      const reader = await sourceReading(path.join(options.state, '000000001.parquet'), prepared.inputs);
+      if (reader !== undefined)
+        fail(
+          'invalid_argument',
+          `The source ${reader} takes in the state folder ${options.state}, whose rows would count twice.`,
+          'A start reads the state folder by itself. Keep it out of `source`.',
+        );
       this.lock = await lockState(options.state);
     }
     const model = withRowNumbers(modelOverGivenRows(prepared, await this.openLookups()));
@@ -160,7 +167,12 @@ class Start {
         if (rows) await feed.survey(rows, Number(clock()));
     const earliest = earliestNow();
     for (const [id, feed] of feeds) await feed.load(this.rowsOf(id), earliest, Number(clock()));
-    const warnings = [...prepared.notes, ...tiesWarning(step), ...this.sharedSources([...feeds.keys()])];
+    const warnings = [
+      ...prepared.notes,
+      ...tiesWarning(step),
+      ...splitWarning(model, step),
+      ...this.sharedSources([...feeds.keys()]),
+    ];
     return {
       features: prepared.features,
       warnings,
@@ -191,7 +203,9 @@ class Start {
       if (name === undefined && (at.length === 1 || at.at(-2) === 'labels' || at.at(-3) === 'feature_sets')) continue;
       const { columns } = this.sourceOf(id);
       const journal =
-        name === undefined ? undefined : await this.openJournal(['lookups', this.unusedName(name)], columns);
+        name === undefined
+          ? undefined
+          : await this.openJournal(['lookups', this.unusedName(name)], { columns, zone: timezone });
       const added = journal ? ` UNION ALL SELECT * FROM (${journal.rowsSince(-Infinity)})` : '';
       const table = await this.session.materialize(`SELECT * FROM (\n${this.rowsOf(id)}\n)${added}`);
       tables.set(id, table);
@@ -235,14 +249,22 @@ class Start {
     const { spec } = this.prepared.checked;
     const written = listOf(spec.steps ?? spec)[Number(step.path[1] ?? 0)];
     // The folder's own manifest is what marks it as a state folder.
-    const journal = await this.openJournal([], main?.columns ?? this.sourceOf('source').columns, main?.timing);
+    const journal = await this.openJournal(
+      [],
+      main ? this.placeOf(main, feeds) : { columns: this.sourceOf('source').columns, zone: step.zone },
+    );
     if (main) main.journal = journal;
     for (const [at, { name, source }] of listOf(written?.feature_sets).entries()) {
       const feed = feeds.get(source ? [...step.path, 'feature_sets', at, 'source'].join('.') : 'source');
       if (name === undefined || !feed) continue;
       this.named.set(this.unusedName(name), feed);
-      feed.journal ??= await this.openJournal(['sets', name], feed.columns, feed.timing);
+      feed.journal ??= await this.openJournal(['sets', name], this.placeOf(feed, feeds));
     }
+  }
+
+  private placeOf(feed: Feed, feeds: ReadonlyMap<string, Feed>): Pick<JournalPlace, 'columns' | 'zone' | 'timing'> {
+    const zone = this.requests.find(({ id }) => feeds.get(id) === feed)?.timezone ?? 'UTC';
+    return { columns: feed.columns, timing: feed.timing, zone };
   }
 
   private unusedName(name: string): string {
@@ -256,8 +278,7 @@ class Start {
 
   private async openJournal(
     names: readonly string[],
-    columns: readonly Column[],
-    timing?: JournalPlace['timing'],
+    { columns, zone, timing }: Pick<JournalPlace, 'columns' | 'zone' | 'timing'>,
   ): Promise<Journal | undefined> {
     const { state } = this.options;
     if (state === undefined || !this.lock) return undefined;
@@ -265,7 +286,14 @@ class Start {
       state,
       ...names.map((name) => encodeURIComponent(name.toLowerCase()).replaceAll('.', '%2E')),
     );
-    const journal = await Journal.open({ session: this.session, folder, drafts: this.lock.drafts, columns, timing });
+    const journal = await Journal.open({
+      session: this.session,
+      folder,
+      drafts: this.lock.drafts,
+      columns,
+      zone,
+      timing,
+    });
     this.journals.push(journal);
     return journal;
   }

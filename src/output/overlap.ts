@@ -11,17 +11,22 @@ export interface Inputs {
 }
 
 /** Refuses an output that would replace an input, or that the next run would read as one. */
-export async function refuseOverlap(output: string, { files, patterns }: Inputs): Promise<void> {
+export async function refuseOverlap(output: string, inputs: Inputs): Promise<void> {
   const earlier = statOf(output);
-  const same = earlier && files.find((file) => isSameFile(statOf(file), earlier));
+  const same = earlier && inputs.files.find((file) => isSameFile(statOf(file), earlier));
   if (same) fail('invalid_argument', `The output ${output} is also an input (${same}).`, 'Write to another file.');
+  const pattern = await sourceReading(output, inputs);
+  if (pattern === undefined) return;
+  const message = `The output ${output} would be an input of the next run, as the source is ${pattern}.`;
+  fail('invalid_argument', message, 'Write to a folder that is not a source.');
+}
+
+/** The source that would read a file. */
+export async function sourceReading(file: string, { patterns }: Inputs): Promise<string | undefined> {
   // A link in a source folder would be read, and so would a file that a link elsewhere leads to.
-  const places = [realPath(output), path.join(realPath(path.dirname(output)), path.basename(output))];
-  for (const pattern of patterns) {
-    if (!places.some(await readerOf(pattern))) continue;
-    const message = `The output ${output} would be an input of the next run, as the source is ${pattern}.`;
-    fail('invalid_argument', message, 'Write to a folder that is not a source.');
-  }
+  const places = [realPath(file), path.join(realPath(path.dirname(file)), path.basename(file))];
+  for (const pattern of patterns) if (places.some(await readerOf(pattern))) return pattern;
+  return undefined;
 }
 
 /** Tells whether a source would read a file. A folder that the source names or matches is read whole. */

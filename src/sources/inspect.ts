@@ -9,9 +9,9 @@ import { nameFiles, whileReading } from './failures.js';
 import { commonFormat, FORMATS } from './formats/index.js';
 import type { FileFormat, InspectedSource, Inspection, ReadResult } from './inspection.js';
 import { listFiles, stampOf } from './list-files.js';
-import { filesOfState, readState, splitStates, stateQuery } from './live-state.js';
+import { filesOfState, readState, splitStates, stacked, stateQuery } from './live-state.js';
 import { withDefinitions } from './query-files.js';
-import { subquery, unionByName } from './reader-sql.js';
+import { subquery } from './reader-sql.js';
 import { readRemote } from './remote.js';
 import { Tables } from './table-formats.js';
 import { readTyped } from './typed-relation.js';
@@ -107,14 +107,17 @@ async function readWithStates(
 ): Promise<['state', ReadResult]> {
   const { session, request } = inspection;
   const hasOthers = request.source.kind === 'files' && request.source.paths.length > 0;
-  const relation = hasOthers ? (await read(inspection, files))[1].relation : undefined;
-  const selects = relation ? [`SELECT * FROM ${relation.kind === 'from' ? relation.sql : subquery(relation.sql)}`] : [];
-  for (const folder of states)
-    selects.push(await whileReading(folder, () => Promise.resolve(stateQuery(session, readState(folder)))));
-  return [
-    'state',
-    { ...(await readTyped(inspection, subquery(unionByName(selects)), states.join(', '))), converted: true },
-  ];
+  const parts = [];
+  if (hasOthers) {
+    const [, { relation, columns }] = await read(inspection, files);
+    parts.push({ rows: relation.kind === 'from' ? `SELECT * FROM ${relation.sql}` : relation.sql, columns });
+  }
+  for (const folder of states) {
+    const state = await whileReading(folder, () => Promise.resolve(readState(folder)));
+    parts.push({ rows: stateQuery(session, state), columns: state.manifest.columns });
+  }
+  const rows = subquery(stacked(parts, request.timezone));
+  return ['state', { ...(await readTyped(inspection, rows, states.join(', '))), converted: true }];
 }
 
 async function read(

@@ -7,14 +7,20 @@ import type { Session } from '../engines/duckdb/session.js';
 import { literalPath } from '../engines/paths.js';
 import type { Column, Source } from '../spec/source-request.js';
 import { quoteName, quoteText } from '../sql/dialects/duckdb/quoting.js';
+import { changeType } from './columns/times.js';
+import { sameName, ZONED } from './inspection.js';
 import { readerCall, unionByName } from './reader-sql.js';
 
 export const STATE_MANIFEST = '_windrow.live.json';
 export const STATE_VERSION = 1;
 
+const COLUMNS = z.array(z.object({ name: z.string(), type: z.string() })).min(1);
+
 const MANIFEST = z.object({
   version: z.literal(STATE_VERSION),
-  columns: z.array(z.object({ name: z.string(), type: z.string() })).min(1),
+  columns: COLUMNS,
+  /** The columns before each change, oldest first: the last segment that has them, and the zone of their times. */
+  earlier: z.array(z.object({ until: z.string(), columns: COLUMNS, timezone: z.string() })).optional(),
   /** The time of each segment's latest row, in microseconds, as found by the query with this digest. */
   times: z.object({ digest: z.string(), latest: z.record(z.string(), z.number()) }).optional(),
 });
@@ -82,21 +88,21 @@ function readManifest(file: string): StateManifest {
   return MANIFEST.safeParse(json).data ?? fail('unreadable_source', `${file} is damaged.`, 'Restore it from a backup.');
 }
 
-/** The last write may have been cut short, and was then never acknowledged. Any earlier line must be whole. */
+/** A last write that was cut short, or has gaps of zeros, was never acknowledged. Any other line must be whole. */
 function wholeLines(log: string): Buffer {
   const bytes = readFileSync(log);
-  let [whole, firstBroken] = [0, 0];
-  for (let start = 0, line = 1, end; (end = bytes.indexOf('\n', start)) >= 0; start = end + 1, line++) {
-    if (!Array.isArray(parsed(bytes.subarray(start, end)))) firstBroken ||= line;
-    else if (firstBroken === 0) whole = end + 1;
-    else
-      fail(
-        'unreadable_source',
-        `Line ${firstBroken} of ${log} is damaged.`,
-        'Repair that line, or remove it and lose its rows.',
-      );
+  let start = 0;
+  for (let line = 1, end; (end = bytes.indexOf('\n', start)) >= 0; start = end + 1, line++) {
+    const text = bytes.subarray(start, end);
+    if (Array.isArray(parsed(text))) continue;
+    if (end === bytes.length - 1 && text.includes(0)) break;
+    fail(
+      'unreadable_source',
+      `Line ${line} of ${log} is damaged.`,
+      'Repair that line, or remove it and lose its rows.',
+    );
   }
-  return bytes.subarray(0, whole);
+  return bytes.subarray(0, start);
 }
 
 function parsed(bytes: Buffer): unknown {
@@ -109,26 +115,65 @@ function parsed(bytes: Buffer): unknown {
 
 /** A query for the rows of some segments, and then those of some lines, which it reads from a copy. */
 export function stateQuery(session: Session, { manifest, segments, lines }: Omit<State, 'log'>): string {
-  const { columns } = manifest;
-  const none = `SELECT ${columns.map(({ name, type }) => `CAST(NULL AS ${type}) AS ${quoteName(name)}`).join(', ')} WHERE false`;
-  const settings = ['union_by_name = true', 'hive_partitioning = false'];
-  const parts =
-    segments.length > 0 ? [`SELECT * FROM ${readerCall('read_parquet', segments.map(literalPath), settings)}`] : [];
+  const { columns, earlier = [] } = manifest;
+  let [parts, later] = [[] as string[], segments];
+  for (const [at, { until, columns: then, timezone }] of earlier.entries()) {
+    const own = later.filter((file) => path.basename(file) <= until);
+    const rows = selectColumns(then, [...parts, ...segmentsQuery(own)]);
+    [parts, later] = [[converted(rows, then, earlier[at + 1]?.columns ?? columns, timezone)], later.slice(own.length)];
+  }
+  parts.push(...segmentsQuery(later));
   if (lines.length > 0) {
     const copy = path.join(mkdtempSync(path.join(session.scratchFolder(), 'state-')), 'lines');
     writeFileSync(copy, lines);
     parts.push(linesQuery(copy, columns));
   }
-  return selectColumns(columns, unionByName([none, ...parts]));
+  return selectColumns(columns, parts);
+}
+
+function segmentsQuery(segments: readonly string[]): string[] {
+  const settings = ['union_by_name = true', 'hive_partitioning = false'];
+  return segments.length > 0
+    ? [`SELECT * FROM ${readerCall('read_parquet', segments.map(literalPath), settings)}`]
+    : [];
 }
 
 export function linesQuery(file: string, columns: readonly Column[]): string {
   const type = `STRUCT(${columns.map(({ name, type }) => `${quoteName(name)} ${type}`).join(', ')})[]`;
   const lines = `SELECT unnest(string_split(rtrim(content, chr(10)), chr(10))) AS line FROM read_text(${quoteText(literalPath(file))})`;
-  return `SELECT unnest(from_json_strict(line, ${quoteText(JSON.stringify(type))}), max_depth := 2) FROM (${lines})`;
+  return `SELECT unnest(${fromJson('line', type)}, max_depth := 2) FROM (${lines})`;
 }
 
-function selectColumns(columns: readonly Column[], query: string): string {
-  const items = columns.map(({ name, type }) => `CAST(${quoteName(name)} AS ${type}) AS ${quoteName(name)}`);
-  return `SELECT ${items.join(', ')} FROM (\n${query}\n)`;
+/** BLOB and JSON values are written as their text, which DuckDB's reader of JSON would take for the value itself. */
+export function fromJson(json: string, type: string): string {
+  const written = type.replace(/"[^"]*"|'[^']*'|\b(BLOB|JSON)\b(?! )/g, (token, name) => (name ? 'VARCHAR' : token));
+  const read = `from_json_strict(${json}, ${quoteText(JSON.stringify(written))})`;
+  return written === type ? read : `CAST(${read} AS ${type})`;
+}
+
+function selectColumns(columns: readonly Column[], queries: readonly string[]): string {
+  const list = (value: (name: string) => string): string =>
+    columns.map(({ name, type }) => `CAST(${value(name)} AS ${type}) AS ${quoteName(name)}`).join(', ');
+  return `SELECT ${list(quoteName)} FROM (\n${unionByName([`SELECT ${list(() => 'NULL')} WHERE false`, ...queries])}\n)`;
+}
+
+/** A value in another type. A time that gains or loses its zone is in `timezone`, where a cast would take UTC. */
+export function convertedValue(value: string, from: string, to: string, timezone: string): string {
+  const areTimes = [from, to].every((type) => /^(DATE|TIMESTAMP[\w ]*)$/.test(type));
+  return areTimes ? changeType(value, from, to, timezone) : `CAST(${value} AS ${to})`;
+}
+
+/** Rows with the columns `from`, of which those that are also in `to` have its types. */
+function converted(rows: string, from: readonly Column[], to: readonly Column[], timezone: string): string {
+  const items = from.map(({ name, type }) => {
+    const wanted = to.find((one) => sameName(one.name, name))?.type ?? type;
+    return `${convertedValue(quoteName(name), type, wanted, timezone)} AS ${quoteName(name)}`;
+  });
+  return `SELECT ${items.join(', ')} FROM (\n${rows}\n)`;
+}
+
+/** The rows of some queries in turn. As among Parquet files, times without a zone take one where others have it. */
+export function stacked(parts: readonly { rows: string; columns: readonly Column[] }[], timezone: string): string {
+  const zoned = parts.flatMap(({ columns }) => columns.filter(({ type }) => type === ZONED));
+  return unionByName(parts.map(({ rows, columns }) => converted(rows, columns, zoned, timezone)));
 }

@@ -43,6 +43,7 @@ test('describes itself, and refuses bad requests', async () => {
     [400, 'invalid_argument', '/events', { rows, to: 'nowhere' }],
     [400, 'invalid_argument', '/features', { rows, add: 'yes' }],
     [400, 'unknown_key', '/features', { rows, to: 'x' }],
+    [400, 'unknown_key', '/features?add=true', { rows }],
     [403, 'forbidden', '/events', { rows }, { host: 'rebound.example' }],
     [404, 'not_found', '/other'],
     [405, 'method_not_allowed', '/events'],

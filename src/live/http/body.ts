@@ -28,6 +28,8 @@ export async function readBody(request: IncomingMessage, option: 'add' | 'to'): 
   // A web page cannot send this type to another site without asking first, and nothing here says yes.
   if (!/^application\/json\s*(;|$)/i.test(request.headers['content-type'] ?? ''))
     throw new HttpError(415, 'unsupported_media_type', 'Send the header `Content-Type: application/json`.');
+  if (/\?./.test(request.url ?? ''))
+    throw new HttpError(400, 'unknown_key', `The URL takes no parameters. Write \`${option}\` in the body.`);
   const body = parseJson(await readBytes(request));
   if (!isRecord(body) || !Array.isArray(body.rows))
     throw new HttpError(400, 'invalid_argument', 'The body must be an object with a list under `rows`.');

@@ -100,7 +100,8 @@ function combine(forms: readonly TimeFormat[], { timezone }: ColumnFacts): Parse
   };
 }
 
-function changeType(sql: string, from: string, to: string, timezone: string): string {
+/** Times without a zone are in `timezone`. */
+export function changeType(sql: string, from: string, to: string, timezone: string): string {
   if (from === to) return sql;
   if (from === ZONED) return changeType(`timezone(${quoteText(timezone)}, ${sql})`, 'TIMESTAMP', to, timezone);
   if (to === ZONED) return `timezone(${quoteText(timezone)}, ${changeType(sql, from, 'TIMESTAMP', timezone)})`;
