@@ -27,6 +27,7 @@ const SOUND: Record<string, object> = {
   'known late, by group': { as_of: monthly, known_at: 'booked_at', group_by: 'category', windows: 'last 3', features },
   upcoming: { as_of: monthly, time: 'booked_at', known_at: 'paid_at', windows: 'upcoming 2w', features },
   'business days': { as_of: monthly, windows: '15bd', holidays: '2024-03-29', features },
+  'ordered ties': { as_of: 'each_row', ties: 'ordered', entity: 'city', time: 'paid_on', windows: 'last 3', features },
   'no entity': { entity: [], as_of: monthly, windows: '7d', features },
   labels: { labels: LABELS, windows: '90d', features },
   'each row, known late': { as_of: 'each_row', known_at: 'booked_at', closed: 'right', windows: '30d', features },

@@ -38,7 +38,9 @@ export function eventTime({ name, moment }: Pick<TimeRef, 'name' | 'moment'>): R
 
 /** Reads a step's anchor back from the column that shows it. */
 export function anchorTime(anchor: Anchor, { zone, measures }: Step): RowTime {
-  const inclusive = measures.some(({ placement }) => placement?.span.knownBy?.afterInstant);
+  const inclusive = measures.some(
+    ({ placement }) => placement?.span.knownBy?.afterInstant || placement?.span.end?.atRow,
+  );
   switch (anchor.kind) {
     case 'rows': {
       const { name, column: stored, moment } = anchor.time;

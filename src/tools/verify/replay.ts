@@ -37,20 +37,29 @@ export async function prepareReplay(
     /** `narrowed` is the input as it is to be stored, unless it is a spec that has to be computed for each cut-off. */
     const replayed = async (user: InputUse | Lookup, stepIndex: number, narrowed: Input): Promise<Input> => {
       const inner = nested.get(user);
-      return inner ? reading(user.input, await cutOff(inner)) : materialise(session, model, stepIndex, narrowed, `_windrow_input_${tables++}`);
+      return inner
+        ? reading(user.input, await cutOff(inner))
+        : materialise(session, model, stepIndex, narrowed, `_windrow_input_${tables++}`);
     };
     const withCutVersions = await cutVersions(model, (lookup) => replayed(lookup, 0, lookup.input));
     const inputs = new Map<InputUse, Input>();
-    for (const [use, filter] of keyFilters) {
+    for (const use of keyFilters.keys()) {
+      if (inputs.has(use)) continue;
+      const sharing = [...keyFilters.keys()].filter((other) => other === use || sharesOrder(use, other));
+      const filter = sharing.flatMap((one) => keyFilters.get(one) ?? []);
       const narrowed = narrow(use.input, conditionOf(filter));
       const input = await replayed(use, use.stepIndex, narrowed);
-      const cut = cuts.get(use);
+      const cut = sharing.every((one) => cuts.get(one)) ? anyOf(...sharing.map((one) => cuts.get(one))) : undefined;
       cutoffRemovesRows ||=
         cut !== undefined && (await hasRows(session, inputOnly(model, use.stepIndex, narrow(input, expr`NOT ${cut}`))));
       const conditions = allOf(input === narrowed ? undefined : conditionOf(filter), cut);
-      inputs.set(use, { ...narrow(input, conditions), added: withCutVersions(input.added) });
+      const cutInput = { ...narrow(input, conditions), added: withCutVersions(input.added) };
+      for (const one of sharing) inputs.set(one, cutInput);
     }
-    return { ...model, steps: withInputs(model, inputs).steps.map((step) => ({ ...step, added: withCutVersions(step.added) })) };
+    return {
+      ...model,
+      steps: withInputs(model, inputs).steps.map((step) => ({ ...step, added: withCutVersions(step.added) })),
+    };
   };
   const rows = rowsOf(await cutOff(plan), { plan: 'plain' });
   const same = keys.map(quoteName).map((key) => `again.${key} IS NOT DISTINCT FROM drawn.${key}`);
@@ -76,8 +85,17 @@ export async function prepareReplay(
   return { replay, cutoffRemovesRows };
 }
 
+/** Under `ties: ordered` the anchors and the events are numbered together, so they must stay the same rows. */
+function sharesOrder({ step, input }: InputUse, other: InputUse): boolean {
+  const isOrdered = step.measures.some(({ placement }) => placement?.order && placement.events.input === input);
+  return isOrdered && other.step === step && other.input === input;
+}
+
 /** Reads each lookup once, and gives the means to leave out the versions that start or arrive after the cut-off. */
-async function cutVersions(model: Model, read: (lookup: Lookup) => Promise<Input>): Promise<(added: readonly Addition[]) => Addition[]> {
+async function cutVersions(
+  model: Model,
+  read: (lookup: Lookup) => Promise<Input>,
+): Promise<(added: readonly Addition[]) => Addition[]> {
   const cut = new Map<Lookup, Lookup>();
   for (const lookup of new Set(model.steps.flatMap(lookupsOf))) {
     const input = await read(lookup);
