@@ -1,3 +1,4 @@
+import { volatilityOf } from '../expression/volatility.js';
 import { fail, WindrowError } from '../diagnostics/windrow-error.js';
 import { intrinsic, nonZero, NULL, number, operator, typed } from '../expression/build.js';
 import { type DataType, describeType, DOUBLE, listOfType } from '../expression/data-type.js';
@@ -148,7 +149,13 @@ function bindAnchor({ args: [x, extra] }: CallNode, { anchor }: Scope): Expr {
       '`anchor` takes one argument at most.',
       'Write `anchor()` for its time, or `anchor(x)`.',
     );
-  if (anchor) return anchor(x);
+  if (anchor) {
+    const value = anchor(x);
+    // The value joins the totals back to their row, so it must come out the same twice.
+    const random = 'rowValue' in value ? volatilityOf(value) : undefined;
+    if (random?.changes !== 'each call') return value;
+    fail('invalid_expression', `\`anchor\` cannot hold \`${random.name}\`.`, 'Compute it in an earlier step.');
+  }
   return fail(
     'no_anchor',
     'There is no anchor here.',

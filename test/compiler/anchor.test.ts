@@ -32,6 +32,7 @@ describe.each(['auto', 'plain', 'tiles'] as const)('under the plan %s', (plan) =
     ],
     ["with a row's own value", EACH, 'sum(anchor(amount) - amount)', [null, 10, 30, 60]],
     ["with a label's value", { ...ANN, labels }, 'count_if(amount < anchor(cap))', [2, 3, 0]],
+    ['with a NULL', { ...ANN, labels }, 'count_if(anchor(cap) IS NULL)', [0, 0, 4]],
     ['with a leading column', { ...ANN, as_of: '2024-06-01' }, "max(anchor(who || '@' || day(as_of)))", ['ann@1']],
     [
       'choosing the last events',
@@ -54,6 +55,7 @@ describe.each(['auto', 'plain', 'tiles'] as const)('under the plan %s', (plan) =
 describe('anchor()', () => {
   it.each([
     [{ ...ORDERS, features: { x: 'anchor()' } }, 'There is no anchor here.'],
+    [{ ...EACH, features: { x: 'max(anchor(random()))' } }, '`anchor` cannot hold `random`.'],
     [{ ...SNAPSHOT, where: 'paid_at < anchor()' }, 'There is no anchor here.'],
     [{ ...SNAPSHOT, features: { x: 'max(anchor(amount))' } }, 'The output row has no column `amount`.'],
     [{ ...SNAPSHOT, features: { n: 'count(*)', x: 'max(anchor(n))' } }, 'a feature of the same step'],
