@@ -21,6 +21,18 @@ const EVENTS: Cell[][] = [
 ];
 
 describe('a workbook', () => {
+  it('has a warning for a dated total among its rows', async () => {
+    const day = new Date('2024-06-30');
+    const May = [
+      ['id', 'ts', 'x'],
+      ['a', day, 1],
+      ['Total', day, 1],
+      ['b', day, 2],
+    ];
+    const { warnings } = await read(await workbook({ May }), { mentions: () => false });
+    expect(warnings).toEqual([expect.stringContaining('line 3: `Total` looks like a line of totals')]);
+  });
+
   it('is read from the sheet that has the columns', async () => {
     const { values, guesses, needsConversion } = await read(await workbook({ Notes: [['a', 'b']], May: EVENTS }));
     expect(values).toEqual({

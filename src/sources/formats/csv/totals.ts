@@ -3,6 +3,7 @@ import type { TextTable } from '../../columns/parser.js';
 import { type Inspection, sameName } from '../../inspection.js';
 
 const WORDS = '((grand |sub)?totals?|sum|(gesamt)?summe|gesamt|celkem|totale|totaal)';
+const LONGEST_WORD = 'gesamtsumme:'.length;
 
 /** What a line of totals starts with. */
 export const TOTAL = new RegExp(String.raw`^${WORDS}( \(.*\))?:?$`, 'i');
@@ -18,11 +19,14 @@ export function totalsLabel({ request, options }: Inspection, names: readonly st
     .slice(0, 1)
     .map(quoteName)
     .filter((name) => !keys.includes(name));
-  const isTotal = (value: string): string => `regexp_full_match(${value}, ${quoteText(ANY_TOTAL)})`;
-  // A row with a key of its own is an event, whatever its first cell says. Numbers are spared the pattern.
+  // Numbers, codes and long ids are spared the pattern, which is slow.
+  const isTotal = (value: string): string =>
+    `(contains(${value}, ' ') OR (${value} >= 'A' AND strlen(${value}) <= ${LONGEST_WORD} AND ${value}[2] >= 'A'))
+      AND regexp_full_match(${value}, ${quoteText(ANY_TOTAL)})`;
+  // A row with a key of its own is an event, whatever its first cell says.
   const lacksKey = keys.map((key) => `${key} IS NULL`).join(' OR ') || 'true';
   const branches = [
-    ...keys.map((key) => `WHEN (${key} >= 'A' OR contains(${key}, ' ')) AND ${isTotal(key)} THEN ${key}`),
+    ...keys.map((key) => `WHEN ${isTotal(key)} THEN ${key}`),
     ...first.map((name) => `WHEN (${lacksKey}) AND ${isTotal(name)} THEN ${name}`),
   ];
   return branches.length > 0 ? `CASE ${branches.join(' ')} END` : undefined;
