@@ -52,8 +52,9 @@ export function collectSetting(setting: string, earlier: Record<string, string> 
   return { ...earlier, [key]: value };
 }
 
-function collect(path: string, earlier: string | readonly string[] | undefined): string | string[] {
-  return earlier === undefined ? path : [earlier, path].flat();
+/** A parser for a flag that may be repeated. */
+export function collect(value: string, earlier: string | readonly string[] | undefined): string | string[] {
+  return earlier === undefined ? value : [earlier, value].flat();
 }
 
 /** A parser for a flag that takes a whole number. */

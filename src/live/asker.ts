@@ -110,10 +110,12 @@ export class Asker {
   checkTime(located: readonly Value[], at: number, earliest: number): void {
     const time = located[this.timeAt] as Integer | null;
     if (time === null || time >= earliest) return;
+    const feed = this.setup.feeds.reduce((a, b) => (b.newest > a.newest ? b : a));
+    const newest = [`${formatTime(BigInt(feed.newest))} UTC`, ...feed.newestNames()].join(', ');
     fail(
       'invalid_time',
-      `rows[${at}] is at ${formatTime(BigInt(time))} UTC, and memory reaches back only to ${formatTime(BigInt(earliest))}.`,
-      'Start with a longer `history`, or use `run`.',
+      `rows[${at}] is at ${formatTime(BigInt(time))} UTC, and memory reaches back only to ${formatTime(BigInt(earliest))}, as the newest event is at ${newest}.`,
+      "Start with a longer `history`, or use `run`. If that event's time is wrong, correct it in the source or the state folder, and restart.",
     );
   }
 

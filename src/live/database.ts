@@ -20,8 +20,8 @@ export const FOUND = '_windrow_found';
 /** Some rows, as a list of values for each column. */
 export type Batch = readonly (readonly Json[])[];
 
-/** Runs a prepared statement, whose columns have these types. */
-export type Evaluate = ((batch: Batch) => Promise<Value[][]>) & { readonly types: readonly string[] };
+/** Runs a prepared statement. */
+export type Evaluate = (batch: Batch) => Promise<Value[][]>;
 
 export function over(rows: string, sql: string): string {
   return `WITH ${GIVEN_ROWS} AS (\n${rows}\n)\nSELECT * FROM (\n${sql}\n)`;
@@ -84,26 +84,26 @@ export class Database {
 
   async prepare(sql: string): Promise<Evaluate> {
     const statement = await this.connection.prepare(sql).catch(rethrow);
-    const evaluate = async (batch: Batch): Promise<Value[][]> => {
-      statement.bindVarchar(1, `{${batch.map((values, at) => `"c${at}":${JSON.stringify(values)}`).join()}}`);
+    return async (batch) => {
+      statement.bindVarchar(1, textOf(batch));
       const chunks = [...chunksOf(await statement.run().catch(rethrow))];
       return chunks.length === 1 ? (chunks[0] ?? []) : chunks.flat();
     };
-    const types = Array.from({ length: statement.columnCount }, (_, at) => statement.columnType(at)).map(
-      (type) => type.alias ?? type.toString(),
-    );
-    return Object.assign(evaluate, { types });
   }
 
   /** A query's rows, a few thousand at a time. */
-  async read(sql: string): Promise<Iterable<Value[][]>> {
-    return chunksOf(await this.connection.run(sql).catch(rethrow));
+  async read(sql: string, batch?: Batch): Promise<Iterable<Value[][]>> {
+    return chunksOf(await this.connection.run(sql, batch && [textOf(batch)]).catch(rethrow));
   }
 
   private get connection(): NonNullable<Session['native']> {
     if (!this.session.native) throw new TypeError('Live features need a database of their own');
     return this.session.native;
   }
+}
+
+function textOf(batch: Batch): string {
+  return `{${batch.map((values, at) => `"c${at}":${JSON.stringify(values)}`).join()}}`;
 }
 
 function* chunksOf(result: DuckDBMaterializedResult): Generator<Value[][]> {

@@ -9,6 +9,8 @@ import { addIntegers, compare, type Integer, keyOf, type Value } from './values.
 export interface Places {
   readonly keys: readonly number[];
   readonly cells: readonly number[];
+  /** Which of the cells is the event's id, if one is. */
+  readonly idCell?: number;
 }
 
 /** The first microsecond on an edge's later side, for one anchor. For an edge at its row, the row's own time. */
@@ -82,22 +84,53 @@ export class EventStore {
   look<T>(
     key: Value | undefined,
     edges: EdgeTimes | undefined,
-    own: OwnRow | undefined,
+    asked: OwnRow | undefined,
     read: (events: Timeline, windows: ReadonlyMap<WindowLayout, Runs>) => T,
   ): T {
     const events = (key === undefined ? undefined : this.timelines.get(key)) ?? this.empty;
+    const copies = asked?.heldAs === undefined ? [] : this.copiesOf(events, asked.values);
+    // A row that comes again at another time, or for another entity, takes the place of its first copy.
+    const isHeld = asked && copies.some((copy) => events.time(copy) === this.timeIn(asked.values));
+    const [own, replaced]: [OwnRow | undefined, number[]] = isHeld
+      ? [asked, []]
+      : [asked && { values: asked.values }, copies];
     const guest = own?.heldAs === undefined ? own?.values : undefined;
     const hasGuest =
       guest !== undefined && key !== undefined && this.timeIn(guest) !== null && [this.keyIn(guest)].includes(key);
     const select = (): T =>
       read(
         events,
-        new Map(this.layout.windows.map((one) => [one, edges ? this.select(events, one, edges, hasGuest, own) : []])),
+        new Map(
+          this.layout.windows.map((one) => [
+            one,
+            edges ? this.select(events, one, edges, hasGuest, own, replaced) : [],
+          ]),
+        ),
       );
     return hasGuest ? events.withGuest(this.cellsIn(guest), select) : select();
   }
 
-  private select(events: Timeline, window: WindowLayout, edges: EdgeTimes, hasGuest: boolean, own?: OwnRow): Runs {
+  /** The events that have a row's id: those at its own time if there are any, and otherwise all. */
+  private copiesOf(events: Timeline, row: readonly Value[]): number[] {
+    const { idCell = 0, cells } = this.places;
+    const [id, time] = [row[cells[idCell] ?? 0], this.timeIn(row)];
+    const among = (from: number, to: number): number[] => {
+      const copies = [];
+      for (let event = from; event < to; event++) if (events.cell(event, idCell) === id) copies.push(event);
+      return copies;
+    };
+    const tied = time === null ? [] : among(events.firstFrom(time), events.firstFrom(addIntegers(time, 1)));
+    return tied.length > 0 ? tied : among(0, events.size);
+  }
+
+  private select(
+    events: Timeline,
+    window: WindowLayout,
+    edges: EdgeTimes,
+    hasGuest: boolean,
+    own: OwnRow | undefined,
+    replaced: readonly number[],
+  ): Runs {
     const { start, end, knownBy, latest } = window.span;
     const [from, to] = [start ? edges(start) : -Infinity, end ? addIntegers(edges(end), end.atRow ? 1 : 0) : Infinity];
     const guest = events.size;
@@ -109,7 +142,9 @@ export class EventStore {
       within.splice(0, 1, [first, place], [guest, guest + 1], [place, last]);
     }
     const beside = own ? this.besideRow(events, within, window, own) : within;
-    const known = beside.flatMap(([first, last]) => this.known(events, first, last, knownBy && edges(knownBy)));
+    const known = replaced
+      .reduce(without, beside)
+      .flatMap(([first, last]) => this.known(events, first, last, knownBy && edges(knownBy)));
     return latest === undefined ? known : latestOf(events, known, latest, window.among, window.tiebreak);
   }
 
@@ -187,8 +222,10 @@ export class EventStore {
   private firstNeeded(events: Timeline, { span, among, carries }: WindowLayout, earliest: number): number {
     const { start, end, knownBy } = span;
     if (start) return events.firstFrom(this.soonest(start, earliest));
-    const count = carries === undefined ? span.latest : 1;
-    if (count === undefined || !end) return 0;
+    const read = carries === undefined ? span.latest : 1;
+    if (read === undefined || !end) return 0;
+    // One of them may be the first copy of a row that comes again.
+    const count = this.places.idCell === undefined ? read : read + 1;
     const settled = events.firstFrom(this.soonest(end, earliest));
     const known = this.known(events, 0, settled, knownBy && this.soonest(knownBy, earliest));
     const kept = latestOf(events, known, count, carries ?? among, undefined);
@@ -205,6 +242,17 @@ export class EventStore {
   private cellsIn(row: readonly Value[]): Value[] {
     return this.places.cells.map((place) => row[place] ?? null);
   }
+}
+
+function without(runs: Runs, event: number): Runs {
+  return runs.flatMap(([from, to]): Runs =>
+    event < from || event >= to
+      ? [[from, to]]
+      : [
+          [from, event],
+          [event + 1, to],
+        ],
+  );
 }
 
 /** The last few events that have the cell `among`. Those that are tied with the earliest of them stay in. */

@@ -9,8 +9,8 @@ import { type Anchors, clock } from './anchors.js';
 import type { Asker } from './asker.js';
 import type { CheckedRow } from './check-rows.js';
 import type { Batch } from './database.js';
-import { batchOf, Feed, FIRST_ADDED_ROW } from './feed.js';
-import type { Added, Live } from './live.js';
+import { type Arrival, batchOf, Feed, FIRST_ADDED_ROW } from './feed.js';
+import { type Added, checkOptions, type Live } from './live.js';
 import type { LookupTable } from './lookup-table.js';
 import { type Form, jsonForm, objectForm } from './output.js';
 import type { Json, Value } from './values.js';
@@ -50,14 +50,6 @@ export interface Parts {
   readonly release: () => Promise<void>;
 }
 
-/** Rows that arrive together. Each has its number, and what DuckDB made of it unless `where` dropped it. */
-interface Arrival {
-  readonly rows: readonly CheckedRow[];
-  readonly firstRow: number;
-  readonly batch: Batch;
-  readonly evaluated: readonly (readonly Value[] | undefined)[];
-}
-
 /** Calls take turns, so that each sees all of those before it and nothing of one that fails. */
 export class LiveFeatures implements Live {
   readonly columns: readonly string[];
@@ -90,22 +82,24 @@ export class LiveFeatures implements Live {
     return { events: total('size'), entities: total('entities'), ...this.counts, earliest: this.earliest };
   }
 
-  async add(given: readonly object[], { to }: { readonly to?: string } = {}): Promise<Added> {
-    const target = this.targetOf(to);
+  async add(given: readonly object[], options: { readonly to?: string } = {}): Promise<Added> {
+    checkOptions(options, ['to'], 'add');
+    const target = this.targetOf(options.to);
     const rows = target.check(given);
     return this.inTurn(async () => {
       if (rows.length === 0) return { added: 0, duplicates: 0 };
       if (!(target instanceof Feed))
         return this.count(await target.add(rows, this.parts.feeds, this.earliest), rows.length);
       const arrival = await this.arrive(rows, target.columns.length, (batch) => target.evaluate(batch));
-      const fresh = freshRows(target, rows);
+      const fresh = freshRows(target, rows, await target.storedIds(arrival));
       await this.store(target, arrival, fresh);
       for (const at of fresh) hold(target, arrival.evaluated[at]);
       return this.settle(target, arrival, fresh);
     });
   }
 
-  get(rows: readonly object[], options: { readonly add?: boolean } = {}): Promise<(Row | null)[]> {
+  async get(rows: readonly object[], options: { readonly add?: boolean } = {}): Promise<(Row | null)[]> {
+    checkOptions(options, ['add'], 'get');
     return this.ask(rows, options.add, this.forms.objects);
   }
 
@@ -134,7 +128,9 @@ export class LiveFeatures implements Live {
       const arrival = await this.arrive(rows, anchors.columns.length, asker.locate);
       const { firstRow, batch, evaluated } = arrival;
       evaluated.forEach((row, at) => row && asker.checkTime(row, at, this.earliest));
-      const fresh = new Set(own ? freshRows(own, rows, add === true) : []);
+      const fresh = new Set(
+        own ? freshRows(own, rows, add ? await own.storedIds(arrival) : new Set(), add === true) : [],
+      );
       const held: (readonly Value[])[] = [];
       let answers: (Answer | null)[];
       try {
@@ -216,8 +212,10 @@ export class LiveFeatures implements Live {
     const now = Number(clock());
     for (const at of fresh) {
       const [id, time] = [feed.idOf(rows[at] ?? []), feed.timeOf(evaluated[at])];
-      feed.noteTime(time, now);
-      if (id !== undefined) feed.ids.hold(id, firstRow + at, time ?? feed.newest);
+      feed.noteTime(evaluated[at], now);
+      // The events' cells have this copy of the id, and one is enough.
+      if (id !== undefined)
+        feed.ids.hold((evaluated[at]?.[1] as string | undefined) ?? id, firstRow + at, time ?? feed.newest);
     }
     this.nextRow += rows.length;
     this.earliest = Math.max(this.earliest, this.parts.earliestNow());
@@ -238,8 +236,8 @@ export class LiveFeatures implements Live {
 }
 
 /** The places of the rows whose ids are not held. Rows that are added in turn count against those after them. */
-function freshRows(feed: Feed, rows: readonly CheckedRow[], inTurn = true): number[] {
-  const seen = new Set<string>();
+function freshRows(feed: Feed, rows: readonly CheckedRow[], stored: ReadonlySet<string>, inTurn = true): number[] {
+  const seen = new Set(stored);
   return [...rows.keys()].filter((at) => {
     const id = feed.idOf(rows[at] ?? []);
     if (id === undefined) return true;

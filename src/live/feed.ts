@@ -1,4 +1,6 @@
+import { printable } from '../diagnostics/excerpt.js';
 import { fail } from '../diagnostics/windrow-error.js';
+import { parseType } from '../engines/duckdb/column-type.js';
 import { call, column, expr, intrinsic } from '../expression/build.js';
 import type { Expr } from '../expression/tree.js';
 import { findAll } from '../expression/walk.js';
@@ -13,11 +15,19 @@ import { Ids } from './ids.js';
 import type { Journal, JournalPlace } from './journal.js';
 import { type SetLayout, Trees } from './layout.js';
 import { asGiven, ID, selectFrom, selectFromAll } from './queries.js';
-import type { Value } from './values.js';
+import { jsonWriter, type Value } from './values.js';
 
 export function batchOf(rows: readonly CheckedRow[], width: number, firstRow: number): Batch {
   const columns = Array.from({ length: width }, (_, at) => rows.map((row) => row[at] ?? null));
   return [...columns, rows.map((_, at) => firstRow + at)];
+}
+
+/** Rows that arrive together. Each has its number, and what DuckDB made of it unless `where` dropped it. */
+export interface Arrival {
+  readonly rows: readonly CheckedRow[];
+  readonly firstRow: number;
+  readonly batch: Batch;
+  readonly evaluated: readonly (readonly Value[] | undefined)[];
 }
 
 export function withRow(columns: readonly Column[]): Column[] {
@@ -36,6 +46,8 @@ export interface FeedSetup {
   /** Columns that a row may not leave out, though they may be NULL. */
   readonly required: readonly string[];
   readonly id?: string;
+  /** Under `each_row`, its events are the rows that are asked about. */
+  readonly isAsked: boolean;
 }
 
 /** Events may be this far ahead of the clock and still count as the newest. One from the year 9999 does not. */
@@ -52,12 +64,15 @@ export class Feed {
   journal?: Journal;
   /** The time of the newest event. */
   newest = -Infinity;
+  private newestRow?: readonly Value[];
   private readonly checkRows: ReturnType<typeof rowChecker>;
   private readonly idAt: number;
-  private readonly idCells: readonly (number | undefined)[];
+  /** The ids of events before this time may have been forgotten. */
+  private idsFrom = -Infinity;
   private sql = '';
   private timesSql = '';
   private evaluateBatch?: Evaluate;
+  private evaluateTimes?: Evaluate;
   /** Where events are made with lookups: a table of the rows, from which they are made again when a lookup changes. */
   private kept?: { readonly table: string; readonly insert: Evaluate };
   private readsLookups = false;
@@ -65,15 +80,12 @@ export class Feed {
   private constructor(private readonly setup: FeedSetup) {
     const place = (tree: Expr): number => this.trees.placeOf(tree);
     this.columns = setup.columns;
-    // An old event may stay in a window with no start, and its id must then stay too.
-    this.idCells = setup.sets.map(({ layout }) =>
-      setup.id === undefined || layout.windows.every(({ span }) => span.start)
-        ? undefined
-        : layout.cells.placeOf(column(ID)),
-    );
-    this.stores = setup.sets.map(
-      ({ layout, keys }) => new EventStore(layout, { keys: keys.map(place), cells: layout.cells.all.map(place) }),
-    );
+    this.stores = setup.sets.map(({ layout, keys }) => {
+      // A row that is asked about looks for its first copy. And a window with no start keeps old events, with their ids.
+      const keepsId = setup.id !== undefined && (setup.isAsked || layout.windows.some(({ span }) => !span.start));
+      const idCell = keepsId ? layout.cells.placeOf(column(ID)) : undefined;
+      return new EventStore(layout, { keys: keys.map(place), cells: layout.cells.all.map(place), idCell });
+    });
     this.checkRows = rowChecker(setup.columns, setup.zone);
     this.idAt = setup.columns.findIndex(({ name }) => name === setup.id);
   }
@@ -86,10 +98,16 @@ export class Feed {
     ));
     const times = sets.map(({ layout }) => layout.set.time.moment.utc);
     const latest = times.length > 0 ? intrinsic('epochMicros', call('greatest', ...times)) : expr`NULL::BIGINT`;
-    feed.timesSql = (await database.print(selectFromAll(model, step, input, [column(ROW), latest]))).sql;
+    feed.timesSql = (await database.print(selectFromAll(model, step, input, [column(ROW), latest, column(ID)]))).sql;
     feed.evaluateBatch = await database.prepare(feed.query(batchQuery(withRow(columns))));
-    feed.types = feed.evaluateBatch.types;
+    // A prepared statement would call JSON text.
+    const nulls = withRow(columns).map(({ name, type }) => `CAST(NULL AS ${type}) AS ${quoteName(name)}`);
+    feed.types = (await database.session.describe(feed.query(`SELECT ${nulls.join(', ')}`))).map(({ type }) => type);
     return feed;
+  }
+
+  get zone(): string {
+    return this.setup.zone;
   }
 
   get id(): string | undefined {
@@ -121,8 +139,45 @@ export class Feed {
     return latest;
   }
 
-  noteTime(time: number | undefined, clock: number): void {
-    if (time !== undefined && time > this.newest && time <= clock + CLOCK_SKEW) this.newest = time;
+  /** The first set's time says how new an event is. Another's may be a due date, which lies ahead. */
+  noteTime(row: readonly Value[] | undefined, clock: number): void {
+    const time = Number((row && this.stores[0]?.timeIn(row)) ?? NaN);
+    if (time > this.newest && time <= clock + CLOCK_SKEW) [this.newest, this.newestRow] = [time, row];
+  }
+
+  /** The newest event's id and keys, by which it can be found. */
+  newestNames(): string[] {
+    const [row = [], store] = [this.newestRow, this.stores[0]];
+    const keys = (store?.layout.set.entity ?? []).map(({ name }, at) => {
+      const place = store?.places.keys[at] ?? 0;
+      return [name, jsonWriter(parseType(this.types[place] ?? ''))(row[place] ?? null)] as const;
+    });
+    return [...(this.id === undefined ? [] : [[this.id, row[1]] as const]), ...keys].map(
+      ([name, value]) =>
+        `${name} = ${printable((typeof value === 'string' ? value : JSON.stringify(value)).slice(0, 60))}`,
+    );
+  }
+
+  /** Looks in the journal for the ids of those rows that are too old for memory to know. */
+  async storedIds({ rows, batch, firstRow, evaluated }: Arrival): Promise<Set<string>> {
+    const { journal, id } = this;
+    const { database, columns } = this.setup;
+    if (!journal || id === undefined) return new Set();
+    const times = evaluated.map((row) => this.timeOf(row));
+    if (evaluated.includes(undefined)) {
+      this.evaluateTimes ??= await database.prepare(this.query(batchQuery(withRow(columns)), this.timesSql));
+      for (const [row, time] of await this.evaluateTimes(batch).catch(() => []))
+        times[(row as number) - firstRow] = time === null ? undefined : Number(time);
+    }
+    const old = [...rows.keys()].filter((at) => times[at] === undefined || times[at] < this.idsFrom);
+    if (old.length === 0) return new Set();
+    const stored = journal.currentRows(old.reduce((from, at) => Math.min(from, times[at] ?? -Infinity), Infinity));
+    const type = columns[this.idAt]?.type ?? '';
+    const found = await database.read(
+      `SELECT CAST(${quoteName(id)} AS VARCHAR) FROM (${stored}) WHERE ${quoteName(id)} IN (${batchQuery([{ name: id, type }])})`,
+      [old.map((at) => rows[at]?.[this.idAt] ?? null)],
+    );
+    return new Set([...found].flat(2) as string[]);
   }
 
   neededFrom(earliest: number): number {
@@ -142,12 +197,13 @@ export class Feed {
 
   /** Looks for the newest event among some rows of the source. */
   async survey(rows: string, clock: number): Promise<void> {
-    for (const place of this.timePlaces()) {
-      const micros = `epoch_us(_windrow_${place})`;
-      const sql = `SELECT max(${micros}) AS newest FROM (${this.query(numbered(rows, false))}) WHERE ${micros} <= ${clock + CLOCK_SKEW}`;
-      const [row] = await this.setup.database.session.query(sql);
-      if (typeof row?.newest === 'string') this.noteTime(Number(row.newest), clock);
-    }
+    const [store] = this.stores;
+    if (!store) return;
+    const [keys, place] = [store.places.keys, store.places.cells[0] ?? 0];
+    const time = `_windrow_${place}`;
+    const items = this.types.map((_, at) => ([1, place, ...keys].includes(at) ? `_windrow_${at}` : 'NULL'));
+    const sql = `SELECT ${items.join(', ')} FROM (${this.query(numbered(rows, false))}) WHERE epoch_us(${time}) <= ${clock + CLOCK_SKEW} ORDER BY ${time} DESC LIMIT 1`;
+    for (const [row] of await this.setup.database.read(sql)) this.noteTime(row, clock);
   }
 
   /** Takes in what anchors from `earliest` on can need of the source's rows and the journal's. */
@@ -169,9 +225,18 @@ export class Feed {
     }
     await this.fill(this.stores, rows, earliest, (row) => {
       const time = this.timeOf(row);
-      this.noteTime(time, clock);
+      this.noteTime(row, clock);
       if (row[1] !== null) this.ids.hold(row[1] as string, row[0] as number, time ?? earliest);
     });
+    if (added && id) await this.holdDroppedIds(added);
+  }
+
+  /** A stored row that `where` drops is no event, but must not be stored again. */
+  private async holdDroppedIds(added: string): Promise<void> {
+    const rows = await this.setup.database.read(this.query(numbered(added, false), this.timesSql)).catch(() => []);
+    for (const chunk of rows)
+      for (const [, time, id] of chunk)
+        if (id !== null && time !== null && Number(time) >= this.idsFrom) this.ids.hold(id as string, 0, Number(time));
   }
 
   private async fill(
@@ -240,11 +305,12 @@ export class Feed {
       ? this.neededFrom(earliest)
       : Math.min(earliest, ...this.stores.map((store) => store.mostlyNeededFrom(earliest)));
     const held = new Set<Value>();
-    for (const [at, store] of this.stores.entries()) {
-      const cell = this.idCells[at];
+    for (const store of this.stores) {
+      const cell = store.places.idCell;
       if (cell !== undefined) for (const id of store.cellsBefore(before, cell)) held.add(id);
     }
     this.ids.evict(before, held);
+    this.idsFrom = Math.max(this.idsFrom, before);
   }
 
   private async evictRows(earliest: number): Promise<void> {

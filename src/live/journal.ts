@@ -92,7 +92,17 @@ export class Journal {
 
   /** A query for the rows that were there at the start, less the segments that end before `from`. */
   rowsSince(from: number): string {
-    const { manifest, lines } = this;
+    return this.query(from, this.lines);
+  }
+
+  /** Likewise for the rows that are there now. It holds until the next `append`. */
+  currentRows(from: number): string {
+    const sealed = this.query(from, NO_LINES);
+    return this.size === 0 ? sealed : `${sealed} UNION ALL ${linesQuery(this.log, this.manifest.columns)}`;
+  }
+
+  private query(from: number, lines: Buffer): string {
+    const { manifest } = this;
     const segments = this.segments.filter((file) => (manifest.times?.latest[path.basename(file)] ?? Infinity) >= from);
     return stateQuery(this.place.session, { manifest, segments, lines });
   }

@@ -13,8 +13,11 @@ export interface LiveOptions
     Pick<SessionOptions, 'database' | 'memoryLimit' | 'threads' | 'tempDir'> {
   /** A folder in which added rows are kept, and from which they are read at the next start. */
   readonly state?: string;
-  /** The column that tells events apart, so that one which comes again is not counted twice. */
-  readonly id?: string;
+  /**
+   * The column that tells events apart, so that one which comes again is not counted twice. In a list, `NAME=COLUMN`
+   * gives that of a feature set.
+   */
+  readonly id?: string | readonly string[];
   /** How long before the newest event a row may be asked about. Default: `7d`. */
   readonly history?: string;
 }
@@ -56,6 +59,8 @@ export function checkOptions(options: unknown, known: readonly string[], call: s
 /** Reads a spec's sources once, and keeps in memory what its windows can still need. */
 export async function openLive(spec: SpecInput, options: LiveOptions = {}): Promise<Live> {
   checkOptions(options, OPTIONS, 'openLive');
+  if (options.id !== undefined && ![options.id].flat().every((id) => typeof id === 'string'))
+    fail('invalid_argument', '`id` must be the name of a column, or a list of such texts.');
   const { openFeatures } = await import('./open-features.js');
   return openFeatures(spec, options);
 }

@@ -12,6 +12,7 @@ import type { PlacedMeasure } from '../plan/plan.js';
 import type { Input, Model } from '../resolve/model.js';
 import { prepare, type Prepared } from '../run/prepare.js';
 import type { InspectedSource } from '../sources/inspect.js';
+import { sameName } from '../sources/inspection.js';
 import { locating } from '../spec/check.js';
 import type { SpecInput } from '../spec/define-spec.js';
 import { listSources } from '../spec/list-sources.js';
@@ -149,7 +150,10 @@ class Start {
     const all = [...feeds.values()];
     const main = feeds.get('source') ?? (all.length === 1 ? all[0] : undefined);
     const own = isEachRow(step) ? main : undefined;
-    this.checkId(main ? [main] : all);
+    this.checkId(
+      this.idOf(step),
+      (main ? [main] : all).map(({ columns }) => columns),
+    );
     await this.nameFeeds(step, feeds, main);
 
     const output = (prepared.columns ?? []).map((one) =>
@@ -171,6 +175,7 @@ class Start {
       ...prepared.notes,
       ...tiesWarning(step),
       ...splitWarning(model, step),
+      ...this.idWarnings(),
       ...this.sharedSources([...feeds.keys()]),
     ];
     return {
@@ -228,43 +233,84 @@ class Start {
     const { columns } = this.sourceOf(source);
     const { anchor } = step.body;
     const placing = sets.flatMap(({ layout: { set }, keys }) => [...keys, set.time.column]);
-    if (anchor.kind === 'rows' && anchor.input === input) placing.push(anchor.time.column);
-    const id = columns.find(({ name }) => name.toLowerCase() === this.options.id?.toLowerCase());
+    const isAsked = anchor.kind === 'rows' && anchor.input === input;
+    if (isAsked) placing.push(anchor.time.column);
+    this.checkId(this.idOf(step, source), [columns]);
+    const wanted = this.idOf(step, source) ?? this.idOf(step);
+    const id = columns.find(({ name }) => wanted !== undefined && sameName(name, wanted));
     if (id && !/^(U?(TINYINT|SMALLINT|INTEGER|BIGINT|HUGEINT)|VARCHAR|UUID)$/.test(id.type))
       fail('type_mismatch', `The id \`${id.name}\` is ${id.type}.`, 'Name a column of integers, text or UUIDs.');
     const zone = this.requests.find((request) => request.id === source)?.timezone ?? step.zone;
     const required = columnsRead(placing, columns);
-    return Feed.open({ database: this.database, model, step, input, columns, zone, sets, required, id: id?.name });
+    return Feed.open({
+      database: this.database,
+      model,
+      step,
+      input,
+      columns,
+      zone,
+      sets,
+      required,
+      id: id?.name,
+      isAsked,
+    });
   }
 
-  private checkId(feeds: readonly Feed[]): void {
-    const { id } = this.options;
-    if (id === undefined || feeds.some((feed) => feed.id !== undefined)) return;
-    const names = feeds.flatMap(({ columns }) => columns.map(({ name }) => name));
+  /** The id column that is given for one source by a set's name, or without `source`, the one for all. */
+  private idOf(step: LiveStep, source?: string): string | undefined {
+    const named = this.namedSets(step);
+    const ids = listOf(this.options.id).map((id) => {
+      const set = named.find(({ name }) => id.toLowerCase().startsWith(`${name.toLowerCase()}=`));
+      return { source: set?.source, column: set ? id.slice(set.name.length + 1) : id };
+    });
+    const [id, second] = ids.filter((one) => one.source === source).map(({ column }) => column);
+    if (second !== undefined)
+      fail(
+        'invalid_argument',
+        `The same events cannot have both \`${id}\` and \`${second}\` as their id.`,
+        'Name one column, and that of a feature set as `NAME=COLUMN`.',
+      );
+    return id;
+  }
+
+  private checkId(id: string | undefined, sources: readonly (readonly Column[])[]): void {
+    const names = sources.flat().map(({ name }) => name);
+    if (id === undefined || names.some((name) => sameName(name, id))) return;
     fail('unknown_column', `The events have no column \`${id}\` to be their id.`, suggest(id, names, 'columns'));
+  }
+
+  private idWarnings(): string[] {
+    if (listOf(this.options.id).length === 0) return [];
+    return [...this.named]
+      .filter(([, target]) => target instanceof Feed && target.id === undefined)
+      .map(
+        ([name]) =>
+          `Rows that are added to \`${name}\` have no id, so one that is sent again counts twice. Name their column with \`--id ${name}=COLUMN\`.`,
+      );
+  }
+
+  /** The feature sets that have a name, each with the id of its source. */
+  private namedSets(step: LiveStep): { name: string; source: string }[] {
+    const { spec } = this.prepared.checked;
+    const written = listOf(spec.steps ?? spec)[Number(step.path[1] ?? 0)];
+    return listOf(written?.feature_sets).flatMap(({ name, source }, at) =>
+      name === undefined
+        ? []
+        : { name, source: source ? [...step.path, 'feature_sets', at, 'source'].join('.') : 'source' },
+    );
   }
 
   /** Gives each feed its names, and its journal if rows can be added to it. */
   private async nameFeeds(step: LiveStep, feeds: ReadonlyMap<string, Feed>, main: Feed | undefined): Promise<void> {
-    const { spec } = this.prepared.checked;
-    const written = listOf(spec.steps ?? spec)[Number(step.path[1] ?? 0)];
     // The folder's own manifest is what marks it as a state folder.
-    const journal = await this.openJournal(
-      [],
-      main ? this.placeOf(main, feeds) : { columns: this.sourceOf('source').columns, zone: step.zone },
-    );
+    const journal = await this.openJournal([], main ?? { columns: this.sourceOf('source').columns, zone: step.zone });
     if (main) main.journal = journal;
-    for (const [at, { name, source }] of listOf(written?.feature_sets).entries()) {
-      const feed = feeds.get(source ? [...step.path, 'feature_sets', at, 'source'].join('.') : 'source');
-      if (name === undefined || !feed) continue;
+    for (const { name, source } of this.namedSets(step)) {
+      const feed = feeds.get(source);
+      if (!feed) continue;
       this.named.set(this.unusedName(name), feed);
-      feed.journal ??= await this.openJournal(['sets', name], this.placeOf(feed, feeds));
+      feed.journal ??= await this.openJournal(['sets', name], feed);
     }
-  }
-
-  private placeOf(feed: Feed, feeds: ReadonlyMap<string, Feed>): Pick<JournalPlace, 'columns' | 'zone' | 'timing'> {
-    const zone = this.requests.find(({ id }) => feeds.get(id) === feed)?.timezone ?? 'UTC';
-    return { columns: feed.columns, timing: feed.timing, zone };
   }
 
   private unusedName(name: string): string {

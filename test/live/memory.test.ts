@@ -21,10 +21,10 @@ test.for(['7d', 'last 2'])('under %s, ids are held no longer and no shorter than
   expect(idle?.n).toBe(windows === '7d' ? 0 : 1);
 });
 
-test('an id that came again after it was forgotten counts once under a longer history', async () => {
+test('an id that was stored twice counts once', async () => {
   const { spec, state } = setUp();
   const old = payment(4, { paid_at: '2023-01-01' });
-  const first = await open(spec, { state, id: 'id' });
+  const first = await open(spec, { state });
   for (const row of [old, payment(5), old]) expect(await first.add([row])).toMatchObject({ added: 1 });
   await first.close();
   const live = await open(spec, { state, id: 'id', history: '2y' });

@@ -114,4 +114,30 @@ describe('values', () => {
 
 test('an unknown option is refused', async () => {
   await expect(openLive(setUp().spec, { histroy: '1d' } as object)).rejects.toThrow('Did you mean `history`');
+  const live = await open(setUp().spec);
+  await expect(live.get([payment(4)], { ad: true } as object)).rejects.toThrow('Did you mean `add`');
+  await expect(live.get([payment(4)], true as never)).rejects.toThrow('must be an object');
+  await expect(live.add([payment(4)], { into: 'x' } as object)).rejects.toThrow('no option `into`');
+});
+
+describe('the newest event', () => {
+  test('is named where its mistyped year shuts out the real times, and a longer history lets them in', async () => {
+    const { spec, state } = setUp();
+    for (const rows of [[payment(40, { card: 'z', paid_at: '2025-03-10' })], []]) {
+      const live = await open(spec, { state, id: 'id' });
+      await live.add(rows);
+      await expect(live.get([payment(4)])).rejects.toThrow(/at 2025-03-10.* UTC, id = 40, card = z\.[^]*correct it/);
+      await live.close();
+    }
+    expect(await (await open(spec, { state, history: '2y' })).get([payment(4)])).toMatchObject([{ n: 1 }]);
+  });
+
+  test("is not found by a feature set's later time column", async () => {
+    const source = { sql: "SELECT 'a' AS card, DATE '2024-03-10' AS paid_at, DATE '2024-09-01' AS due" };
+    const feature_sets = [{ time: 'due', features: { m: 'count(*)' } }];
+    const live = await open(setUp({ source, features: { n: 'count(*)' }, feature_sets }).spec);
+    const row = { card: 'a', paid_at: '2024-03-11', due: '2024-12-01' };
+    await live.add([row]);
+    expect(await live.get([row])).toMatchObject([{ n: 1, m: 0 }]);
+  });
 });

@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { DEFAULT_HISTORY, type LiveOptions } from '../../live/live.js';
-import { examples, specCommand, type SpecFlags } from '../options.js';
+import { collect, examples, specCommand, type SpecFlags } from '../options.js';
 import { remark, say } from '../stderr.js';
 
 interface ServeFlags extends SpecFlags, LiveOptions {
@@ -15,7 +15,11 @@ export function serveCommand(): Command {
     .option('--port <port>', '0 picks a free one', readPort, 8080)
     .option('--host <address>', 'any but loopback needs WINDROW_TOKEN', '127.0.0.1')
     .option('--state <folder>', 'keep added rows here, across restarts')
-    .option('--id <column>', 'an event whose id is held already is not added again')
+    .option(
+      '--id <column>',
+      'an event whose id is held is not added again; repeat as NAME=COLUMN for a feature set',
+      collect,
+    )
     .option('--history <duration>', 'how far before the newest event a row may lie', DEFAULT_HISTORY)
     .addHelpText('after', examples('serve fraud.yaml', 'serve fraud.yaml --state payments --id payment_id'))
     .action(run);
