@@ -18,6 +18,10 @@ def parse(spark: SparkSession, sql: str) -> DataFrame:
     return spark.sql(sql if substitutes else sql.replace("$${_}{", "${"))
 
 
+def version(spark: SparkSession) -> str:
+    return spark.version
+
+
 def sql_rows(spark: SparkSession, sql: str) -> list[dict[str, object]]:
     return [row.asDict() for row in parse(spark, sql).collect()]
 
@@ -66,7 +70,7 @@ def write(spark: SparkSession, sql: str, folder: str) -> dict[str, object]:
     return {"schema": frame.schema.jsonValue(), "rowCount": written.get["row_count"]}
 
 
-ACTIONS = {"rows": sql_rows, "describe": describe, "view": create_view, "write": write}
+ACTIONS = {"version": version, "rows": sql_rows, "describe": describe, "view": create_view, "write": write}
 
 
 def read_requests(connection: socket.socket, requests: queue.Queue[dict[str, object]]) -> None:

@@ -44,7 +44,7 @@ export async function openSpark(options: SparkOptions & { readonly signal?: Abor
     },
     close: () => driver.stop(),
   };
-  await closedOnAbort(spark, options.signal, () => checkVersion(spark)).catch(async (error: unknown) => {
+  await closedOnAbort(spark, options.signal, () => checkVersion(driver)).catch(async (error: unknown) => {
     await spark.close();
     throw error;
   });
@@ -68,9 +68,8 @@ export async function closedOnAbort<T>(
   }
 }
 
-async function checkVersion(spark: SparkSession): Promise<void> {
-  const [row] = await spark.query('SELECT version() AS version');
-  const [version = ''] = String(row?.version).split(' ');
+async function checkVersion(driver: DriverProcess): Promise<void> {
+  const version = await driver.request<string>('version', {});
   if (parseInt(version) < OLDEST_MAJOR) {
     fail('engine_missing', `This is Spark ${version}, and Windrow needs ${OLDEST_MAJOR}.0 or later.`, HOW_TO_INSTALL);
   }
