@@ -14,14 +14,15 @@ import { edgeAt } from '../sql/edges.js';
 import { ALL_COLUMNS, latestFirst, over } from '../sql/query.js';
 import type { Base } from '../sql/steps/step.js';
 import type { Anchors } from './anchors.js';
-import { FOUND, ROW } from './database.js';
+import { ROW } from './database.js';
+import type { Found } from './found.js';
 import type { MeasureLayout, SetLayout, WindowLayout } from './layout.js';
 import { bindReducer, type BoundReducer } from './reducers.js';
 import type { LiveStep } from './scope.js';
 import { eventsIn } from './timeline.js';
 import { type Json, jsonWriter, type Value } from './values.js';
 
-/** One field of `FOUND`: a measure's value, or a window's events for the measures that DuckDB is to compute. */
+/** One item of `FOUND`: a measure's value, or a window's events for the measures that DuckDB is to compute. */
 export interface Finding extends BoundReducer {
   readonly name: string;
   readonly window: WindowLayout;
@@ -39,7 +40,7 @@ export function findingsOf({ measures }: SetLayout, types: readonly string[]): F
     listsEvents: boolean,
   ): Finding => ({
     ...reducer,
-    name: `m${first.measure.id}`,
+    name: `_windrow_m${first.measure.id}`,
     window: first.window,
     write: jsonWriter(parseType(reducer.type)),
     measures: all,
@@ -81,6 +82,7 @@ export function baseOf(
   step: LiveStep,
   anchors: Anchors,
   findings: ReadonlyMap<SetLayout, readonly Finding[]>,
+  found: Found,
   sql: StepSql,
 ): Base {
   const { builder } = sql;
@@ -92,17 +94,18 @@ export function baseOf(
       { anchor: anchors.moment.utc },
     );
   const values = new Map<number, Expr>();
+  const unpacked: NamedValue[] = [];
   const totals: { table: string; names: string[] }[] = [];
   for (const [layout, ofSet] of findings) {
     for (const { name, window, measures, listsEvents } of ofSet) {
-      const found = field(column(FOUND), name);
       if (!listsEvents) {
-        for (const { measure } of measures) values.set(measure.id, found);
+        unpacked.push({ name, value: found.treeOf(name) });
+        for (const { measure } of measures) values.set(measure.id, column(name));
         continue;
       }
       const event = builder.hidden('event');
       const listed = builder.add('pairs', {
-        items: [ALL_COLUMNS, { name: event, value: intrinsic('explode', found) }],
+        items: [ALL_COLUMNS, { name: event, value: intrinsic('explode', found.treeOf(name)) }],
         from: asked,
       });
       const among = window.rankedAmong && fill(overCells(window.rankedAmong, layout, column(event)));
@@ -142,10 +145,11 @@ export function baseOf(
       ({ table }) => ({ type: 'inner', table, on: expr`${column(ROW, asked)} = ${column(ROW, table)}` }) as const,
     ),
   };
+  const from = totals.length > 0 ? builder.add('found', joined) : asked;
   return {
-    from: { from: totals.length > 0 ? builder.add('found', joined) : asked },
+    from: { from: builder.add('measures', { items: [ALL_COLUMNS, ...unpacked], from }) },
     computed: [],
-    hidden: [...rows.hidden, ...totals.flatMap(({ names }) => names)],
+    hidden: [...rows.hidden, ...unpacked.map(({ name }) => name), ...totals.flatMap(({ names }) => names)],
     anchor: anchors.moment.utc,
     valueOf({ id, reducer, placement }) {
       const edge = reducer === 'windowStart' ? placement?.span.start : placement?.span.end;

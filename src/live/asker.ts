@@ -5,6 +5,7 @@ import type { Model } from '../resolve/model.js';
 import type { Column } from '../spec/source-request.js';
 import { DUCKDB } from '../sql/dialects/duckdb/index.js';
 import { edgeAt } from '../sql/edges.js';
+import type { Statement } from '../sql/query.js';
 import { buildStatement } from '../sql/statement.js';
 import { type Edge, fixedDistance } from '../time/span.js';
 import { formatTime } from '../time/written-time.js';
@@ -12,10 +13,11 @@ import { UTC } from '../time/zone.js';
 import type { Anchors } from './anchors.js';
 import { baseOf, type Finding, findingsOf, momentFor } from './answers.js';
 import type { CheckedRow } from './check-rows.js';
-import { type Batch, batchQuery, type Database, type Evaluate, FOUND, over, ROW } from './database.js';
+import { type Batch, type Database, type Evaluate, over, ROW } from './database.js';
 import { type Feed, withRow } from './feed.js';
+import { Found, type FoundRow } from './found.js';
 import { type SetLayout, Trees } from './layout.js';
-import type { Form } from './output.js';
+import { type Form, isNative } from './output.js';
 import { asGiven, itemsOf, sqlUpTo } from './queries.js';
 import type { LiveStep } from './scope.js';
 import { addIntegers, type Integer, type Json, type Value } from './values.js';
@@ -42,9 +44,15 @@ interface Reading {
   readonly findings: readonly Finding[];
 }
 
+/** For each output column a reader of `FOUND`, or else the statement's next column. */
+interface Answering {
+  readonly readers: readonly (((found: FoundRow) => Value) | undefined)[];
+  readonly evaluate: Evaluate;
+}
+
 /** Answers in three moves: DuckDB locates a row's windows, memory reduces their events, and DuckDB builds the features. */
 export class Asker {
-  private readonly statements = new Map<Form<unknown>, Evaluate>();
+  private readonly statements = new Map<Form<unknown>, Answering>();
 
   private constructor(
     private readonly setup: AskerSetup,
@@ -52,7 +60,8 @@ export class Asker {
     private readonly timeAt: number,
     /** Gives each row's number, its events under `each_row`, its keys and its edges. A row that `where` drops is left out. */
     readonly locate: Evaluate,
-    private readonly answerSql: string,
+    private readonly found: Found,
+    private readonly answering: { readonly statement: Statement; readonly sql: string },
   ) {}
 
   static async open(setup: AskerSetup): Promise<Asker> {
@@ -91,19 +100,20 @@ export class Asker {
       select: { items: itemsOf(trees.all), from: anchors.rows(sql).table },
       ctes: sql.builder.ctes,
     });
-    const locate = await database.prepare(over(asGiven(batchQuery(withRow(anchors.columns)), own?.id), locating.sql));
+    const locate = await database.prepareOver(withRow(anchors.columns), (rows) =>
+      over(asGiven(rows, own?.id), locating.sql),
+    );
 
     const findings = new Map(
       readings.flatMap(({ feed, store, findings }) =>
         feed.stores.slice(store, store + 1).map(({ layout }) => [layout, findings] as const),
       ),
     );
-    const given = new Map([[step, baseOf.bind(undefined, step, anchors, findings)]]);
-    const answering = await database.print(buildStatement({ model, plans: new Map(), dialect: DUCKDB, given }, false));
-    const fields = readings.flatMap((one) => one.findings).map(({ name, type }) => `${name} ${type}`);
-    const found = { name: FOUND, type: fields.length > 0 ? `STRUCT(${fields.join(', ')})` : 'JSON' };
-    const rows = asGiven(batchQuery([...withRow(anchors.columns), found]), undefined, true);
-    return new Asker(setup, readings, timeAt, locate, over(rows, answering.sql));
+    const found = new Found(readings.flatMap((one) => one.findings));
+    const given = new Map([[step, baseOf.bind(undefined, step, anchors, findings, found)]]);
+    const statement = buildStatement({ model, plans: new Map(), dialect: DUCKDB, given }, false);
+    const answering = { statement, sql: (await database.print(statement)).sql };
+    return new Asker(setup, readings, timeAt, locate, found, answering);
   }
 
   /** Memory is whole only for anchors from `earliest` on. */
@@ -122,7 +132,7 @@ export class Asker {
   /** The value of `FOUND` for a row. Under `each_row` it counts as an event, unless it is held already under some number. */
   find(located: readonly Value[], heldAs: number | undefined): Json {
     const time = located[this.timeAt] as Integer | null;
-    const found: Record<string, Json> = {};
+    const found = this.found.emptyRow();
     for (const { feed, store: index, keys, edges, findings } of this.readings) {
       const store = feed.stores[index];
       const edgeTimes = (edge: Edge): Integer => {
@@ -132,18 +142,26 @@ export class Asker {
       const own = feed === this.setup.own ? { values: located, heldAs } : undefined;
       store?.look(store.keyIn(located, keys), time === null ? undefined : edgeTimes, own, (events, windows) => {
         for (const one of findings)
-          found[one.name] = one.write(one.reduce(events, windows.get(one.window) ?? [], time ?? 0));
+          this.found.put(found, one.name, one.write(one.reduce(events, windows.get(one.window) ?? [], time ?? 0)));
       });
     }
     return found;
   }
 
-  async statementFor(form: Form<unknown>): Promise<Evaluate> {
-    const statement =
-      this.statements.get(form) ??
-      (await this.setup.database.prepare(`SELECT ${[...form.items, ROW].join(', ')} FROM (${this.answerSql})`));
-    this.statements.set(form, statement);
-    return statement;
+  async statementFor(form: Form<unknown>): Promise<Answering> {
+    const known = this.statements.get(form);
+    if (known) return known;
+    const { database, anchors, output } = this.setup;
+    const { statement, sql } = this.answering;
+    const readers = output.map((one) => (isNative(one) ? this.found.readerOf(statement, one) : undefined));
+    const items = [...form.items.filter((_, at) => !readers[at]), ROW];
+    const evaluate = await database.prepareOver(
+      [...withRow(anchors.columns), this.found.column],
+      (rows) => `SELECT ${items.join(', ')} FROM (${over(asGiven(rows, undefined, true), sql)})`,
+    );
+    const made = { readers, evaluate };
+    this.statements.set(form, made);
+    return made;
   }
 
   /** `batch` has the rows and their numbers, and then `FOUND`. */
@@ -156,10 +174,13 @@ export class Asker {
     const { anchors, output } = this.setup;
     const place = output.findIndex(({ name }) => name === anchors.time?.name);
     const answers = rows.map((): Answer | null => null);
-    for (const values of await (
-      await this.statementFor(form)
-    )(batch)) {
-      const at = (values.at(-1) as number) - firstRow;
+    const { readers, evaluate } = await this.statementFor(form);
+    const [numbers = [], founds = []] = batch.slice(-2);
+    for (const computed of await evaluate(batch)) {
+      const number = computed.at(-1) as number;
+      const [at, found] = [number - firstRow, founds[number - Number(numbers[0])] as FoundRow];
+      let next = 0;
+      const values = readers.map((read) => (read ? read(found) : (computed[next++] ?? null)));
       if (place >= 0 && anchors.time?.isDate(rows[at] ?? []))
         values[place] = (values[place] as string).replace('T00:00:00', '');
       answers[at] = form.answer(values);

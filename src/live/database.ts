@@ -35,6 +35,13 @@ export function batchQuery(columns: readonly Column[]): string {
   return `SELECT ${items.join(', ')} FROM (SELECT ${batch} AS batch)`;
 }
 
+/** Likewise for a single row, which needs no lists and so is set up sooner. */
+function rowQuery(columns: readonly Column[]): string {
+  const type = `STRUCT(${columns.map(({ type }, at) => `c${at} ${type}`).join(', ')})`;
+  const items = columns.map(({ name }, at) => `batch.c${at} AS ${quoteName(name)}`);
+  return `SELECT ${items.join(', ')} FROM (SELECT ${fromJson('CAST($1 AS VARCHAR)', type)} AS batch)`;
+}
+
 export function digestOf(text: string): string {
   return createHash('sha256').update(text).digest('hex').slice(0, 16);
 }
@@ -82,10 +89,17 @@ export class Database {
       if (sql.includes(changed)) await this.session.execute(`CREATE OR REPLACE TEMP TABLE ${table} AS ${sql}`);
   }
 
-  async prepare(sql: string): Promise<Evaluate> {
+  /** Prepares a query over a batch with these columns, in one form for a single row and one for more. */
+  async prepareOver(columns: readonly Column[], query: (rows: string) => string): Promise<Evaluate> {
+    const many = await this.prepare(query(batchQuery(columns)));
+    const one = await this.prepare(query(rowQuery(columns)), (batch) => textOf(batch.map(([value]) => value ?? null)));
+    return (batch) => (batch[0]?.length === 1 ? one : many)(batch);
+  }
+
+  async prepare(sql: string, write: (batch: Batch) => string = textOf): Promise<Evaluate> {
     const statement = await this.connection.prepare(sql).catch(rethrow);
     return async (batch) => {
-      statement.bindVarchar(1, textOf(batch));
+      statement.bindVarchar(1, write(batch));
       const chunks = [...chunksOf(await statement.run().catch(rethrow))];
       return chunks.length === 1 ? (chunks[0] ?? []) : chunks.flat();
     };
@@ -102,7 +116,7 @@ export class Database {
   }
 }
 
-function textOf(batch: Batch): string {
+function textOf(batch: readonly Json[]): string {
   return `{${batch.map((values, at) => `"c${at}":${JSON.stringify(values)}`).join()}}`;
 }
 

@@ -14,7 +14,7 @@ export interface Form<Answer> {
   readonly answer: (values: readonly Value[]) => Answer;
 }
 
-function isNative({ type }: Column): boolean {
+export function isNative({ type }: Column): boolean {
   return ['BOOLEAN', 'DOUBLE', 'VARCHAR'].includes(type) || isInteger(parseType(type));
 }
 
@@ -48,7 +48,7 @@ export function jsonForm(columns: readonly Column[]): Form<string> {
   const writers = columns.map((one) => ({ key: JSON.stringify(one.name), type: one.type, isJson: !isNative(one) }));
   const text = (value: Value, { type, isJson }: (typeof writers)[number]): string => {
     if (typeof value === 'string') return isJson ? value : JSON.stringify(value);
-    const written = String(value as number);
+    const written = String(value);
     if (type !== 'DOUBLE' || value === null) return written;
     return !Number.isFinite(value) ? `"${written}"` : /[.e]/.test(written) ? written : `${written}.0`;
   };
