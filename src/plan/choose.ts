@@ -3,7 +3,7 @@ import type { AsOfAnchor } from '../resolve/model.js';
 import { remembered } from '../time/remembered.js';
 import { distinctSpans, type Span } from '../time/span.js';
 import { isEveryEvent, RULES, type Site } from './applicability.js';
-import { isOneTime } from './grids.js';
+import { isOneCell, isOneTime } from './grids.js';
 import type { Job, PlacedMeasure, PlanOptions, Statistics, StrategyName } from './plan.js';
 import { timesSeen } from './spacing.js';
 import { isSweepable } from './sweepable.js';
@@ -95,20 +95,20 @@ function windowsPerEvent(anchor: AsOfAnchor, peers: readonly PlacedMeasure[]): n
 /** Reading the events is most of a sweep, so the measures over one set of events all take it, or none does. */
 function sweeping(
   peers: readonly PlacedMeasure[],
-  { anchor }: Site,
+  { anchor, zone }: Site,
   statistics: () => Statistics | undefined,
 ): Candidate {
   const why = (): string | undefined => {
     if (anchor.kind === 'rows') return 'each anchor has windows of its own, and one ordered pass serves them all';
     const { merged, distinct, needsEvents } = spansAmong(peers);
     if (isOneTime(anchor) && distinct.length < 2) return undefined;
+    // A plain GROUP BY does all of the work.
+    if (!needsEvents && merged.every((span) => isOneCell(span, anchor, zone))) return undefined;
     const found = statistics();
     if (found ? found.events < EVENTS_FOR_SWEEP : isOneTime(anchor)) return undefined;
     if (needsEvents) return 'some values cannot be merged from parts of a window';
     const dense = found && found.eventsPerEntity >= EVENTS_FOR_CELLS;
-    return dense || merged.length === 0
-      ? undefined
-      : 'an entity has too few events for SQL to gain by grouping them first';
+    return dense ? undefined : 'an entity has too few events for SQL to gain by grouping them first';
   };
   return ['sweep', why];
 }

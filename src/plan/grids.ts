@@ -39,6 +39,12 @@ export function isRegular(spans: readonly Span[], grid: Grid, zone: string): boo
   return edgesOf(spans).every((edge) => cellsTo(edge, grid, zone) !== undefined);
 }
 
+/** Whether a span is just the cell that ends at the anchor, as a panel's period is. */
+export function isOneCell({ start, end }: Span, anchor: Anchor, zone: string): boolean {
+  const grid = anchorGrid(anchor, zone);
+  return Boolean(grid && start && end && cellsTo(start, grid, zone) === -1 && cellsTo(end, grid, zone) === 0);
+}
+
 /** The coarsest grid at hand whose boundaries hold every anchor and every edge. */
 export function commonGrid(spans: readonly Span[], grid: Grid, zone: string): Grid | undefined {
   if (isRegular(spans, grid, zone)) return grid;

@@ -59,11 +59,13 @@ function listEntity(
   at: number,
 ): number {
   const { earliest, latest } = reach;
+  const [starts, ends] = [reach.starts[0]!, reach.ends[0]!];
   for (let k = 0; k < latest.length; k++) {
     while (first < to && times[first]! < earliest[k]!) first++;
     if (first === to) break;
-    if (times[first]! >= latest[k]!) k = firstAtLeast(latest, k + 1, latest.length, times[first]!) - 1;
-    else if (holdsAny(times, first, to, reach, k)) {
+    const time = times[first]!;
+    if (time >= latest[k]!) k = firstAtLeast(latest, k + 1, latest.length, time) - 1;
+    else if ((time >= starts[k]! && time < ends[k]!) || holdsAny(times, first, to, reach, k)) {
       if (!fill) rows[at++] = k;
       else for (k = fill === true ? 0 : k; k < latest.length; k++) rows[at++] = k;
     }

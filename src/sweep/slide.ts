@@ -21,9 +21,10 @@ export interface Values {
   readonly filled: Uint8Array;
 }
 
-let scratch = new Float64Array();
+let scratch = new Float64Array(2 ** 16);
 
-function roomForSuffixes({ starts, ends }: Windows, width: number): Float64Array {
+function roomForSuffixes({ starts, ends, events }: Windows, width: number): Float64Array {
+  if (events * width <= scratch.length) return scratch;
   let longest = 0;
   for (let anchor = 0; anchor < starts.length; anchor++) longest = Math.max(longest, ends[anchor]! - starts[anchor]!);
   if (longest * width > 2 ** 20) return new Float64Array(longest * width);

@@ -1,3 +1,4 @@
+import type { Entities, Run } from './cluster.js';
 import type { Compare } from './partials.js';
 
 /** Rows in order of entity, then time. */
@@ -12,20 +13,16 @@ export interface SortedTimes extends Sorted {
   readonly times: Float64Array;
 }
 
-export interface Unsorted {
-  readonly codes: Int32Array;
-  /** How many entities there are. */
-  readonly count: number;
-  /** Each code's entity, where that is not the code itself. */
-  readonly ranks?: Int32Array;
+export interface Unsorted extends Entities {
   readonly times: Float64Array;
-  readonly chunks: readonly number[];
+  /** All rows. Those that come in order of time need no more sorting. */
+  readonly runs: readonly Run[];
   /** Orders the rows of one entity and time. */
   readonly ties?: Compare;
 }
 
-/** A counting sort by entity. It takes the chunks in order of time, so the rows of a log then need no more sorting. */
-export function sortRows({ codes, count, ranks, times, chunks, ties }: Unsorted): SortedTimes {
+/** A counting sort by entity, and then a sort of each entity's rows. */
+export function sortRows({ codes, count, ranks, times, runs, ties }: Unsorted): SortedTimes {
   const next = new Int32Array(ranks?.length ?? count);
   for (let row = 0; row < codes.length; row++) next[codes[row]!]!++;
   const offsets = new Int32Array(count + 1);
@@ -34,9 +31,7 @@ export function sortRows({ codes, count, ranks, times, chunks, ties }: Unsorted)
   next.forEach((_, code) => (next[code] = offsets[ranks ? ranks[code]! : code]!));
 
   const sorted = { rows: new Int32Array(codes.length), times: new Float64Array(codes.length), offsets };
-  const stretches = chunks.map((from, index) => ({ from, to: chunks[index + 1] ?? codes.length }));
-  for (const { from, to } of stretches.sort((a, b) => times[a.from]! - times[b.from]!))
-    scatter(codes, times, from, to, next, sorted);
+  for (const [from, to] of runs) scatter(codes, times, from, to, next, sorted);
   for (let entity = 0; entity < count; entity++) {
     sortByTime(sorted, offsets[entity]!, offsets[entity + 1]!);
     if (ties) sortTies(sorted, offsets[entity]!, offsets[entity + 1]!, ties);

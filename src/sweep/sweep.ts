@@ -1,7 +1,9 @@
 import type { SweepTask, SweptEdge, SweptWindow } from '../plan/sweep-task.js';
+import { cluster, type Entities } from './cluster.js';
 import { encode, rankCodes } from './codes.js';
 import { type Column, columnOf, comparing, doublesOf, flat, type Table } from './columns.js';
 import { listRows } from './listing.js';
+import type { Compare } from './partials.js';
 import { Arena, type Arranged, Made, Piece, Present } from './piece.js';
 import { bindReducer, type BoundReducer, type Form, type Slide } from './reducers.js';
 import type { Values } from './slide.js';
@@ -130,43 +132,50 @@ export class Sweep {
 }
 
 function arrange(task: SweepTask, events: Table, anchors: Table, reserve: (bytes: number) => void): Arranged {
-  const { listing, tiebreak } = task;
+  const { listing, tiebreak, time } = task;
+  const [ofEvents, ofAnchors] = entitiesOf(task, events, anchors);
+  // Clustering moves the rows, so all else is read from the tables after it.
+  const eventRuns = cluster(events, time, ofEvents);
+  const anchorRuns = ofAnchors ? cluster(anchors, time, ofAnchors) : [];
   const timeline = timelineOf(task, events, anchors);
   const edges = new Made<SweptEdge, EdgeTimes>();
-  const { edge: edgeTimes } = timeline;
-  const edge = (one: SweptEdge): EdgeTimes => edges.of(one, () => edgeTimes(one));
-  const ties = tiebreak === undefined ? undefined : comparing(columnOf(events, tiebreak));
-  const anchorTimes = flat(columnOf(anchors, task.time));
-  const common = { edge, ties, anchorTimes, known: timeline.known };
+  const edge = (one: SweptEdge): EdgeTimes => edges.of(one, () => timeline.edge(one));
+  const tiesIn = ({ columns }: Table): Compare | undefined =>
+    tiebreak !== undefined && columns.has(tiebreak) ? comparing(columnOf({ columns }, tiebreak)) : undefined;
+  const ties = tiesIn(events);
+  const sorted = sortRows({ ...ofEvents, times: timeline.events, runs: eventRuns, ties });
+  const common = { edge, ties, anchorTimes: flat(columnOf(anchors, time)), known: timeline.known, events: sorted };
+  if (!ofAnchors) return { ...common, anchors: sorted, unsortedTimes: timeline.events };
 
+  const anchorTies = tiesIn(anchors);
+  const own = sortRows({ ...ofAnchors, times: timeline.anchors, runs: anchorRuns, ties: anchorTies });
+  if (listing) return { ...common, anchors: listRows(listing, sorted, own.rows, edge, reserve) };
+  const placesIn = (table: Table): Float64Array => doublesOf(flat(columnOf(table, tiebreak!)))!;
+  return { ...common, anchors: own, places: anchorTies && { events: placesIn(events), anchors: placesIn(anchors) } };
+}
+
+/** For the events, and for the anchors unless they are the events. Shared anchors are all of one entity. */
+function entitiesOf({ keys, listing, time }: SweepTask, events: Table, anchors: Table): [Entities, Entities?] {
   const tables = listing || anchors === events ? [events] : [events, anchors];
-  const keys = tables.map((table) => task.keys.map((name) => columnOf(table, name)));
-  const { codes, count } = encode(
-    keys,
+  const columns = tables.map((table) => keys.map((name) => columnOf(table, name)));
+  const {
+    codes: [codes, own],
+    count,
+  } = encode(
+    columns,
     tables.map(({ rows }) => rows),
   );
-  const unsorted = { codes: codes[0]!, times: timeline.events, chunks: events.chunks, ties };
-  const unsortedAnchors = { times: timeline.anchors, chunks: anchors.chunks };
   if (listing) {
-    const { rows, ranks } = rankCodes(codes[0]!, count, keys[0]!);
-    const sorted = sortRows({ ...unsorted, count: Math.max(1, rows.length), ranks });
-    const shared = sortRows({ ...unsortedAnchors, codes: new Int32Array(anchors.rows), count: 1 }).rows;
-    return { ...common, events: sorted, anchors: listRows(listing, sorted, shared, edge, reserve) };
+    const { rows, ranks } = rankCodes(codes!, count, columns[0]!);
+    return [
+      { codes: codes!, count: Math.max(1, rows.length), ranks },
+      { codes: new Int32Array(anchors.rows), count: 1 },
+    ];
   }
   // An anchor with no time goes to one more entity, which has no events.
-  const sorted = sortRows({ ...unsorted, count: count + 1 });
-  const { valid } = anchorTimes;
-  const own = valid ? codes[1]?.map((code, row) => (valid[row] ? code : count)) : codes[1];
-  const isPlaced = own && tiebreak !== undefined && anchors.columns.has(tiebreak);
-  const placesIn = (table: Table): Float64Array => doublesOf(flat(columnOf(table, tiebreak!)))!;
-  const anchorTies = isPlaced ? comparing(columnOf(anchors, tiebreak)) : undefined;
-  return {
-    ...common,
-    places: isPlaced ? { events: placesIn(events), anchors: placesIn(anchors) } : undefined,
-    unsortedTimes: own ? undefined : timeline.events,
-    events: sorted,
-    anchors: own ? sortRows({ ...unsortedAnchors, codes: own, count: count + 1, ties: anchorTies }) : sorted,
-  };
+  const { valid } = columnOf(anchors, time);
+  const timed = valid ? own?.map((code, row) => (valid[row] ? code : count)) : own;
+  return [{ codes: codes!, count: count + 1 }, timed && { codes: timed, count: count + 1 }];
 }
 
 function allValid(columns: readonly Column[]): Uint8Array | undefined {
