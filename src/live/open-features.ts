@@ -15,7 +15,7 @@ import type { InspectedSource } from '../sources/inspect.js';
 import { sameName } from '../sources/inspection.js';
 import { locating } from '../spec/check.js';
 import type { SpecInput } from '../spec/define-spec.js';
-import { listSources } from '../spec/list-sources.js';
+import { isHolidays, listSources } from '../spec/list-sources.js';
 import { listOf } from '../spec/lists.js';
 import type { Column, SourceRequest } from '../spec/source-request.js';
 import { addShift } from '../time/calendar.js';
@@ -205,7 +205,8 @@ class Start {
     for (const request of this.requests) {
       const { id, path: at, keys, timezone } = request;
       const name = lookupName(request);
-      if (name === undefined && (at.length === 1 || at.at(-2) === 'labels' || at.at(-3) === 'feature_sets')) continue;
+      const isGiven = at.length === 1 || at.at(-2) === 'labels' || at.at(-3) === 'feature_sets';
+      if (name === undefined && isGiven && !isHolidays(at)) continue;
       const { columns } = this.sourceOf(id);
       const journal =
         name === undefined

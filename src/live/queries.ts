@@ -26,7 +26,8 @@ export function modelOverGivenRows({ checked, sources }: Prepared, tables: Reado
       { name: FOUND, type: 'ANY' },
     ];
     const columns = table ? source.columns : [...source.columns, ...more];
-    return { columns, typesGuessed: source.typesGuessed, relation: { kind: 'from', sql: table ?? GIVEN_ROWS } };
+    const { typesGuessed, holidays } = source;
+    return { columns, typesGuessed, holidays, relation: { kind: 'from', sql: table ?? GIVEN_ROWS } };
   };
   return resolveSpec(checked, { sourceOf });
 }
