@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, describe, expect, it } from 'vitest';
-import { generate, type GenerateOptions } from '../../src/compiler/generate.js';
+import { generate, type GenerateOptions, planModel } from '../../src/compiler/generate.js';
 import { run, type SpecInput } from '../../src/index.js';
 import type { Statistics } from '../../src/plan/plan.js';
 import { resolveSpec } from '../../src/resolve/resolve.js';
@@ -89,6 +89,23 @@ describe('auto', () => {
     ['each row over months, small', { ...EACH_ROW, windows: '1mo' }, small, 'join'],
   ])('chooses for %s', (_, spec, statistics, strategy) => {
     expect(planned(spec, { statisticsOf: () => statistics }).strategies).toEqual([strategy]);
+  });
+
+  const PANEL = { ...ORDERS, panel: { unit: 'month' }, features: { spend: 'sum(amount)' } };
+
+  it.each<[string, object, Statistics, string]>([
+    ['labels', LABELS, dense, 'sweep'],
+    ['each row', EACH_ROW, sparse, 'sweep'],
+    ['one date', ONE_DATE, sparse, 'join'],
+    ['dates, sparse', DATES, sparse, 'sweep'],
+    ['dates, dense', DATES, dense, 'segments'],
+    ['dates, dense, with a median', { ...DATES, features: MEDIAN.features }, dense, 'sweep'],
+    ['a panel', PANEL, sparse, 'grid'],
+    ['a panel with windows', { ...PANEL, ...MERGING, windows: ['1mo', '3mo'] }, sparse, 'sweep'],
+  ])('chooses in a run for %s', (_, spec, statistics, strategy) => {
+    const model = resolveSpec(checkSpec(spec), { sourceOf: () => undefined });
+    const [plan] = planModel(model, { statisticsOf: () => statistics }, true).plans.values();
+    expect(plan?.jobs.map((job) => job.strategy)).toEqual([strategy]);
   });
 
   it('needs more labels to take tiles on Spark, which computes their parts several times', () => {
