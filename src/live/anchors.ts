@@ -49,7 +49,7 @@ export function rowAnchors(
   columns: readonly Column[],
   sql: StepSql,
 ): Anchors {
-  const { timing, rows } = rowAnchor(anchor, sql);
+  const inSql = rowAnchor(anchor, sql);
   const checkRows = rowChecker(columns, step.zone);
   const required = columnsRead(
     step.body.sets.flatMap(({ anchorKeys }) => anchorKeys),
@@ -79,7 +79,7 @@ export function rowAnchors(
       for (const row of timeless) row[timeAt] = time;
     },
     rows: ({ inputs }) => inputs.read(anchor.input),
-    moment: timing.moment(rows(undefined).key),
+    moment: inSql.timing.moment(inSql.rows(undefined).key),
     keysOf: (set) => set.anchorKeys,
   };
 }

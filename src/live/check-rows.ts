@@ -70,7 +70,7 @@ function shown(value: unknown): string {
   if (value instanceof Numeral) return value.text.slice(0, 60);
   if (typeof value === 'object' && value)
     return Array.isArray(value) ? 'a list' : value instanceof Date ? 'a Date' : 'an object';
-  return printable(typeof value === 'string' ? JSON.stringify(value.slice(0, 60)) : String(value as number));
+  return printable(typeof value === 'string' ? JSON.stringify(value.slice(0, 60)) : String(value));
 }
 
 function hintFor(type: string, value: unknown): string | undefined {
