@@ -102,7 +102,7 @@ const ENTRIES = [
     '--windows',
     '30d',
   ),
-  contest('bands', ['join', 'tiles'], 'labels', 'few-labels', 'Few labels, sparse'),
+  contest('bands', ['join'], 'monthly-dates', 'dense', 'One date, dense', '--as-of', '2025-01-01'),
   contest('tiles', ['join', 'bands'], 'labels', 'dense-2m', 'Labels, dense'),
   contest('segments', ['join', 'bands', 'tiles'], 'monthly-dates', 'dense', '12 monthly dates, dense'),
   contest('grid', ['join', 'bands', 'tiles'], 'sliding', 'dense-1m', 'Daily sliding, dense'),
