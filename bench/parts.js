@@ -22,7 +22,8 @@ export const PEERS = ['polars', 'pandas', 'temporian'];
 const part = (name, works, sides, timeout, repeatUnder = 4) => ({ name, works, sides, timeout, repeatUnder });
 
 export const PARTS = [
-  part('works', MAIN, ['sql', 'windrow', 'sorted', 'polars'], 300, 20),
+  part('baselines', MAIN, ['sql'], 300),
+  part('works', MAIN, ['windrow', 'sorted', 'polars'], 300, 30),
   part('aggregates', AGGREGATES, ['aggregate'], 45),
   part('lookups', LOOKUPS, ['sql', 'windrow'], 60, 20),
   part('live', [LIVE], ['library', 'http', 'http-state', 'feast', 'river'], 120),

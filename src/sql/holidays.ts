@@ -8,12 +8,12 @@ import { Inputs } from './inputs.js';
 export function addHolidays(builder: Builder, { table, input, date }: HolidayTable): void {
   const rows = builder.tableOf(new Inputs(builder, undefined).read(input).table, 'holiday_rows');
   const name = builder.name('holiday');
-  const { quoteName } = builder.dialect;
+  const { dialect } = builder;
   // With no schema, the column's name is not known.
   const from = date
     ? rows
     : builder.add('holiday_dates', {
-        text: `SELECT * FROM ${quoteName(rows)} AS holidays(${quoteName(name)})`,
+        text: `SELECT * FROM ${dialect.quoteName(rows)} AS holidays(${dialect.quoteName(name)})`,
         reads: [rows],
       });
   const dates = builder.reduce({ reducer: 'collect', args: [date ?? cast(column(name), 'DATE')] });

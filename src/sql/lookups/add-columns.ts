@@ -43,8 +43,8 @@ function addColumns(sql: LookupSql, { table, cheap }: Rows, { match, columns }: 
     return builder.shared('keyed', { comment, items: [ALL_COLUMNS, ...columns], from: table }, cheap);
   }
   const { name, versions } = match.lookup;
-  const { from, joins, valueOf } = matchRows(sql, table, match);
-  const items = columns.map((one) => ({ name: one.name, value: valueOf(one.value) }));
+  const { from, joins, read } = matchRows(sql, table, match);
+  const items = columns.map((one) => ({ name: one.name, value: read(one.value) }));
   const comment = `Each row, with its ${versions ? 'version' : 'row'} of ${name}.`;
   return builder.shared(
     `with_${name}`,

@@ -16,7 +16,7 @@ export interface Joined {
   /** Whether the row has a match. It is never NULL. */
   readonly found: Expr;
   /** A tree over the lookup's row, in which the slot `time` is the version's start. NULL where there is no match. */
-  readonly valueOf: (tree: Expr) => Expr;
+  readonly read: (tree: Expr) => Expr;
 }
 
 export function joinLookup(builder: Builder, rows: string, match: Match, lookup: LookupTable): Joined {
@@ -28,7 +28,7 @@ export function joinLookup(builder: Builder, rows: string, match: Match, lookup:
   const sameKey = equal(wanted, lookup.keys.map(theirs));
   if (!versions || !match.at) {
     const [key] = lookup.keys;
-    return { joins: [{ type: 'left', table, on: sameKey }], found: key ? notNull(theirs(key)) : TRUE, valueOf: theirs };
+    return { joins: [{ type: 'left', table, on: sameKey }], found: key ? notNull(theirs(key)) : TRUE, read: theirs };
   }
   const at = qualify(match.at, rows);
   const joins: Join[] = once
@@ -47,7 +47,7 @@ export function joinLookup(builder: Builder, rows: string, match: Match, lookup:
   return {
     joins,
     found: allOf(notNull(theirs(versions.start)), valid) ?? TRUE,
-    valueOf: (tree) => when(valid, theirs(fillSlots(tree, { time: versions.start }))),
+    read: (tree) => when(valid, theirs(fillSlots(tree, { time: versions.start }))),
   };
 }
 
