@@ -71,7 +71,7 @@ export const CALENDAR: ScalarTable = {
   },
   now: {
     usage: 'now()',
-    summary: 'The wall-clock time when the query runs. For the anchor, use its column.',
+    summary: 'The wall-clock time when the query runs. For the time of the row, use `anchor()`.',
     aliases: ['current_timestamp'],
     parameters: [],
     lower: ({ zone }) => wallFromZoned(intrinsic('now'), zone),
