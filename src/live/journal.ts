@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import path from 'node:path';
 import { fail } from '../diagnostics/windrow-error.js';
@@ -6,7 +6,6 @@ import type { Session } from '../engines/duckdb/session.js';
 import { writeFailure } from '../engines/write-failure.js';
 import { copyToFile } from '../output/copy.js';
 import { moveDurably, syncFolder } from '../output/durable.js';
-import { type FolderLock, LOCK_FILE, lockFolder, WORK_FOLDER } from '../output/folder-lock.js';
 import {
   convertedValue,
   isStateFolder,
@@ -27,20 +26,6 @@ import type { CheckedRow } from './check-rows.js';
 /** A restart reads the whole log, so past this size it becomes a Parquet segment. */
 const LOG_BYTES = 4 * 2 ** 20;
 const NO_LINES = Buffer.alloc(0);
-
-/** Takes a state folder for this process alone. */
-export async function lockState(folder: string): Promise<FolderLock> {
-  try {
-    if (mkdirSync(folder, { recursive: true }) !== undefined) syncFolder(path.dirname(path.resolve(folder)));
-    const isForeign = (name: string): boolean =>
-      ![LOCK_FILE, WORK_FOLDER, 'lost+found'].includes(name) && !name.startsWith('.');
-    if (!isStateFolder(folder) && readdirSync(folder).some(isForeign))
-      fail('invalid_argument', `${folder} holds files, and is no state folder.`, 'Name a new or an empty folder.');
-    return await lockFolder(folder);
-  } catch (error) {
-    throw writeFailure(folder, error);
-  }
-}
 
 export interface JournalPlace {
   readonly session: Session;

@@ -1,5 +1,5 @@
 // Decides which values are kept of each event, and which are needed of each row that is asked about.
-import { column, TRUE, when } from '../expression/build.js';
+import { call, cast, column, NULL, TRUE, when } from '../expression/build.js';
 import { BIGINT } from '../expression/data-type.js';
 import type { Expr } from '../expression/tree.js';
 import { exprKey, fillSlots, findAll } from '../expression/walk.js';
@@ -98,4 +98,18 @@ export function layOut(set: EventSet, measures: readonly PlacedMeasure[]): SetLa
   });
   const known = set.knownAt && cellOf(set.knownAt.moment.utc);
   return { set, cells, known, windows: [...windows.values()], measures: laidOut };
+}
+
+/** A set's keys in its events and in an anchor's row. Where their types differ, both become the type that holds both. */
+export function matchedKeys({ set }: SetLayout, asked: readonly Expr[]): Record<'own' | 'theirs', Expr[]> {
+  const pairs = [...set.entity, ...set.groupBy].map(({ value }, at) => [value, asked[at] ?? value] as const);
+  const widened = (key: Expr, other: Expr): Expr => {
+    const [mine, theirs] = [key.type, other.type];
+    if (mine?.name === theirs?.name || (mine?.family === 'integer' && theirs?.family === 'integer')) return key;
+    return theirs?.name ? call('coalesce', key, cast(NULL, theirs.name)) : key;
+  };
+  return {
+    own: pairs.map(([own, theirs]) => widened(own, theirs)),
+    theirs: pairs.map(([own, theirs]) => widened(theirs, own)),
+  };
 }

@@ -1,38 +1,32 @@
-import path from 'node:path';
-import { suggest } from '../diagnostics/suggest.js';
 import { fail } from '../diagnostics/windrow-error.js';
 import { openSession } from '../engines/duckdb/open-session.js';
 import type { Session } from '../engines/duckdb/session.js';
-import { call, cast, NULL } from '../expression/build.js';
-import { BIGINT } from '../expression/data-type.js';
 import type { Expr } from '../expression/tree.js';
-import type { FolderLock } from '../output/folder-lock.js';
-import { sourceReading } from '../output/overlap.js';
 import type { PlacedMeasure } from '../plan/plan.js';
 import type { Input, Model } from '../resolve/model.js';
 import { prepare, type Prepared } from '../run/prepare.js';
 import type { InspectedSource } from '../sources/inspect.js';
-import { sameName } from '../sources/inspection.js';
 import { locating } from '../spec/check.js';
 import type { SpecInput } from '../spec/define-spec.js';
 import { isHolidays, listSources } from '../spec/list-sources.js';
 import { listOf } from '../spec/lists.js';
-import type { Column, SourceRequest } from '../spec/source-request.js';
+import type { SourceRequest } from '../spec/source-request.js';
 import { addShift } from '../time/calendar.js';
 import { scaled, type Shift } from '../time/units.js';
 import { parseDuration } from '../time/window.js';
 import { asOfAnchors, clock, columnsRead, rowAnchors } from './anchors.js';
 import { Asker } from './asker.js';
-import { Database, ROW } from './database.js';
+import { Database } from './database.js';
 import { splitWarning } from './entity-filter.js';
 import { LiveFeatures, type Parts } from './features.js';
 import { Feed } from './feed.js';
-import { Journal, type JournalPlace, lockState } from './journal.js';
-import { layOut, type SetLayout } from './layout.js';
+import { checkId, idAmong, type IdColumns, namedSets, readIds } from './id-columns.js';
+import { layOut, matchedKeys, type SetLayout } from './layout.js';
 import { DEFAULT_HISTORY, type LiveOptions } from './live.js';
 import { LookupTable } from './lookup-table.js';
-import { modelOverGivenRows, rowsOfSource, sourceIdOf, sqlUpTo } from './queries.js';
+import { modelOverGivenRows, rowsOfSource, sourceIdOf, sqlUpTo, withRowNumbers } from './queries.js';
 import { isEachRow, type LiveStep, liveStepOf, tiesWarning } from './scope.js';
+import { StateFolder } from './state-folder.js';
 
 export interface OpenOptions extends LiveOptions {
   readonly signal?: AbortSignal;
@@ -95,9 +89,8 @@ export async function startFeatures(
 class Start {
   private readonly database: Database;
   private readonly requests: readonly SourceRequest[];
-  private readonly journals: Journal[] = [];
   private readonly named = new Map<string, Feed | LookupTable>();
-  private lock?: FolderLock;
+  private state?: StateFolder;
 
   constructor(
     private readonly session: Session,
@@ -110,16 +103,7 @@ class Start {
 
   async parts(): Promise<Omit<Parts, 'release'>> {
     const { database, prepared, options } = this;
-    if (options.state !== undefined) {
-      const reader = await sourceReading(path.join(options.state, '000000001.parquet'), prepared.inputs);
-      if (reader !== undefined)
-        fail(
-          'invalid_argument',
-          `The source ${reader} takes in the state folder ${options.state}, whose rows would count twice.`,
-          'A start reads the state folder by itself. Keep it out of `source`.',
-        );
-      this.lock = await lockState(options.state);
-    }
+    if (options.state !== undefined) this.state = await StateFolder.open(this.session, options.state, prepared.inputs);
     const model = withRowNumbers(modelOverGivenRows(prepared, await this.openLookups()));
     const step = liveStepOf(model);
     const { anchor } = step.body;
@@ -140,19 +124,20 @@ class Start {
       )
       .filter((layout) => layout.measures.length > 0);
     const keys = new Map(layouts.map((layout) => [layout, matchedKeys(layout, anchors.keysOf(layout.set))]));
+    const ids = readIds(options.id, namedSets(prepared.checked.spec, step));
     const feeds = new Map<string, Feed>();
     for (const input of new Set([...(isEachRow(step) ? [step.input] : []), ...layouts.map(({ set }) => set.input)])) {
       const sets = layouts
         .filter(({ set }) => set.input === input)
         .map((layout) => ({ layout, keys: keys.get(layout)?.own ?? [] }));
-      feeds.set(sourceIdOf(input), await this.openFeed(model, step, input, sets));
+      feeds.set(sourceIdOf(input), await this.openFeed(model, step, input, sets, ids));
     }
     const all = [...feeds.values()];
     const main = feeds.get('source') ?? (all.length === 1 ? all[0] : undefined);
     const own = isEachRow(step) ? main : undefined;
-    this.checkId(
-      this.idOf(step),
-      (main ? [main] : all).map(({ columns }) => columns),
+    checkId(
+      ids.shared,
+      (main ? [main] : all).flatMap(({ columns }) => columns),
     );
     await this.nameFeeds(step, feeds, main);
 
@@ -194,9 +179,8 @@ class Start {
   }
 
   async release(): Promise<void> {
-    await Promise.allSettled(this.journals.splice(0).map((journal) => journal.close()));
-    this.lock?.release();
-    this.lock = undefined;
+    await this.state?.release();
+    this.state = undefined;
   }
 
   /** Copies every source that is neither events nor labels to a table, and gives their names by source. */
@@ -211,7 +195,7 @@ class Start {
       const journal =
         name === undefined
           ? undefined
-          : await this.openJournal(['lookups', this.unusedName(name)], { columns, zone: timezone });
+          : await this.state?.journal(['lookups', this.unusedName(name)], { columns, zone: timezone });
       const added = journal ? ` UNION ALL SELECT * FROM (${journal.rowsSince(-Infinity)})` : '';
       const table = await this.session.materialize(`SELECT * FROM (\n${this.rowsOf(id)}\n)${added}`);
       tables.set(id, table);
@@ -229,6 +213,7 @@ class Start {
     step: LiveStep,
     input: Input,
     sets: { layout: SetLayout; keys: readonly Expr[] }[],
+    ids: IdColumns,
   ): Promise<Feed> {
     const source = sourceIdOf(input);
     const { columns } = this.sourceOf(source);
@@ -236,11 +221,6 @@ class Start {
     const placing = sets.flatMap(({ layout: { set }, keys }) => [...keys, set.time.column]);
     const isAsked = anchor.kind === 'rows' && anchor.input === input;
     if (isAsked) placing.push(anchor.time.column);
-    this.checkId(this.idOf(step, source), [columns]);
-    const wanted = this.idOf(step, source) ?? this.idOf(step);
-    const id = columns.find(({ name }) => wanted !== undefined && sameName(name, wanted));
-    if (id && !/^(U?(TINYINT|SMALLINT|INTEGER|BIGINT|HUGEINT)|VARCHAR|UUID)$/.test(id.type))
-      fail('type_mismatch', `The id \`${id.name}\` is ${id.type}.`, 'Name a column of integers, text or UUIDs.');
     const zone = this.requests.find((request) => request.id === source)?.timezone ?? step.zone;
     const required = columnsRead(placing, columns);
     return Feed.open({
@@ -252,32 +232,9 @@ class Start {
       zone,
       sets,
       required,
-      id: id?.name,
+      id: idAmong(ids, source, columns),
       isAsked,
     });
-  }
-
-  /** The id column that is given for one source by a set's name, or without `source`, the one for all. */
-  private idOf(step: LiveStep, source?: string): string | undefined {
-    const named = this.namedSets(step);
-    const ids = listOf(this.options.id).map((id) => {
-      const set = named.find(({ name }) => id.toLowerCase().startsWith(`${name.toLowerCase()}=`));
-      return { source: set?.source, column: set ? id.slice(set.name.length + 1) : id };
-    });
-    const [id, second] = ids.filter((one) => one.source === source).map(({ column }) => column);
-    if (second !== undefined)
-      fail(
-        'invalid_argument',
-        `The same events cannot have both \`${id}\` and \`${second}\` as their id.`,
-        'Name one column, and that of a feature set as `NAME=COLUMN`.',
-      );
-    return id;
-  }
-
-  private checkId(id: string | undefined, sources: readonly (readonly Column[])[]): void {
-    const names = sources.flat().map(({ name }) => name);
-    if (id === undefined || names.some((name) => sameName(name, id))) return;
-    fail('unknown_column', `The events have no column \`${id}\` to be their id.`, suggest(id, names, 'columns'));
   }
 
   private idWarnings(): string[] {
@@ -290,27 +247,19 @@ class Start {
       );
   }
 
-  /** The feature sets that have a name, each with the id of its source. */
-  private namedSets(step: LiveStep): { name: string; source: string }[] {
-    const { spec } = this.prepared.checked;
-    const written = listOf(spec.steps ?? spec)[Number(step.path[1] ?? 0)];
-    return listOf(written?.feature_sets).flatMap(({ name, source }, at) =>
-      name === undefined
-        ? []
-        : { name, source: source ? [...step.path, 'feature_sets', at, 'source'].join('.') : 'source' },
-    );
-  }
-
   /** Gives each feed its names, and its journal if rows can be added to it. */
   private async nameFeeds(step: LiveStep, feeds: ReadonlyMap<string, Feed>, main: Feed | undefined): Promise<void> {
     // The folder's own manifest is what marks it as a state folder.
-    const journal = await this.openJournal([], main ?? { columns: this.sourceOf('source').columns, zone: step.zone });
+    const journal = await this.state?.journal(
+      [],
+      main ?? { columns: this.sourceOf('source').columns, zone: step.zone },
+    );
     if (main) main.journal = journal;
-    for (const { name, source } of this.namedSets(step)) {
+    for (const { name, source } of namedSets(this.prepared.checked.spec, step)) {
       const feed = feeds.get(source);
       if (!feed) continue;
       this.named.set(this.unusedName(name), feed);
-      feed.journal ??= await this.openJournal(['sets', name], feed);
+      feed.journal ??= await this.state?.journal(['sets', name], feed);
     }
   }
 
@@ -321,28 +270,6 @@ class Start {
       `Two feature sets or lookups are named \`${name}\`, so \`to\` cannot tell them apart.`,
       'Rename one.',
     );
-  }
-
-  private async openJournal(
-    names: readonly string[],
-    { columns, zone, timing }: Pick<JournalPlace, 'columns' | 'zone' | 'timing'>,
-  ): Promise<Journal | undefined> {
-    const { state } = this.options;
-    if (state === undefined || !this.lock) return undefined;
-    const folder = path.join(
-      state,
-      ...names.map((name) => encodeURIComponent(name.toLowerCase()).replaceAll('.', '%2E')),
-    );
-    const journal = await Journal.open({
-      session: this.session,
-      folder,
-      drafts: this.lock.drafts,
-      columns,
-      zone,
-      timing,
-    });
-    this.journals.push(journal);
-    return journal;
   }
 
   /** In a run, a new row of a file reaches every part of the spec that names the file. */
@@ -369,31 +296,4 @@ class Start {
 
 function lookupName({ path: at }: SourceRequest): string | undefined {
   return at.at(-3) === 'lookups' ? String(at.at(-2)) : undefined;
-}
-
-/** Under `as_of`, the rows come from no input, so their numbers have to be added to each step from there on. */
-function withRowNumbers(model: Model): Model {
-  const step = liveStepOf(model);
-  if (step.body.anchor.kind !== 'asOf') return model;
-  const row = [{ name: ROW, type: BIGINT }];
-  const steps = model.steps.map((one, at) => {
-    if (at < model.steps.indexOf(step)) return one;
-    const input = one === step ? one.input : { ...one.input, shape: one.input.shape.with(row) };
-    return { ...one, input, leading: one.leading.with(row), shape: one.shape.with(row) };
-  });
-  return { ...model, steps };
-}
-
-/** A set's keys in its events and in an anchor's row. Where their types differ, both become the type that holds both. */
-function matchedKeys({ set }: SetLayout, asked: readonly Expr[]): Record<'own' | 'theirs', Expr[]> {
-  const pairs = [...set.entity, ...set.groupBy].map(({ value }, at) => [value, asked[at] ?? value] as const);
-  const widened = (key: Expr, other: Expr): Expr => {
-    const [mine, theirs] = [key.type, other.type];
-    if (mine?.name === theirs?.name || (mine?.family === 'integer' && theirs?.family === 'integer')) return key;
-    return theirs?.name ? call('coalesce', key, cast(NULL, theirs.name)) : key;
-  };
-  return {
-    own: pairs.map(([own, theirs]) => widened(own, theirs)),
-    theirs: pairs.map(([own, theirs]) => widened(theirs, own)),
-  };
 }

@@ -1,3 +1,4 @@
+import { BIGINT } from '../expression/data-type.js';
 import type { Expr } from '../expression/tree.js';
 import type { Environment } from '../resolve/context.js';
 import type { Input, Model, Step } from '../resolve/model.js';
@@ -11,6 +12,7 @@ import { quoteName } from '../sql/dialects/duckdb/quoting.js';
 import type { Statement } from '../sql/query.js';
 import { upTo } from '../sql/statement.js';
 import { FOUND, GIVEN_ROWS, ROW } from './database.js';
+import { liveStepOf } from './scope.js';
 
 /** An event's id as text. It is a column of its own, as a step may drop the original. */
 export const ID = '_windrow_id';
@@ -67,4 +69,17 @@ export function selectFromAll(model: Model, step: Step, input: Input, trees: rea
   const unfiltered = (one: Input): Input => ({ ...one, conditions: [] });
   const steps = model.steps.map((one) => (one === step ? one : { ...one, input: unfiltered(one.input) }));
   return selectFrom({ ...model, steps }, step, unfiltered(input), trees);
+}
+
+/** Under `as_of`, the rows come from no input, so their numbers have to be added to each step from there on. */
+export function withRowNumbers(model: Model): Model {
+  const step = liveStepOf(model);
+  if (step.body.anchor.kind !== 'asOf') return model;
+  const row = [{ name: ROW, type: BIGINT }];
+  const steps = model.steps.map((one, at) => {
+    if (at < model.steps.indexOf(step)) return one;
+    const input = one === step ? one.input : { ...one.input, shape: one.input.shape.with(row) };
+    return { ...one, input, leading: one.leading.with(row), shape: one.shape.with(row) };
+  });
+  return { ...model, steps };
 }
