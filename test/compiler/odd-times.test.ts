@@ -121,10 +121,10 @@ describe('a sliding step with too many rows is refused', () => {
 });
 
 it.each([{ sliding: { every: '1s' } }, { panel: { unit: 'day' }, limits: { periods: 9 } }])(
-  'a limit that only the data can exceed has its own error under %j',
+  'a limit that only the data can exceed says how to raise it under %j',
   async (anchor) => {
     expect(await problems({ ...ORDERS, ...anchor, features: { n: 'count(*)' } })).toMatchObject([
-      { code: 'limit_exceeded', hint: expect.stringContaining('`limits: {') },
+      { code: 'engine_failed', hint: expect.stringContaining('`limits: {') },
     ]);
   },
 );

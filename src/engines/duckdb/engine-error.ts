@@ -84,7 +84,8 @@ const KNOWN_FAILURES: readonly { pattern: RegExp; explain: (detail: string) => P
     pattern: /^Invalid Input Error: .*, and the limit is \d/,
     explain: (detail) => {
       const [message = detail, hint] = detail.split(/(?<=limit is \d+\.) /);
-      return { code: 'limit_exceeded', message, hint };
+      // Programs rely on this code: `limit_exceeded` is for what is known before the SQL runs.
+      return { code: 'engine_failed', message, hint };
     },
   },
   {

@@ -11,7 +11,7 @@ export const SHARED_FOLDERS =
 
 /** By Spark's error class, or else by the words of its message. */
 const KNOWN_FAILURES: readonly (readonly [pattern: RegExp, code: ErrorCode, hint: string])[] = [
-  [/^\[USER_RAISED.*, and the limit is \d/, 'limit_exceeded', 'Shorten the range, or raise the limit.'],
+  [/^\[USER_RAISED.*, and the limit is \d/, 'engine_failed', 'Shorten the range, or raise the limit.'],
   [/^\[UNRESOLVED_ROUTINE/, 'unknown_function', 'A function that Windrow does not document must be one of Spark.'],
   [/^\[(UNRESOLVED_COLUMN|FIELD_NOT_FOUND)/, 'unknown_column', SEE_LOG],
   [/^\[DATATYPE_MISMATCH/, 'type_mismatch', 'Spark converts less by itself than DuckDB does. Add a CAST.'],
