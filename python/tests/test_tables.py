@@ -111,6 +111,102 @@ def test_an_empty_result_has_its_columns(spec):
     assert (len(result), list(result.columns)) == (0, ["shop", "as_of", "spend_7d", "spend_30d"])
 
 
-def test_a_column_of_mixed_types_is_named(spec, sales):
-    with pytest.raises(windrow.WindrowError, match=r"`source`.*column odd"):
-        windrow.run({**spec, "source": sales.assign(odd=[1, "x", None])})
+def test_a_column_of_mixed_types_stops_only_a_spec_that_uses_it(spec, sales):
+    frame = sales.assign(odd=[1, "x", None])
+    assert windrow.run({**spec, "source": frame})["spend_30d"].tolist() == [15, 7]
+    with pytest.warns(windrow.WindrowWarning, match="`odd` have no one type"):
+        assert windrow.run(EACH_ROW, source=frame)["odd"].dropna().tolist() == ["1", "x"]
+    with pytest.raises(windrow.WindrowError, match=r"`source`.*column `odd`"):
+        windrow.run({**spec, "source": frame, "features": {"n_{window}": "count_distinct(odd)"}})
+
+
+def test_columns_that_differ_only_in_case_are_not_taken_for_each_other(sales):
+    frame = sales.assign(AMOUNT=pd.Categorical([1, 2, 3]))
+    with pytest.raises(windrow.WindrowError, match="both `amount` and `AMOUNT`"):
+        windrow.run(EACH_ROW | {"source": frame, "features": {"before": "sum(AMOUNT)"}})
+    with pytest.warns(windrow.WindrowWarning, match="`AMOUNT` comes out as `AMOUNT_1`"):
+        result = windrow.run(EACH_ROW, source=frame)
+    pd.testing.assert_series_equal(result["amount"], frame["amount"])
+    assert result["AMOUNT_1"].tolist() == [1, 2, 3]
+
+
+def test_bins_periods_and_sparse_columns_survive(sales):
+    frame = sales.assign(
+        size=pd.cut([1, 5, 99], [0, 3, 10]),
+        span=pd.arrays.IntervalArray.from_breaks([0, 1, 2, 3]),
+        rare=pd.arrays.SparseArray([0, 1, 0]),
+        sold_at=sales.sold_at.dt.to_period("D"),
+    )
+    result = windrow.run(EACH_ROW | {"source": frame, "features": {"small": "count_if(size = '(0, 3]')"}})
+    pd.testing.assert_frame_equal(result, frame.assign(small=[0, 1, 0]))
+
+
+@pytest.mark.parametrize(
+    "index", [[7, 3, 3], range(3), pd.MultiIndex.from_arrays([list("xyz"), [1, 2, 3]], names=["k", None])]
+)
+def test_rows_that_are_kept_keep_their_labels(sales, index):
+    frame = sales.set_axis(index)
+    result = windrow.run(EACH_ROW | {"source": frame, "where": "amount < 10"})
+    pd.testing.assert_frame_equal(result.drop(columns="before"), frame.iloc[1:])
+
+
+def test_the_rows_of_labels_take_no_index_from_the_events(sales):
+    labels = sales[["shop", "sold_at"]].set_axis([9, 8, 7])
+    spec = {"entity": "shop", "time": "sold_at", "labels": {"source": labels}, "features": {"n": "count(*)"}}
+    pd.testing.assert_frame_equal(windrow.run(spec, source=sales.set_index("sold_at")), labels.assign(n=[0, 1, 0]))
+
+
+@pytest.mark.parametrize("convert", [pd.DataFrame, pl.from_pandas, pa.Table.from_pandas])
+def test_comparing_ordered_categories_earns_a_warning(sales, convert):
+    levels = ["low", "mid", "high"]
+    frame = convert(sales.assign(risk=pd.Categorical(["low", "high", "mid"], levels, ordered=True)))
+    if isinstance(frame, pl.DataFrame):
+        frame = frame.with_columns(pl.col("risk").cast(pl.String).cast(pl.Enum(levels)))
+    with pytest.warns(windrow.WindrowWarning, match="`risk` holds ordered categories, but `max`"):
+        windrow.run(EACH_ROW | {"source": frame, "features": {"worst": "max(risk)"}})
+
+
+def test_an_arrow_dictionary_keeps_its_order(sales):
+    risk = pa.DictionaryArray.from_arrays(pa.array([2, None, 0], pa.int8()), ["low", "mid", "high"], ordered=True)
+    table = pa.Table.from_pandas(sales).append_column("risk", risk)
+    assert windrow.run(EACH_ROW, source=table)["risk"].combine_chunks().equals(risk)
+
+
+def test_durations_survive_at_any_depth(sales):
+    hour, micros = dt.timedelta(hours=1), pa.duration("us")
+    nested = {
+        "waits": pa.array([[hour, None], None, [-hour]], pa.list_(micros)),
+        "trip": pa.array([{"n": 1, "legs": [hour]}, None, {"n": 2, "legs": None}]),
+        "by_stop": pa.array([[("a", hour)], None, []], pa.map_(pa.string(), micros)),
+    }
+    table = pa.table({**pa.Table.from_pandas(sales).to_pydict(), "took": [hour] * 3, **nested})
+    result = windrow.run(EACH_ROW | {"source": table, "features": {"earlier": "collect_list(took)"}})
+    assert result.select(list(nested)).to_pydict() == pa.table(nested).to_pydict()
+    assert result["earlier"][1].as_py() == [hour]
+
+
+def test_integers_of_128_bits_survive(sales):
+    frame = pl.from_pandas(sales).with_columns(wide=pl.Series([10**30 + 1, None, -1], dtype=pl.Int128))
+    assert_frame_equal(windrow.run(EACH_ROW, source=frame).drop("before"), frame)
+    with pytest.raises(windrow.WindrowError, match="`wide` has a number of over 38 digits"):
+        windrow.run(EACH_ROW, source=frame.with_columns(wide=pl.Series([2**127 - 1] * 3, dtype=pl.Int128)))
+
+
+def test_levels_of_column_labels_are_joined(spec, sales):
+    frame = sales.set_axis(pd.MultiIndex.from_tuples([("shop", ""), ("sold_at", ""), ("amount", "sum")]), axis=1)
+    result = windrow.run({**spec, "source": frame, "features": {"spend_{window}": "sum(amount_sum)"}})
+    assert result["spend_30d"].tolist() == [15, 7]
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        (pd.DataFrame(), "`source` has no columns"),
+        (pd.DataFrame(columns=["shop", "sold_at", "amount"]), "`sold_at` has no values and no type"),
+        (pd.DataFrame([[1, 2]], columns=["a", "a"]), "more than one column `a`"),
+        (pd.Series([1.5]), "`source` is a Series, not a table"),
+    ],
+)
+def test_a_table_that_cannot_be_used_is_told_why(spec, source, message):
+    with pytest.raises(windrow.WindrowError, match=message):
+        windrow.run({**spec, "source": source})

@@ -26,6 +26,8 @@ export interface DataType {
   readonly name?: string;
   /** As in a source's `Column`. */
   readonly nanoseconds?: boolean;
+  /** For the values of ordered categories, the column that they come from. */
+  readonly ranked?: string;
   /** For text that holds only the codes of one unit's periods. */
   readonly periodUnit?: PeriodUnit;
   readonly element?: DataType;

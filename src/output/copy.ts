@@ -1,5 +1,6 @@
 import { mkdtempSync } from 'node:fs';
 import path from 'node:path';
+import { type ColumnType, parseType } from '../engines/duckdb/column-type.js';
 import { type Conversion, convertColumns } from '../engines/duckdb/convert.js';
 import { parquetValue } from '../engines/duckdb/parquet-values.js';
 import { described, type Described, type Session } from '../engines/duckdb/session.js';
@@ -56,8 +57,25 @@ export async function copyToFile(
 /** Intervals are written as text, so a reader needs to be told which columns those are. */
 export function parquetOptions(columns: readonly Column[]): string {
   const names = columns.filter(({ type }) => type === 'INTERVAL').map(({ name }) => name);
-  const note = names.length > 0 ? `, KV_METADATA {windrow_intervals: ${quoteText(JSON.stringify(names))}}` : '';
-  return COPY_OPTIONS.parquet + note;
+  const nested = columns.flatMap(({ name, type }) =>
+    type !== 'INTERVAL' && type.includes('INTERVAL') ? intervalPaths(parseType(type), [name]) : [],
+  );
+  const notes = Object.entries({ windrow_intervals: names, windrow_nested_intervals: nested })
+    .filter(([, items]) => items.length > 0)
+    .map(([key, items]) => `${key}: ${quoteText(JSON.stringify(items))}`);
+  return COPY_OPTIONS.parquet + (notes.length > 0 ? `, KV_METADATA {${notes.join(', ')}}` : '');
+}
+
+/** Each path goes on with the position of a field, 0 for a list's items or a map's keys, and 1 for a map's values. */
+function intervalPaths(type: ColumnType, path: readonly (string | number)[]): (readonly (string | number)[])[] {
+  if (type.kind === 'scalar') return type.name === 'INTERVAL' ? [path] : [];
+  const parts =
+    type.kind === 'list'
+      ? [type.item]
+      : type.kind === 'map'
+        ? [type.key, type.value]
+        : type.fields.map((field) => field.type);
+  return parts.flatMap((part, at) => intervalPaths(part, [...path, at]));
 }
 
 /** The query that reads back a result which is in a Parquet file already. */

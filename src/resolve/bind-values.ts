@@ -63,6 +63,15 @@ export function bindField<Scope extends Names>(
     fail('type_mismatch', `Only a struct has fields, and this is ${describeType(type)}.`, `Remove \`.${node.name}\`.`);
   const names = type.fields.map(({ name }) => name);
   const found = names.find((name) => name.toLowerCase() === node.name.toLowerCase());
+  // Beside a field `a`, a stored `A` is read as `A_1`.
+  const renamed = names.find((name) => name !== node.name && name.replace(/_\d+$/, '') === node.name);
+  if (found !== undefined && found !== node.name && renamed !== undefined) {
+    fail(
+      'ambiguous_data',
+      `\`${node.name}\` is ambiguous: the struct seems to have both \`${found}\` and \`${node.name}\`, and names ignore case.`,
+      `Write \`${found}\` for the first, or \`${renamed}\` for the second.`,
+    );
+  }
   return field(
     value,
     found ?? fail('unknown_column', `The struct has no field \`${node.name}\`.`, suggest(node.name, names, 'fields')),

@@ -12,6 +12,7 @@ import { commonType, literalType, operatorType } from '../functions/result-types
 import { findAggregate, findScalar } from '../functions/table.js';
 import { bindCast, bindField, bindInterval, type Names } from './bind-values.js';
 import type { Context } from './context.js';
+import { warnOfRankedArguments } from './ranked-categories.js';
 import { checkEngineFunction } from './unknown-function.js';
 
 export type CallNode = ExprOf<'call'>;
@@ -75,12 +76,11 @@ function bindNode(node: Expr, scope: Scope): Expr {
       );
     case 'field':
       return bindField(node, scope, bind);
-    default:
-      return withArgs(
-        node,
-        node.args.map((arg) => bind(arg, scope)),
-        scope.zone,
-      );
+    default: {
+      const args = node.args.map((arg) => bind(arg, scope));
+      if (node.kind === 'operator') warnOfRankedArguments(node.name, args, scope.context);
+      return withArgs(node, args, scope.zone);
+    }
   }
 }
 
@@ -175,10 +175,12 @@ export function bindArguments(
   scope: Scope,
 ): Expr[] {
   checkArgumentCount(call.name, entry, call.args.length);
-  return call.args.map((arg, index) => {
+  const args = call.args.map((arg, index) => {
     const value = arg.kind === 'alias' && entry.takes?.includes('AS') ? child(arg) : arg;
     return checkArgument(call.name, entry, bind(value, scope), index);
   });
+  warnOfRankedArguments(call.name, args, scope.context);
+  return args;
 }
 
 function checkModifiers(call: CallNode, takes: readonly string[]): void {

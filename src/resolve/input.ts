@@ -15,7 +15,7 @@ import type { Expr } from '../expression/tree.js';
 import { hasOffset, wallFromText } from '../functions/scalars/calendar.js';
 import { readTimeColumn } from '../spec/list-sources.js';
 import type { TimeSpec } from '../spec/schema.js';
-import type { TimeColumn } from '../spec/source-request.js';
+import type { Namesake, TimeColumn } from '../spec/source-request.js';
 import { UTC } from '../time/zone.js';
 import type { Context } from './context.js';
 import type { Input, NamedValue, TimeRef } from './model.js';
@@ -36,9 +36,20 @@ export function sourceRows(path: SpecPath, context: Context): Rows {
   if (nested) return nestedRows({ request, bound, nested }, context);
   const columns = bound?.columns.map(({ name, type, nanoseconds }) => ({
     name,
-    type: nanoseconds ? { ...parseType(type), nanoseconds } : parseType(type),
+    type: {
+      ...parseType(type),
+      ...(nanoseconds && { nanoseconds }),
+      ...(bound.ranked?.includes(name) && { ranked: name }),
+    },
+    ...namesakesOf(name, bound.namesakes ?? []),
   }));
   return { source: { request, bound }, shape: new Shape(columns ?? [], !columns) };
+}
+
+function namesakesOf(column: string, all: readonly Namesake[]): Pick<ShapeColumn, 'namesakes' | 'renamedFrom'> {
+  const namesakes = all.filter(({ written }) => written !== column && written.toLowerCase() === column.toLowerCase());
+  const own = all.find(({ name, isGuess }) => name === column && !isGuess);
+  return { ...(namesakes.length > 0 && { namesakes }), ...(own && { renamedFrom: own.written }) };
 }
 
 export function resolveInput(
@@ -52,7 +63,7 @@ export function resolveInput(
   const conversions: NamedValue[] = [];
   for (const setting of timeSettings) {
     const declared = setting && readTimeColumn(setting.value);
-    const found = declared && shape.find(declared.column);
+    const found = declared && (shape.known(declared.column) ?? shape.find(declared.column));
     if (!found || conversions.some(({ name }) => name === found.name)) continue;
     const value = context.attempt({ path: setting.path }, () => conversion(found, declared, zone));
     if (value) conversions.push({ name: found.name, value });

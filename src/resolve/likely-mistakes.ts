@@ -6,11 +6,13 @@ import type { Draft } from './expand.js';
 import { warnOfMinutes } from './minutes.js';
 import type { Step } from './model.js';
 import { warnOfNullSlips } from './null-slips.js';
+import { warnOfRankedOrder } from './ranked-categories.js';
 
 /** Warns of what is valid, but almost never meant. */
 export function warnOfLikelyMistakes(step: Step, drafts: readonly Draft<SourcedGroup>[], context: Context): void {
   warnOfMinutes(step, drafts, context);
   warnOfNullSlips(step, drafts, context);
+  warnOfRankedOrder(step, context);
   const { body } = step;
   if (body.kind !== 'aggregate' || body.anchor.kind !== 'asOf') return;
   const { entities } = body.anchor;
@@ -21,6 +23,15 @@ export function warnOfLikelyMistakes(step: Step, drafts: readonly Draft<SourcedG
     const window = unbounded.placement.span.name.replaceAll('_', ' ');
     context.warnings.add(
       `\`entities: active\` keeps every entity seen so far, because \`${unbounded.label}\` has the window \`${window}\`, which has no start. To keep only recent ones, count their events over a window, and filter on that count in a later step.`,
+    );
+  }
+}
+
+export function warnOfRenamedColumns({ shape }: Step, context: Context): void {
+  for (const { name, renamedFrom } of shape.columns) {
+    if (renamedFrom === undefined) continue;
+    context.warnings.add(
+      `The column \`${renamedFrom}\` comes out as \`${name}\`, since an earlier one has its name, and names ignore case.`,
     );
   }
 }

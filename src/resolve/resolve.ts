@@ -12,7 +12,7 @@ import { Hindsight } from './hindsight.js';
 import { Horizons } from './horizons.js';
 import { resolveInput, type Rows, sourceRows } from './input.js';
 import { leaveOutTargets } from './leave-out-targets.js';
-import { warnOfIdleTies, warnOfLikelyMistakes } from './likely-mistakes.js';
+import { warnOfIdleTies, warnOfLikelyMistakes, warnOfRenamedColumns } from './likely-mistakes.js';
 import { inputSite, lookUpAt } from './lookups/site.js';
 import { checkLookups } from './lookups/tables.js';
 import type { Model, Step } from './model.js';
@@ -143,5 +143,6 @@ function resolveStep(
     ...outputs,
   };
   warnOfLikelyMistakes(step, wanted, context);
+  if (isLast) warnOfRenamedColumns(step, context);
   return step;
 }

@@ -4,6 +4,7 @@ import { column } from '../expression/build.js';
 import { wallClockOf } from '../expression/clock.js';
 import type { DataType } from '../expression/data-type.js';
 import type { Expr } from '../expression/tree.js';
+import type { Namesake } from '../spec/source-request.js';
 import type { FeatureInfo, Target } from './model.js';
 
 export interface ShapeColumn {
@@ -11,6 +12,10 @@ export interface ShapeColumn {
   readonly type?: DataType;
   /** It holds times, though of which type is not known. */
   readonly isTime?: boolean;
+  /** The source's other columns whose names differ from this one's only in case. */
+  readonly namesakes?: readonly Namesake[];
+  /** What the source calls it, if another column had that name first. */
+  readonly renamedFrom?: string;
   readonly feature?: FeatureInfo;
   readonly target?: Target;
   /** It passes between steps for the compiler's own use, and is not output. */
@@ -38,8 +43,11 @@ export class Shape {
     return this.byName.get(name.toLowerCase());
   }
 
+  /** The column that a spec means by a name. */
   find(name: string): ShapeColumn | undefined {
-    return this.known(name) ?? (this.open ? { name } : undefined);
+    const found = this.known(name);
+    if (found && found.name !== name) refuseNamesakes(name, found);
+    return found ?? (this.open ? { name } : undefined);
   }
 
   require(name: string, owner?: string): ShapeColumn {
@@ -56,6 +64,16 @@ export class Shape {
     for (const one of columns) merged.set(one.name.toLowerCase(), one);
     return new Shape([...merged.values()], this.open);
   }
+}
+
+function refuseNamesakes(asked: string, { name, namesakes = [] }: ShapeColumn): void {
+  const other = namesakes.find(({ written }) => written === asked) ?? namesakes.find(({ isGuess }) => !isGuess);
+  if (!other) return;
+  fail(
+    'ambiguous_data',
+    `\`${asked}\` is ambiguous: the source ${other.isGuess ? 'seems to have' : 'has'} both \`${name}\` and \`${other.written}\`, and names ignore case.`,
+    `Write \`${name}\` for the first, or \`${other.name}\` for the second.`,
+  );
 }
 
 export function stored({ name, type }: ShapeColumn): Expr {

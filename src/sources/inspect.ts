@@ -10,6 +10,7 @@ import { commonFormat, FORMATS } from './formats/index.js';
 import type { FileFormat, InspectedSource, Inspection, ReadResult } from './inspection.js';
 import { listFiles, stampOf } from './list-files.js';
 import { filesOfState, readState, splitStates, stacked, stateQuery } from './live-state.js';
+import { namesakesOf, seemingNamesakes } from './namesakes.js';
 import { withDefinitions } from './query-files.js';
 import { subquery } from './reader-sql.js';
 import { readRemote } from './remote.js';
@@ -53,6 +54,8 @@ export async function inspectSource(
       isForPrint: !convert,
       snapshots,
       originals,
+      spellings: new Map(),
+      ranked: new Set(),
       guesses: new Set(),
       warnings,
     };
@@ -62,8 +65,13 @@ export async function inspectSource(
       ? readWithStates(inspection, files, states)
       : read(inspection, files));
     const converted = result.converted === true || files.some((file) => originals.has(file));
+    const isReadByDuckDb = format === 'query' || format === 'remote' || format === 'table';
     return {
       columns,
+      namesakes: isReadByDuckDb
+        ? seemingNamesakes(columns).map((one) => ({ ...one, isGuess: true }))
+        : namesakesOf(inspection),
+      ranked: [...inspection.ranked],
       relation: converted && !convert ? undefined : relation,
       files: [...files, ...stateFiles],
       stamps,

@@ -1,6 +1,6 @@
 import type { Session } from '../engines/duckdb/session.js';
 import type { TableLayout } from '../engines/engine.js';
-import type { BoundSource, Column, SourceRequest } from '../spec/source-request.js';
+import type { BoundSource, Column, Namesake, SourceRequest } from '../spec/source-request.js';
 import type { ReaderOptions } from '../spec/source-schema.js';
 
 export const ZONED = 'TIMESTAMP WITH TIME ZONE';
@@ -48,12 +48,16 @@ export interface Inspection {
   readonly snapshots: readonly Snapshot[];
   /** For each scratch copy, what messages should call it. */
   readonly originals: Map<string, string>;
+  /** Each name that some file gives a column, with the name under which it is read. */
+  readonly spellings: Map<string, Namesake>;
+  /** The columns that were saved as ordered categories. */
+  readonly ranked: Set<string>;
   readonly guesses: Set<string>;
   readonly warnings: Set<string>;
 }
 
 /** The columns that a format's reader found, and the SQL that gives the rows. */
-export interface ReadResult extends Required<Omit<BoundSource, 'typesGuessed' | 'holidays'>> {
+export interface ReadResult extends Required<Pick<BoundSource, 'columns' | 'relation'>> {
   readonly converted?: boolean;
   readonly table?: TableLayout;
 }

@@ -58,6 +58,12 @@ async function expand(location: string, format: FileFormat | undefined, tables: 
   const before = tables.selections;
   const found = stats ? await atPath(location, format, tables) : await matching(location, format, tables);
   if (found.files.length > 0 || tables.selections > before) return found;
+  // A partition whose rows were all deleted is as empty as such a table.
+  const table = stats?.isDirectory() && readsTables(format) ? tables.holding(location) : undefined;
+  if (table && /^[^=]+=/.test(path.basename(realpathSync.native(location)))) {
+    await tables.selectNone(table);
+    return found;
+  }
   if (stats?.isDirectory()) fail('file_not_found', `The folder ${location} holds no ${format ?? 'data'} files.`);
   if (stats)
     fail(

@@ -26,7 +26,8 @@ interface OpenTable {
   readonly selected: Map<string, string>;
   /** The locations at which the table was searched. */
   readonly searched: Set<string>;
-  isWhole?: boolean;
+  /** It is a part of the source even if none of its files is. */
+  isWanted?: boolean;
 }
 
 const ICEBERG_METADATA = /^(v\d+|\d+-.*?)(\.gz)?\.metadata\.json(\.gz)?$/;
@@ -70,7 +71,7 @@ export class Tables {
     const open = await this.open(table);
     for (const file of open.live) if (test === 'all' || test(file)) this.add(open, location, file);
     if (test !== 'all') return;
-    open.isWhole = true;
+    open.isWanted = true;
     this.selections++;
   }
 
@@ -85,10 +86,16 @@ export class Tables {
     await this.select(table, location, table.root.startsWith(folder) ? 'all' : (one) => one.startsWith(folder));
   }
 
+  /** Selects no file, so that the table gives its columns alone. */
+  async selectNone(table: Table): Promise<void> {
+    (await this.open(table)).isWanted = true;
+    this.selections++;
+  }
+
   /** The tables, each with its selected files. */
   selected(): Snapshot[] {
     return [...this.opened.values()]
-      .filter(({ selected, isWhole }) => isWhole ?? selected.size > 0)
+      .filter(({ selected, isWanted }) => isWanted ?? selected.size > 0)
       .sort((a, b) => (a.snapshot.root < b.snapshot.root ? -1 : 1))
       .map(({ snapshot, selected }) => ({
         ...snapshot,

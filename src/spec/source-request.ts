@@ -48,11 +48,22 @@ export interface Column {
   readonly nanoseconds?: boolean;
 }
 
+/** A column that is read under another name, since an earlier one has its own, in some case. */
+export interface Namesake {
+  readonly written: string;
+  readonly name: string;
+  /** Only the names that DuckDB gave are known, and they suggest it. */
+  readonly isGuess?: boolean;
+}
+
 /** What an engine found out about a source. */
 export interface BoundSource {
   readonly columns: readonly Column[];
   /** Whether the types were inferred from text, not stored with the data. */
   readonly typesGuessed?: boolean;
+  readonly namesakes?: readonly Namesake[];
+  /** The columns that were saved as ordered categories. */
+  readonly ranked?: readonly string[];
   /** The dates in a source of holidays, as days since 1970, if they have been read. */
   readonly holidays?: readonly number[];
   /** A reader call, a table name or a SELECT without brackets. Left out, the dialect reads the source its own way. */

@@ -36,6 +36,17 @@ describe('a table that the deltalake package wrote', () => {
     expect(await rowsOf(path.join(root, 'city=007'))).toEqual(['2.0 007', '3.5 007']);
   });
 
+  it('has no rows in a partition whose files were all removed', async () => {
+    const gone = path.join(await copyOfTable(), 'city=__HIVE_DEFAULT_PARTITION__');
+    expect(readdirSync(gone)).not.toEqual([]);
+    expect(await rowsOf(gone)).toEqual([]);
+  });
+
+  it('says that its partition columns cannot be turned off', async () => {
+    const { warnings } = await run({ source: { path: WRITTEN, partitions: false } });
+    expect(warnings).toEqual([expect.stringContaining('`partitions: false` does nothing to a Delta table')]);
+  });
+
   it('starts from its checkpoint once old commits are gone', async () => {
     const root = await copyOfTable();
     for (const version of [0, 1, 2]) rmSync(path.join(root, logFile(version)));

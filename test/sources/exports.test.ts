@@ -2,6 +2,7 @@ import { execFile, execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { tableFromArrays, tableToIPC } from 'apache-arrow';
 import { strToU8, zipSync } from 'fflate';
 import { describe, expect, it } from 'vitest';
 import { run } from '../../src/index.js';
@@ -48,6 +49,14 @@ describe('Arrow', () => {
     expect(values).toEqual(ARROW_VALUES);
     expect(types).toMatchObject({ zoned: ZONED, ts: 'TIMESTAMP_NS', price: 'DECIMAL(10,2)', wait: 'INTERVAL' });
     expect(warnings).toEqual([]);
+  });
+
+  it('reads streams that follow one another, if their columns agree', async () => {
+    const stream = exported('polars-zstd.arrows');
+    const { values } = await read({ 'e.arrows': Buffer.concat([stream, stream]) });
+    expect(values.id).toEqual([...ARROW_VALUES.id, ...ARROW_VALUES.id]);
+    const other = tableToIPC(tableFromArrays({ id: [1] }));
+    expect(await refusal({ 'e.arrows': Buffer.concat([stream, other]) })).toContain('whose columns differ');
   });
 
   it.each(['pyarrow-lz4.feather', 'polars-zstd.arrows'])('refuses %s when it is cut short', async (name) => {

@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 
 from ._call import Spec, open_call
 from ._errors import problem, warn
+from ._intervals import with_durations
 from ._restore import restore
 from ._results import CatalogEntry, Report, Text
 
@@ -21,7 +22,7 @@ def run(spec: Spec, **options: object) -> Any:  # noqa: ANN401
     The result is the kind of table that the spec's source is. For files it is a pandas DataFrame, or an Arrow table
     where pandas is not installed. With `output`, the rows are written there and the result is None.
     """
-    with open_call(options) as call:
+    with open_call(options, numbers_rows=options.get("output") is None) as call:
         if options.get("output") is not None:
             call.execute("run", spec, options)
             return None
@@ -30,8 +31,7 @@ def run(spec: Spec, **options: object) -> Any:  # noqa: ANN401
         file = call.folder / "result.parquet"
         call.execute("run", spec, {**options, "output": file})
         with pq.ParquetFile(file) as result:
-            intervals = json.loads((result.metadata.metadata or {}).get(b"windrow_intervals", b"[]"))
-            return restore(result.read(), intervals, call.tables)
+            return restore(with_durations(result.read(), result.metadata.metadata or {}), call.tables)
 
 
 def sql(spec: Spec, **options: object) -> Text:

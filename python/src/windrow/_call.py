@@ -8,14 +8,16 @@ import math
 import os
 import re
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
 
+import pyarrow as pa
+
 from ._command import execute
 from ._errors import WindrowError, pass_on_warnings, problem
-from ._tables import Given, stage
+from ._tables import ROW_COLUMN, Given, stage
 
 Spec = str | os.PathLike[str] | Mapping[str, object]
 
@@ -27,8 +29,9 @@ _USAGE_MISTAKE = 2
 class Call:
     """`folder` is private, and holds the tables that were given, the command's scratch files and its result."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, *, numbers_rows: bool) -> None:
         self.folder = folder
+        self.numbers_rows = numbers_rows
         self.tables: list[Given] = []
 
     def execute(self, name: str, spec: Spec, options: Mapping[str, object], *arguments: str) -> str:
@@ -41,16 +44,40 @@ class Call:
         else:
             message = f"A spec is a path or a dict, and this is a {type(spec).__name__}."
             raise problem("invalid_argument", message, "Give a table as the spec's `source`, or as `source=`.")
+        self._refuse_mixed(file, stdin, flags)
         answer = execute([name, *flags, f"--temp-dir={self.folder}", "--", file, *arguments], stdin)
         stdout, stderr = self.tidy(answer.stdout), pass_on_warnings(self.tidy(answer.stderr))
         if answer.returncode == 0:
             return stdout
         # What `verify` found is on stdout.
         text = f"{stderr or f'The command ended with status {answer.returncode}.'}\n\n{stdout}".strip()
-        raise WindrowError(text, "invalid_argument" if answer.returncode == _USAGE_MISTAKE else "engine_failed")
+        raise WindrowError(
+            text + self._untyped(stderr), "invalid_argument" if answer.returncode == _USAGE_MISTAKE else "engine_failed"
+        )
+
+    def _refuse_mixed(self, file: str, text: str, flags: Sequence[str]) -> None:
+        """A column of mixed types is read as text, which will do only if the spec makes no use of it."""
+        for table in self.tables:
+            for name in table.mixed:
+                spec = text or (Path(file).read_text("utf-8", "replace") if Path(file).is_file() else "")
+                spellings = "|".join(re.escape(one) for one in (name, json.dumps(name, ensure_ascii=False)[1:-1]))
+                if re.search(rf"(?<!\w)({spellings})(?!\w)", self.tidy(" ".join([spec, *flags])), re.IGNORECASE):
+                    message = f"In `{'.'.join(table.place)}`, the values of the column `{name}` have no one type."
+                    raise problem("unreadable_source", message, "Convert it, with `pd.to_numeric` or `astype(str)`.")
+
+    def _untyped(self, errors: str) -> str:
+        """A column with no values has no type, and the command can only call it an INTEGER."""
+        return "".join(
+            f"\n\nnote: In `{'.'.join(table.place)}`, `{field.name}` has no values and no type, so it is read as an "
+            "INTEGER. Give it its type, as with `astype`."
+            for table in self.tables
+            for field in table.schema
+            if pa.types.is_null(field.type) and "INTEGER" in errors and field.name in errors
+        )
 
     def tidy(self, text: str) -> str:
         """Leaves out the private folder, and gives a spec that came as a dict a name."""
+        text = re.sub(rf", {ROW_COLUMN}\w*", "", text)
         return re.sub(
             r"^-(?=:\d+:\d+: |: error| is OK)", "<spec>", text.replace(f"{self.folder}{os.sep}", ""), flags=re.MULTILINE
         )
@@ -95,8 +122,13 @@ class Call:
             value = convert("datetime64[us]")
         # The arrays and scalars of NumPy, and the series of pandas and Polars.
         if to_list := getattr(value, "to_list", None) or getattr(value, "tolist", None):
-            return self._plain(to_list(), place)
-        self.tables.append(stage(value, place, self.folder))
+            items = to_list()
+            if place[-1] == "source" and not (isinstance(items, list) and all(isinstance(one, str) for one in items)):
+                message = f"`{'.'.join(place)}` is a {type(value).__name__}, not a table."
+                raise problem("invalid_value", message, "Give a pandas, Polars or Arrow table, or paths.")
+            return self._plain(items, place)
+        makes_rows = place in (("source",), ("labels",)) or place[-2:] == ("labels", "source")
+        self.tables.append(stage(value, place, self.folder, numbers_rows=self.numbers_rows and makes_rows))
         return str(self.tables[-1].file)
 
 
@@ -114,7 +146,7 @@ def _text(value: object) -> str:
 
 
 @contextmanager
-def open_call(options: dict[str, object]) -> Iterator[Call]:
+def open_call(options: dict[str, object], *, numbers_rows: bool = False) -> Iterator[Call]:
     """Takes `temp_dir` out of the options, as the call's own folder goes there."""
     parent = options.pop("temp_dir", None)
     try:
@@ -123,4 +155,4 @@ def open_call(options: dict[str, object]) -> Iterator[Call]:
         message = f"No temporary folder can be made in {parent or tempfile.gettempdir()}: {error.strerror}."
         raise problem("output_failed", message, "Name another with `temp_dir`.") from error
     with folder as name:
-        yield Call(Path(name).absolute())
+        yield Call(Path(name).absolute(), numbers_rows=numbers_rows)

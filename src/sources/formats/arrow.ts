@@ -5,11 +5,15 @@ import * as arrow from 'apache-arrow';
 import { decompress } from 'fzstd';
 import { decompressFrameSync } from 'lz4-napi';
 import { fail } from '../../diagnostics/windrow-error.js';
+import { parseType } from '../../engines/duckdb/column-type.js';
+import { atAnyDepth } from '../../engines/duckdb/convert.js';
 import { withPrivateConnection } from '../../engines/duckdb/private-connection.js';
+import type { Column } from '../../spec/source-request.js';
 import { quoteName, quoteText } from '../../sql/dialects/duckdb/quoting.js';
 import { uniqueNames } from '../columns/select.js';
 import { whileReading } from '../failures.js';
 import { type Inspection, type ReadResult, sameName } from '../inspection.js';
+import { noteNames } from '../namesakes.js';
 import { bracketed, selectFrom, subquery } from '../reader-sql.js';
 import { pathForCopy } from '../scratch-copy.js';
 import { readBytes } from '../text/stream.js';
@@ -33,6 +37,8 @@ arrow.compressionRegistry.set(arrow.CompressionType.LZ4_FRAME, {
 /** How values of one Arrow type become DuckDB's. */
 interface Conversion {
   readonly type: duckdb.DuckDBType;
+  /** The type that it stands for, if it holds durations. */
+  readonly meant?: duckdb.DuckDBType;
   /** Reads the values that are not NULL. */
   readonly reader: (data: arrow.Data) => (row: number) => duckdb.DuckDBValue;
   /** Both store the values in the same way, so the bytes can be copied. */
@@ -42,40 +48,47 @@ interface Conversion {
 /** DuckDB reads Arrow only through an extension, so each file is copied to Parquet, a batch at a time. */
 export async function readArrow(inspection: Inspection, files: readonly string[]): Promise<ReadResult> {
   const copies: string[] = [];
-  const durations = new Set<string>();
+  const durations = new Map<string, string>();
   for (const file of files) {
     const hint = 'The file may be cut short or still being written. If it is not Arrow, state its `format`.';
     const copied = await whileReading(file, () => copyToParquet(inspection, file), hint);
-    for (const name of copied.durations) durations.add(name);
+    for (const { name, type } of copied.durations) durations.set(name, type);
     copies.push(...copied.parts);
   }
   const { columns, relation } = await readParquet(inspection, copies);
   if (durations.size === 0) return { columns, relation, converted: true };
   // Parquet's intervals hold neither microseconds nor a sign.
-  const intervals = [...durations].map((name) => `to_microseconds(${quoteName(name)}) AS ${quoteName(name)}`);
+  const asInterval = atAnyDepth((value, { name }) => (name === 'INTERVAL' ? `to_microseconds(${value})` : value));
+  const intervals = [...durations].map(
+    ([name, type]) => `${asInterval(quoteName(name), parseType(type))} AS ${quoteName(name)}`,
+  );
   const from = relation.kind === 'from' ? relation.sql : subquery(relation.sql);
-  return {
-    columns: columns.map(({ name, type }) => ({ name, type: durations.has(name) ? 'INTERVAL' : type })),
-    relation: { kind: 'select', sql: selectFrom([bracketed('* REPLACE (', intervals, ')')], from) },
-    converted: true,
-  };
+  const sql = selectFrom([bracketed('* REPLACE (', intervals, ')')], from);
+  return { columns: await inspection.session.describe(sql), relation: { kind: 'select', sql }, converted: true };
 }
 
-/** Gives the Parquet files, and the names of the columns that hold durations. */
-async function copyToParquet(inspection: Inspection, file: string): Promise<{ parts: string[]; durations: string[] }> {
+/** Gives the Parquet files, and the columns that hold durations, which those files count in microseconds. */
+async function copyToParquet(inspection: Inspection, file: string): Promise<{ parts: string[]; durations: Column[] }> {
   const { session, request, warnings } = inspection;
   const handle = await open(file);
   try {
-    const reader = await (await arrow.RecordBatchReader.from(handle)).open();
+    const reader = await (await arrow.RecordBatchReader.from(handle)).open({ autoDestroy: false });
     if (!reader.isFile() && !END_OF_STREAM.test((await readBytes(file, -4, 4)).toString('hex'))) {
       warnings.add(`${file} lacks the mark that ends an Arrow stream, so it may be cut short.`);
     }
     const fields = reader.schema.fields as arrow.Field<arrow.DataType>[];
     const names = uniqueNames(fields.map(({ name }) => name));
-    const conversions = fields.map(({ name, type }) => {
+    noteNames(
+      inspection,
+      fields.map(({ name }) => name),
+      names,
+    );
+    const conversions = fields.map(({ name, type }, at) => {
+      if (DataType.isDictionary(type) && type.isOrdered) inspection.ranked.add(names[at] ?? name);
       const onCut = (): void => {
-        if (!request.times.some(({ column }) => sameName(column, name))) return;
-        warnings.add(`The column \`${name}\` has a zone and nanoseconds, which are cut to microseconds.`);
+        if (DataType.isDuration(type)) warnings.add(`The durations in \`${name}\` are cut to microseconds.`);
+        else if (request.times.some(({ column }) => sameName(column, name)))
+          warnings.add(`The column \`${name}\` has a zone and nanoseconds, which are cut to microseconds.`);
       };
       return conversionOf(type, `The column \`${name}\` of ${file}`, onCut);
     });
@@ -93,7 +106,7 @@ async function copyToParquet(inspection: Inspection, file: string): Promise<{ pa
         parts.push(part);
       };
       let [appender, cells] = [await startPart(), 0];
-      for await (const batch of reader) {
+      for await (const batch of batchesOf(reader, file)) {
         session.signal?.throwIfAborted();
         if (cells >= PART_CELLS) {
           await savePart(appender);
@@ -104,9 +117,26 @@ async function copyToParquet(inspection: Inspection, file: string): Promise<{ pa
       }
       await savePart(appender);
     });
-    return { parts, durations: names.filter((_, at) => DataType.isDuration(fields[at]?.type)) };
+    const durations = conversions.flatMap(({ meant }, at) =>
+      meant ? { name: names[at] ?? '', type: meant.toString() } : [],
+    );
+    return { parts, durations };
   } finally {
     await handle.close();
+  }
+}
+
+/** Streams may follow one another, as `cat` leaves them. */
+async function* batchesOf(reader: arrow.RecordBatchReader, file: string): AsyncGenerator<arrow.RecordBatch> {
+  const layout = (): string | undefined => (reader.schema as arrow.Schema | null)?.fields.join();
+  const first = layout();
+  for (;;) {
+    for (let next = await reader.next(); !next.done; next = await reader.next()) yield next.value;
+    if (reader.isFile()) return;
+    await reader.reset().open({ autoDestroy: false });
+    if (layout() === undefined) return;
+    if (layout() !== first)
+      fail('invalid_data', `${file} holds several Arrow streams, whose columns differ.`, 'Save each to its own file.');
   }
 }
 
@@ -154,10 +184,11 @@ function nullable({ reader }: Conversion, data: arrow.Data): (row: number) => du
 function conversionOf(type: arrow.DataType, subject: string, onCut: () => void): Conversion {
   const inner = (child: arrow.DataType): Conversion => conversionOf(child, subject, onCut);
   const childOf = (data: arrow.Data, at = 0): arrow.Data => data.children[at] as arrow.Data;
-  const children = ((type.children ?? []) as arrow.Field<arrow.DataType>[]).map(({ name, type }) => ({
-    name,
-    ...inner(type),
-  }));
+  const members = (type.children ?? []) as arrow.Field<arrow.DataType>[];
+  const written = members.map(({ name }) => name);
+  const names =
+    new Set(written.map((name) => name.toLowerCase())).size < written.length ? uniqueNames(written) : written;
+  const children = members.map((member, at) => ({ name: names[at] ?? member.name, ...inner(member.type) }));
   const [item] = children;
   if (DataType.isDictionary(type)) {
     const values = inner(type.dictionary as arrow.DataType);
@@ -167,25 +198,32 @@ function conversionOf(type: arrow.DataType, subject: string, onCut: () => void):
       );
       return (row) => entries[Number((codes as Int32Array)[row])] ?? null;
     };
-    return { type: values.type, reader };
+    return { type: values.type, meant: values.meant, reader };
   }
   if (DataType.isStruct(type)) {
     const reader: Conversion['reader'] = (data) => {
       const fields = children.map((field, at) => ({ name: field.name, read: nullable(field, childOf(data, at)) }));
       return (row) => duckdb.structValue(Object.fromEntries(fields.map(({ name, read }) => [name, read(row)])));
     };
-    return { type: duckdb.STRUCT(Object.fromEntries(children.map(({ name, type }) => [name, type]))), reader };
+    const struct = (typeOf: (field: Conversion) => duckdb.DuckDBType): duckdb.DuckDBType =>
+      duckdb.STRUCT(Object.fromEntries(children.map((field) => [field.name, typeOf(field)])));
+    const meant = children.some((field) => field.meant) ? struct((field) => field.meant ?? field.type) : undefined;
+    return { type: struct((field) => field.type), meant, reader };
   }
   if (item && !DataType.isUnion(type)) {
     const size = DataType.isFixedSizeList(type) ? type.listSize : undefined;
-    const [key, value] = DataType.isMap(type) ? (item.type as duckdb.DuckDBStructType).entryTypes : [];
+    const isMap = DataType.isMap(type);
+    const holding = (items: duckdb.DuckDBType): duckdb.DuckDBType => {
+      const [key, value] = isMap ? (items as duckdb.DuckDBStructType).entryTypes : [];
+      return key && value ? duckdb.MAP(key, value) : duckdb.LIST(items);
+    };
     const reader: Conversion['reader'] = (data) => {
       const read = nullable(item, childOf(data));
       const offset = (row: number): number =>
         size === undefined ? Number((data.valueOffsets as Int32Array)[row]) : row * size;
-      return (row) => (key ? mapOf : duckdb.listValue)(rowsOf(read, offset(row), offset(row + 1)));
+      return (row) => (isMap ? mapOf : duckdb.listValue)(rowsOf(read, offset(row), offset(row + 1)));
     };
-    return { type: key && value ? duckdb.MAP(key, value) : duckdb.LIST(item.type), reader };
+    return { type: holding(item.type), meant: item.meant && holding(item.meant), reader };
   }
   return (
     scalarOf(type, onCut) ??
@@ -279,7 +317,7 @@ function scalarOf(type: arrow.DataType, onCut: () => void): Conversion | undefin
     if (count % 1000n !== 0n) onCut();
     return floorDivide(count, 1000n);
   };
-  if (DataType.isDuration(type)) return counts(duckdb.BIGINT, micros, isMicros);
+  if (DataType.isDuration(type)) return { ...counts(duckdb.BIGINT, micros, isMicros), meant: duckdb.INTERVAL };
   if (DataType.isTime(type)) return counts(duckdb.TIME, (count) => duckdb.timeValue(micros(count)), isMicros);
   if (type.timezone) return counts(duckdb.TIMESTAMPTZ, (count) => duckdb.timestampTZValue(micros(count)), isMicros);
   if (type.unit === TimeUnit.NANOSECOND) return counts(duckdb.TIMESTAMP_NS, duckdb.timestampNanosValue, true);

@@ -4,9 +4,11 @@ import type { Column, SourceRequest } from '../../spec/source-request.js';
 import { quoteName, quoteText } from '../../sql/dialects/duckdb/quoting.js';
 import { nameFiles, whileReading } from '../failures.js';
 import { type Inspection, type ReadResult, sameName, ZONED } from '../inspection.js';
+import { seemingNamesakes } from '../namesakes.js';
 import { findPartitions } from '../partitions.js';
 import { patternsFor, readerCall, runsOf, selectFrom, subquery, textList, unionByName } from '../reader-sql.js';
 import { readTyped } from '../typed-relation.js';
+import { noteRanked, noteStoredNames } from './parquet-metadata.js';
 
 const DAMAGED = 'The file may be cut short or still being written. If it is not Parquet, state its `format`.';
 
@@ -21,6 +23,9 @@ interface ParquetFile {
 
 export async function readParquet(inspection: Inspection, files: readonly string[]): Promise<ReadResult> {
   const described = await describeFiles(inspection, files);
+  const schemas = [...new Set(described.map(({ columns }) => columns))];
+  if (schemas.some((columns) => seemingNamesakes(columns).length > 0)) await noteStoredNames(inspection, files);
+  if (files[0] !== undefined) await noteRanked(inspection, files[0]);
   const read = await readDescribed(inspection, files, described);
   const isFine = ({ name, type }: Column): boolean =>
     type === ZONED && described.every(({ fineTimes }) => fineTimes.includes(name));

@@ -1,6 +1,7 @@
 import { MISSING } from '../../columns/cleaning.js';
 import { tidyName, uniqueNames } from '../../columns/select.js';
 import { expectedNames, type Inspection, optionText, sameName } from '../../inspection.js';
+import { noteNames } from '../../namesakes.js';
 
 /** A row of a text file or a sheet, and the line on which it starts. */
 export interface Row {
@@ -48,6 +49,7 @@ export function findHeader(inspection: Inspection, file: string, rows: readonly 
   const isPresent = options.header === undefined ? !looksLikeData(inspection, row) : options.header === true;
   const given = Array.isArray(options.header) ? options.header : row.cells.map((cell) => (isPresent ? cell : ''));
   const names = uniqueNames(given);
+  noteNames(inspection, given, names);
   const unnamed = isPresent ? names.filter((_, at) => !given[at]?.trim()) : [];
   const below = isPresent && options.header === undefined ? filled.slice(filled.indexOf(row) + 1) : [];
   const units = unitsRow(inspection, names, below);

@@ -18,6 +18,11 @@ export async function readDelta(inspection: Inspection, files: readonly string[]
   const { snapshots, request } = inspection;
   if (snapshots.length === 0)
     fail('unreadable_source', `There is no \`_delta_log\` above ${nameFiles(files)}.`, 'Leave out `format`.');
+  if (inspection.options.partitions === false && snapshots.some(isPartitioned)) {
+    inspection.warnings.add(
+      '`partitions: false` does nothing to a Delta table, whose partition columns come from its log. To leave one out, use `drop`.',
+    );
+  }
   const tables = [];
   for (const snapshot of snapshots) tables.push(await readTable(inspection, snapshot));
   const live = new Set(snapshots.flatMap((snapshot) => snapshot.files.map(({ file }) => file)));
@@ -43,6 +48,10 @@ export async function readDelta(inspection: Inspection, files: readonly string[]
     ),
   );
   return readTyped(inspection, subquery(unionByName(selects)), subject);
+}
+
+function isPartitioned({ files }: Snapshot): boolean {
+  return files.some(({ partition }) => Object.keys(partition).length > 0);
 }
 
 function named(sql: string | undefined, { name }: Column): string {
