@@ -131,7 +131,7 @@ async function* batchesOf(reader: arrow.RecordBatchReader, file: string): AsyncG
   const layout = (): string | undefined => (reader.schema as arrow.Schema | null)?.fields.join();
   const first = layout();
   for (;;) {
-    for (let next = await reader.next(); !next.done; next = await reader.next()) yield next.value;
+    yield* reader as AsyncIterable<arrow.RecordBatch>;
     if (reader.isFile()) return;
     await reader.reset().open({ autoDestroy: false });
     if (layout() === undefined) return;
