@@ -1,4 +1,5 @@
 import type { Purpose } from '../run/bind-spec.js';
+import { fail } from '../diagnostics/windrow-error.js';
 import { withSession } from '../engines/duckdb/open-session.js';
 import type { Prepared } from '../run/prepare.js';
 import type { Session } from '../engines/duckdb/session.js';
@@ -13,6 +14,8 @@ export async function withSpec<T>(
   flags: SpecFlags,
   work: (session: Session, spec: Spec) => Promise<T>,
 ): Promise<T> {
+  if (file === '-' && [flags.source, flags.labels].flat().includes('-'))
+    fail('invalid_argument', 'Standard input cannot hold both the spec and its data.', 'Save one of them to a file.');
   const { loadSpecOrModule } = await import('../run/load-spec.js');
   const spec = await loadSpecOrModule(file);
   const onProgress = flags.quiet ? undefined : progressBar();

@@ -195,4 +195,9 @@ describe.skipIf(process.platform === 'win32')('a pipe', () => {
     const args = ['bin/windrow.js', 'run', path.join(folder, 'spec.json'), '--source', '-', '--format', 'json', '-q'];
     expect(JSON.parse(String(execFileSync(process.execPath, args, { input: gzipSync(CSV) })))).toMatchObject(rows);
   });
+
+  it('is not both the spec and the source', () => {
+    const args = ['bin/windrow.js', 'run', '-', '--source', '-'];
+    expect(() => execFileSync(process.execPath, args, { input: '{}', stdio: 'pipe' })).toThrow('both the spec and');
+  });
 });
