@@ -34,7 +34,11 @@ export class Hindsight {
   ofOutput(): Target[] {
     const { input, body } = this.step;
     if (body.kind === 'aggregate' && body.anchor.kind === 'rows') return this.of(body.anchor.input);
-    return this.of(input, ownKeysOf(this.step));
+    const window = targetWindowDecidingRows(body);
+    const byWindow = window
+      ? [{ reason: `its rows are chosen by the window ${window}`, horizons: [], incomplete: [] }]
+      : [];
+    return [...this.of(input, ownKeysOf(this.step)), ...byWindow];
   }
 
   /** Those that choose an input's rows: in its `where`, as `keys`, or in a step before. */
@@ -45,9 +49,11 @@ export class Hindsight {
       ...target,
       reason: `its rows are chosen by ${name}`,
     }));
+    const isAtHand = (flag: Expr): boolean =>
+      flag.kind === 'column' ? input.shape.known(flag.name) !== undefined : neededBy([flag], input.added).length > 0;
     return [...own, ...(before?.chosenBy ?? [])].map((target) => ({
       ...target,
-      incomplete: target.incomplete.filter((flag) => flag.kind === 'column' && input.shape.known(flag.name)),
+      incomplete: target.incomplete.filter(isAtHand),
     }));
   }
 
@@ -81,21 +87,21 @@ export function targetsDecidingRows(step: Step): string[] {
   return [...new Set(found.map(({ name }) => name))];
 }
 
+/** The `next` window that makes the rows of a `sliding` step which has no other. */
+export function targetWindowDecidingRows(body: StepBody): string | undefined {
+  const longest = 'anchor' in body && body.anchor.kind === 'sliding' ? body.anchor.longest : [];
+  return longest.find(({ span }) => !span.knownBy)?.span.name.replaceAll('_', ' ');
+}
+
 /** The targets that some trees over an input read, through its lookups too. */
 function targetsIn(trees: readonly Expr[], { shape, added }: Input): NamedTarget[] {
   const additions = neededBy(trees, added);
   const names = [...trees, ...additions.flatMap(readBy)].flatMap((tree) =>
     findAll(tree, 'column').map(({ name }) => name),
   );
-  const lookedUp = additions.flatMap(({ match, columns }) =>
-    columns
-      .filter(({ name }) => names.includes(name))
-      .flatMap(({ label, value }) => {
-        const [own] = findAll(value, 'column');
-        const target = own && match?.lookup.input.shape.known(own.name)?.target;
-        return target ? { name: label, target: { ...target, incomplete: [] } } : [];
-      }),
-  );
+  const lookedUp = additions
+    .flatMap(({ columns }) => columns)
+    .flatMap(({ name, label, target }) => (target && names.includes(name) ? { name: label, target } : []));
   const direct = names.flatMap((name) => {
     const target = shape.known(name)?.target;
     return target ? { name, target } : [];
@@ -103,7 +109,7 @@ function targetsIn(trees: readonly Expr[], { shape, added }: Input): NamedTarget
   return [...direct, ...lookedUp];
 }
 
-function keysOf({ entity, groupBy, time, knownAt }: EventSet): Expr[] {
+export function keysOf({ entity, groupBy, time, knownAt }: EventSet): Expr[] {
   return [...[...entity, ...groupBy].map(({ value }) => value), time.column, ...(knownAt ? [knownAt.column] : [])];
 }
 

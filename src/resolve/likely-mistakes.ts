@@ -3,6 +3,7 @@ import type { Spec } from '../spec/schema.js';
 import type { SourcedGroup } from './aggregation.js';
 import type { Context } from './context.js';
 import type { Draft } from './expand.js';
+import { targetWindowDecidingRows } from './hindsight.js';
 import { warnOfMinutes } from './minutes.js';
 import type { Step } from './model.js';
 import { warnOfNullSlips } from './null-slips.js';
@@ -13,6 +14,7 @@ export function warnOfLikelyMistakes(step: Step, drafts: readonly Draft<SourcedG
   warnOfMinutes(step, drafts, context);
   warnOfNullSlips(step, drafts, context);
   warnOfRankedOrder(step, context);
+  warnOfRowsFromFuture(step, context);
   const { body } = step;
   if (body.kind !== 'aggregate' || body.anchor.kind !== 'asOf') return;
   const { entities } = body.anchor;
@@ -32,6 +34,20 @@ export function warnOfRenamedColumns({ shape }: Step, context: Context): void {
     if (renamedFrom === undefined) continue;
     context.warnings.add(
       `The column \`${renamedFrom}\` comes out as \`${name}\`, since an earlier one has its name, and names ignore case.`,
+    );
+  }
+}
+
+function warnOfRowsFromFuture({ body }: Step, context: Context): void {
+  const window = targetWindowDecidingRows(body);
+  if (window) {
+    context.warnings.add(
+      `Under \`sliding\`, a row exists only where \`${window}\` holds an event, so the future decides which rows exist. Give the step's own \`features\` a backward window, or use an \`as_of\` range.`,
+    );
+  }
+  if ('anchor' in body && body.anchor.kind === 'panel' && body.anchor.fill === 'since_first' && body.anchor.from) {
+    context.warnings.add(
+      'With `from`, `fill: since_first` lists an earlier entity only if it comes back within the range, so its empty periods tell of the future. To keep those who never return, leave out `from`, and drop the early periods in a later step.',
     );
   }
 }

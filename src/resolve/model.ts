@@ -129,6 +129,8 @@ export interface Addition {
 export interface AddedColumn extends NamedValue {
   /** As the spec writes it, such as `price.amount`. */
   readonly label: string;
+  /** For a lookup's column that is a target in the lookup's source. Its flags are over other added columns. */
+  readonly target?: Target;
 }
 
 export type Bound = 'unbounded' | 'current' | { readonly distance: Expr; readonly preceding: boolean };

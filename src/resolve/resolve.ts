@@ -15,6 +15,7 @@ import { leaveOutTargets } from './leave-out-targets.js';
 import { warnOfIdleTies, warnOfLikelyMistakes, warnOfRenamedColumns } from './likely-mistakes.js';
 import { inputSite, lookUpAt } from './lookups/site.js';
 import { checkLookups } from './lookups/tables.js';
+import { checkUpcomingLookups } from './lookups/upcoming.js';
 import type { Model, Step } from './model.js';
 import { chainOf } from './nested.js';
 import { resolveOutputs } from './outputs.js';
@@ -142,6 +143,7 @@ function resolveStep(
     chosenBy: hindsight.ofOutput(),
     ...outputs,
   };
+  checkUpcomingLookups(step, context);
   warnOfLikelyMistakes(step, wanted, context);
   if (isLast) warnOfRenamedColumns(step, context);
   return step;

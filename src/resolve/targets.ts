@@ -47,9 +47,7 @@ export class TargetFinder {
       const added = node.kind === 'column' ? findAdded(this.site.added(), node.name) : undefined;
       if (added) {
         // A lookup's column is a target if the lookup's source says so, or if its key is one.
-        const [own] = added.match ? findAll(added.value, 'column') : [];
-        if (own && added.match?.lookup.input.shape.known(own.name)?.target)
-          found.push({ reason: `it derives from ${added.label}`, horizons: [], incomplete: [] });
+        if (added.target) found.push(added.target);
         if (added.match)
           found.push(...this.site.hindsight.of(added.match.lookup.input).map((one) => ({ ...one, incomplete: [] })));
         readBy({ match: added.match, columns: [added] }).forEach(visit);

@@ -1,8 +1,8 @@
 import type { Place } from '../../diagnostics/problem.js';
 import { suggest } from '../../diagnostics/suggest.js';
 import { fail, WindrowError } from '../../diagnostics/windrow-error.js';
-import { column, NULL } from '../../expression/build.js';
-import { describeType } from '../../expression/data-type.js';
+import { boolean, call, column, NULL, typed } from '../../expression/build.js';
+import { BOOLEAN, describeType } from '../../expression/data-type.js';
 import type { Expr } from '../../expression/tree.js';
 import { exprKey } from '../../expression/walk.js';
 import { readTimeColumn } from '../../spec/list-sources.js';
@@ -10,10 +10,10 @@ import { bind, type Scope } from '../bind.js';
 import type { Context } from '../context.js';
 import { resolveTime } from '../input.js';
 import { comparableKeys } from '../key-types.js';
-import type { Addition, Input, Match } from '../model.js';
+import type { Addition, Input, Match, Target } from '../model.js';
 import { rowScope } from '../scopes.js';
 import type { DeclaredLookup, Settings } from '../settings.js';
-import { asRead, type Shape } from '../shape.js';
+import { asRead, type Shape, type ShapeColumn, stored } from '../shape.js';
 import { findAdded } from './additions.js';
 import { ownerOf, tableOf } from './tables.js';
 
@@ -76,11 +76,26 @@ export function lookUpAt(
     const { lookup } = tableOf(declared, settings.zone, context);
     const found = lookup.input.shape.require(name, ownerOf(lookup));
     const match = matchAt(site, declared, settings, context, through, place);
-    const value = asRead(found, settings.zone);
-    if (!lookup.used.some((one) => one.name.toLowerCase() === found.name.toLowerCase()))
-      lookup.used.push({ name: found.name, value: column(found.name, undefined, found.type) });
-    return addColumn(site, `${lookup.name}.${found.name}`, value, context, match);
+    if (found.name === lookup.versions?.until?.name) {
+      context.warnings.add(
+        `\`${lookup.name}.${found.name}\` is when a version ends, which is after the time asked. Unless each end was known when its version began, it shows the future.`,
+      );
+    }
+    return readColumn(site, match, found, settings.zone, context);
   };
+}
+
+/** A column of the matching row. A target brings along the columns that say where it is incomplete. */
+function readColumn(site: Site, match: Match, found: ShapeColumn, zone: string, context: Context): Expr {
+  const { name, input, used } = match.lookup;
+  const label = `${name}.${found.name}`;
+  if (!used.some((one) => one.name.toLowerCase() === found.name.toLowerCase()))
+    used.push({ name: found.name, value: stored(found) });
+  const incomplete = (found.target?.incomplete ?? [])
+    .flatMap((flag) => (flag.kind === 'column' ? (input.shape.known(flag.name) ?? []) : []))
+    .map((flag) => typed(call('coalesce', readColumn(site, match, flag, zone, context), boolean(false)), BOOLEAN));
+  const target = found.target && { reason: `it derives from ${label}`, horizons: [], incomplete };
+  return addColumn(site, label, asRead(found, zone), context, match, target);
 }
 
 function matchAt(
@@ -134,7 +149,14 @@ export function originOf(value: Expr, { added, input }: Pick<Site, 'added' | 'in
 }
 
 /** The added column that holds `value`, which is made on first use. */
-export function addColumn(site: Site, label: string, value: Expr, context: Context, match?: Match): Expr {
+export function addColumn(
+  site: Site,
+  label: string,
+  value: Expr,
+  context: Context,
+  match?: Match,
+  target?: Target,
+): Expr {
   const same = (other: Addition): boolean =>
     match ? other.match?.lookup === match.lookup && matchKey(other.match) === matchKey(match) : !other.match;
   const holds = (one: Addition['columns'][number]): boolean => exprKey(one.value) === exprKey(value);
@@ -142,7 +164,9 @@ export function addColumn(site: Site, label: string, value: Expr, context: Conte
   if (!addition) site.added.push((addition = { match, columns: [] }));
   let added = addition.columns.find(holds);
   if (!added)
-    addition.columns.push((added = { name: context.freshName(label, site.shape, site.input.shape), label, value }));
+    addition.columns.push(
+      (added = { name: context.freshName(label, site.shape, site.input.shape), label, value, target }),
+    );
   return column(added.name, undefined, value.type);
 }
 

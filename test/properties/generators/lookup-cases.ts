@@ -57,13 +57,16 @@ export function lookupCase(scene: Scene): Case {
   const item: Lookup = { source: { table: 'items' }, keys: ['k'], ...dice.sometimes(0.5, { tiebreak: ['seq'] }) };
   const maker: Lookup = { source: { table: 'makers' }, keys: { s: 'item.s' } };
 
+  // An upcoming event cannot look up a version.
+  const upcoming = JSON.stringify(spec).includes('upcoming');
+  const ofEvents = (expr: string): Feature => ({ expr: upcoming ? expr.replace('price.', 'item.') : expr });
   const features: Record<string, Feature> = { ...spec.features };
-  for (const [index, expr] of dice.some(OF_EVENTS, 3).entries()) features[`looked${index}_{window}`] = { expr };
+  for (const [index, expr] of dice.some(OF_EVENTS, 3).entries()) features[`looked${index}_{window}`] = ofEvents(expr);
   const byLookup = typed && !spec.feature_sets && !spec.labels && dice.chance(0.25);
   const changed: Spec = {
     ...spec,
     ...(byLookup && { entity: ['item.s'] }),
-    ...dice.sometimes(0.15, { where: 'price.b' }),
+    ...dice.sometimes(0.15, { where: ofEvents('price.b').expr }),
     lookups: { item, maker, price },
     features,
   };
@@ -76,7 +79,7 @@ export function lookupCase(scene: Scene): Case {
       entity: ['s'],
       keys: { s: 'item.s' },
       windows: windowsIn(spec).slice(0, 1),
-      features: { 'parent_n_{window}': { expr: 'count(*)' }, 'parent_sum_{window}': { expr: 'sum(price.i)' } },
+      features: { 'parent_n_{window}': { expr: 'count(*)' }, 'parent_sum_{window}': ofEvents('sum(price.i)') },
     };
     if (!spec.sliding && !spec.panel) changed.feature_sets = [...(spec.feature_sets ?? []), parent];
   }
