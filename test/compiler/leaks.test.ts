@@ -131,3 +131,28 @@ describe('rows that the future decides', () => {
     expect(warnings).toEqual([expect.stringContaining('only if it comes back')]);
   });
 });
+
+describe.each([
+  { as_of: ['2024-06-01', '2024-07-01'] },
+  { as_of: ['2024-06-01', '2024-07-01'], rows: true },
+  { sliding: { every: '1d' }, windows: '2d' },
+  { panel: { unit: 'quarter' } },
+])('a lookup that is made only at the anchor of %j', (anchor) => {
+  const name = { source: { sql: "SELECT 'silver' AS tier, 1 AS x" }, keys: { tier: 'tier.tier' } };
+  const warningsFor = async (lookups: object, change = {}) =>
+    (await result({ ...ORDERS, ...anchor, lookups: { tier, name, ...lookups }, features: { f: 'name.x' }, ...change }))
+      .warnings;
+  const silver = { tier: { ...tier, where: "tier = 'silver'" } };
+
+  test('gets a warning if nothing matches', async () => {
+    expect(await warningsFor({})).toEqual(['No output row found a row in the lookup `name`. Check its `keys`.']);
+    expect(await warningsFor({ tier: { ...tier, max_age: '1h' } })).toContainEqual(
+      'No output row found a row in the lookup `tier`. Check its `keys` and `time`.',
+    );
+  });
+
+  test('gets none if some row matches, or there is no row', async () => {
+    expect(await warningsFor(silver)).toEqual([]);
+    expect((await warningsFor({}, { where: 'amount < 0' })).join()).not.toContain('lookup');
+  });
+});

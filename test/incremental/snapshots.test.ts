@@ -31,7 +31,7 @@ describe('a range of snapshots', () => {
     await project.update(spec);
     await project.write('late.parquet', [['a', '2024-01-05 12:00', 1]]);
     expect(await project.update(spec)).toEqual(days(6, 9));
-    await expect(project.update({ ...spec, holidays: [] })).rejects.toThrow(/spec/);
+    await expect(project.update({ ...spec, holidays: [] })).rejects.toThrow(/spec.*holidays/);
   });
 
   it('follows a late file as it comes, changes and goes', async () => {

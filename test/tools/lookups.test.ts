@@ -36,6 +36,19 @@ it('why shows the versions that matched, at the anchor and for each event', () =
   );
 });
 
+it("why shows what `anchor(…)` reads, and a parent's key", () => {
+  const spec = `${FILES['spec.yaml']}  same: count_if(price.amount = anchor(price.amount))
+feature_sets:
+  - {entity: quantity, keys: {quantity: price.amount - 3}, features: {alike: count(*)}}
+`;
+  const why = (name: string) =>
+    shell(folderWith({ ...FILES, 'spec.yaml': spec }), `windrow why spec.yaml ${name} --entity 1`).stdout;
+  const same = why('same');
+  expect(same).toContain('With: price.amount = 4, id = 1, price (version) = 2024-03-01');
+  expect(same).toContain('anchor("price.amount")');
+  expect(why('alike')).toMatch(/alike = 1\n.*\n {2}With: quantity.key = 1,/);
+});
+
 it('verify replays a lookup with versions, and lists one without as unchecked', () => {
   const verdict = windrow('verify spec.yaml');
   expect(verdict).toContain('OK: 2 backward features');

@@ -59,6 +59,21 @@ describe('why lists the events that the query used', () => {
   });
 });
 
+it('why spells the anchor in a failed condition as the spec does', async () => {
+  const where = 'amount < anchor(amount) AND hour(paid_at) < hour(anchor())';
+  const spec = { ...AWKWARD, as_of: 'each_row', timezone: 'Asia/Tokyo', features: { ids: { expr: ids.ids, where } } };
+  const row = (await run(spec as Spec)).rows.findLast((one) => (one.ids as unknown[]).length > 3);
+  const answer = await explain(spec, 'ids', {
+    entity: [String(row?.client_id)],
+    match: [`${BY_ID}=${String(row?.[BY_ID])}`],
+  });
+  const [evidence] = answer.parts[0]?.evidence ?? [];
+  expect(evidence?.count).toBe((row?.ids as unknown[]).length);
+  expect(evidence?.outside.map(({ reason }) => reason)).toEqual(
+    expect.arrayContaining(['fails amount < anchor(amount)', expect.stringContaining('(anchor())')]),
+  );
+});
+
 const EVENTS = `shop,sold_at,booked_at,amount,kind
 a,2024-01-02 23:59:59,2024-01-03 00:00:00,1,cash
 a,2024-01-03 00:00:00,2024-01-03 00:00:00,2,cash

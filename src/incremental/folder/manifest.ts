@@ -78,7 +78,11 @@ export function manifestToExtend(folder: string, fingerprint: string, overwrite:
     );
   }
   if (manifest && manifest.spec !== fingerprint) {
-    fail('invalid_argument', `The spec has changed since ${folder} was written.`, START_AFRESH);
+    fail(
+      'invalid_argument',
+      `The spec has changed since ${folder} was written, or the holidays that it uses have.`,
+      START_AFRESH,
+    );
   }
   return manifest;
 }

@@ -15,7 +15,7 @@ import { framesWithoutNanoseconds, lostNanoseconds } from './nanoseconds.js';
 import type { AuditContext } from './context.js';
 import { refuseHugeSliding } from './sliding-size.js';
 import { unmatchedLabels } from './unmatched-labels.js';
-import { unmatchedLookups } from './unmatched-lookups.js';
+import { unmatchedAtAnchors, unmatchedLookups } from './unmatched-lookups.js';
 
 /** Warnings about the data that a run reads. It throws where that would give a result far larger than was meant. */
 export async function audit(
@@ -39,7 +39,7 @@ export async function audit(
     };
     await refuseHugeSliding(context, planned.model.limits);
     warnings.push(...(await emptyFilters(context, planned.model)), ...(await incompleteTargets(engine, planned, step)));
-    warnings.push(...(await unmatchedLookups(context)));
+    warnings.push(...(await unmatchedLookups(context)), ...(await unmatchedAtAnchors(context, planned.model.limits)));
     warnings.push(...framesWithoutNanoseconds(step));
     for (const set of eventSetsOf(step))
       for (const check of [incompleteEvents, lostNanoseconds, unmatchedLabels])

@@ -62,6 +62,6 @@ function groupQuery({ body, input }: Step, measures: readonly Measure[], unfilte
     from: `${unfiltered} WHERE ${['true', ...same].join(' AND ')}`,
     order: '',
     columns: new Map(columnsRead(trees, input)),
-    rules: [...conditionRules([...input.conditions, measures[0]?.condition]), ...nullRules(measures)],
+    rules: [...conditionRules([...input.conditions, measures[0]?.condition], input.added), ...nullRules(measures)],
   };
 }

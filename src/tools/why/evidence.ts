@@ -1,7 +1,7 @@
 import { call } from '../../expression/build.js';
 import type { Expr } from '../../expression/tree.js';
 import { findAll, rewrite } from '../../expression/walk.js';
-import type { Input, Measure } from '../../resolve/model.js';
+import type { Addition, Input, Measure } from '../../resolve/model.js';
 import { quoteName } from '../../sql/dialects/duckdb/quoting.js';
 import { readRows } from '../../output/rows.js';
 import type { Row, Session } from '../../engines/duckdb/session.js';
@@ -69,17 +69,19 @@ export async function gatherEvidence(session: Session, query: EvidenceQuery, lim
 /** One rule for each AND-ed part of the conditions. */
 export function conditionRules(
   conditions: readonly (Expr | undefined)[],
+  added: readonly Addition[] = [],
   fill = (tree: Expr): Expr => tree,
 ): ExclusionRule[] {
   return conditions
     .flatMap((tree) => (!tree ? [] : tree.kind === 'operator' && tree.name === 'AND' ? tree.args : [tree]))
-    .map((tree) => ({ passes: sqlOf(fill(tree)), reason: `fails ${sqlOf(fill(withAnchorCalls(tree)))}` }));
+    .map((tree) => ({ passes: sqlOf(fill(tree)), reason: `fails ${sqlOf(fill(asWritten(tree, added)))}` }));
 }
 
-/** Spells the anchor's time and values as a spec does. */
-function withAnchorCalls(tree: Expr): Expr {
+/** Spells the anchor's time and values, and the columns of lookups, as a spec does. */
+function asWritten(tree: Expr, added: readonly Addition[]): Expr {
   return rewrite(tree, (node) => {
-    if ('rowValue' in node) return call('anchor', withAnchorCalls(node.rowValue));
+    if ('rowValue' in node) return call('anchor', asWritten(node.rowValue, added));
+    if (node.kind === 'column') return { ...node, name: labelOf(node.name, added) };
     const time = node.kind === 'intrinsic' && node.name === 'wallFromUtc' ? node.args[0] : node;
     return time?.kind === 'slot' && time.name === 'anchor' ? call('anchor') : undefined;
   });

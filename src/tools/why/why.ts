@@ -5,9 +5,11 @@ import { fail } from '../../diagnostics/windrow-error.js';
 import type { Row, Session } from '../../engines/duckdb/session.js';
 import { expr } from '../../expression/build.js';
 import { atUtc } from '../../expression/clock.js';
-import { findAll } from '../../expression/walk.js';
+import type { Expr } from '../../expression/tree.js';
+import { findAll, rowValuesIn } from '../../expression/walk.js';
 import { counted } from '../../diagnostics/counted.js';
-import type { Input, Model, Step } from '../../resolve/model.js';
+import { inputsOfAll, measureAt } from '../../resolve/measures.js';
+import type { Feature, Input, Model, Step } from '../../resolve/model.js';
 import { nestedSpecsOf } from '../../resolve/nested.js';
 import { additionsToRows, showingAdded } from '../../resolve/parts.js';
 import { prepare } from '../../run/prepare.js';
@@ -35,7 +37,7 @@ export interface WhyOptions extends CompileOptions, Question {
 /** The explanation of one feature. */
 export interface Part {
   readonly node: FeatureNode;
-  /** The columns of the row that its expression reads outside aggregates, by the names that the spec has for them. */
+  /** The columns of the row that it reads, by the names that the spec has for them. */
   readonly uses: ReadonlyMap<string, string>;
   /** What replaces NULL, as the spec has it. */
   readonly fallback: unknown;
@@ -92,9 +94,8 @@ export async function why(session: Session, spec: SpecInput, name: string, optio
       evidence.push(query && (await gatherEvidence(session, query, options.limit)));
     }
     const fallback = valueAt(written, [...node.feature.info.path, 'default']);
-    const read = [node.feature.value, ...lookupColumns([node.feature.value], added)].flatMap((tree) =>
-      findAll(tree, 'column'),
-    );
+    const trees = overOutputRow(node.feature, step);
+    const read = [...trees, ...lookupColumns(trees, added)].flatMap((tree) => findAll(tree, 'column'));
     parts.push({ node, fallback, evidence, uses: new Map(read.map((one) => [labelOf(one.name, added), one.name])) });
   }
   const sources = [...nodes].flatMap(({ uses, reads }) => [...uses, ...reads]).filter(isFeature);
@@ -106,6 +107,13 @@ export async function why(session: Session, spec: SpecInput, name: string, optio
     earlier: [...new Set(sources.filter((node) => !nodes.has(node)))],
     notes: [...notes, ...(await repeatedHourNotes(session, step, rowTime))],
   };
+}
+
+/** What a feature reads from its output row: outside aggregates, in `anchor(…)`, and as the keys of a parent. */
+function overOutputRow({ value }: Feature, step: Step): Expr[] {
+  const measures = findAll(value, 'measure').map(({ id }) => measureAt(step.measures, id));
+  const parentKeys = measures.flatMap(({ placement }) => (placement?.events.parent ? placement.events.anchorKeys : []));
+  return [value, ...rowValuesIn(inputsOfAll(measures)), ...parentKeys];
 }
 
 /** The model, with the columns of its last step's lookups in the output. */

@@ -5,6 +5,7 @@ import { fillRowValues, fillSlots } from '../../expression/walk.js';
 import { sortable } from '../../functions/aggregates/sortable.js';
 import { inputsOf } from '../../resolve/measures.js';
 import type { Input, Measure, Placement, Step } from '../../resolve/model.js';
+import { additionsOf } from '../../resolve/parts.js';
 import { edgeAt, type Sides, sidesOf } from '../../sql/edges.js';
 import { sameKeys } from '../../sql/events.js';
 import { subquery } from '../../sql/query.js';
@@ -43,7 +44,8 @@ export async function windowQuery(
   if (knownAt && span.knownBy) {
     rules.push({ passes: sqlOf(sidesOf(knownAt.moment.utc, at).before(span.knownBy)), reason: 'not known yet' });
   }
-  rules.push(...conditionRules([...input.conditions, ranking?.among], fill));
+  const added = additionsOf(step);
+  rules.push(...conditionRules([...input.conditions, ranking?.among], added, fill));
   const order = [time.moment.utc, ...(ties ?? ranking?.tiebreak ?? [])].map(sqlOf);
   const count = eventCount(span);
   if (count !== undefined) {
@@ -51,7 +53,7 @@ export async function windowQuery(
     const rank = `rank() OVER (PARTITION BY ${competes} ORDER BY ${order.map((key) => `${key} ${span.forward ? 'NULLS FIRST' : 'DESC NULLS LAST'}`).join(', ')})`;
     rules.push({ passes: `${rank} <= ${count}`, reason: `not among the ${span.forward ? 'next' : 'last'} ${count}` });
   }
-  rules.push(...conditionRules([measures[0]?.condition], fill), ...nullRules(measures));
+  rules.push(...conditionRules([measures[0]?.condition], added, fill), ...nullRules(measures));
 
   const keys = [...events.entity, ...events.groupBy].map(({ value }) => value);
   const theirs = [...events.anchorKeys, ...events.groupBy.map(({ name }) => column(name))].map((key) =>
