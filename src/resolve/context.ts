@@ -4,6 +4,7 @@ import type { CheckedSpec } from '../spec/check.js';
 import { scopesOf } from '../spec/outline.js';
 import { isRecord } from '../spec/records.js';
 import type { AnyRequest, BoundSource } from '../spec/source-request.js';
+import type { Rereading } from './key-types.js';
 import type { HolidayTable, Limits, NestedSpec } from './model.js';
 import type { Shape } from './shape.js';
 
@@ -12,6 +13,8 @@ export interface Environment {
   readonly sourceOf: (request: AnyRequest) => BoundSource | undefined;
   /** For a `{spec: …}` source, once that is compiled. */
   readonly nestedOf?: (request: AnyRequest) => NestedSpec | undefined;
+  /** Is told of other ways to read a text file's keys so that they match, best first. */
+  readonly reread?: (choices: readonly Rereading[]) => void;
   /** The engine's functions by lower-case name. Without it, any unknown function passes through. */
   readonly functions?: ReadonlyMap<string, 'scalar' | 'aggregate'>;
 }

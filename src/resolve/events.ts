@@ -6,7 +6,7 @@ import type { Context } from './context.js';
 import { requireType, resolveTime } from './input.js';
 import { comparableKeys, type KeySide } from './key-types.js';
 import { resolveKeys } from './keys.js';
-import { inputSite, originOf } from './lookups/site.js';
+import { inputSite, keySide } from './lookups/site.js';
 import type { EventSet, Input, NamedValue } from './model.js';
 import { namesIn, type Settings, type Written } from './settings.js';
 import { type Shape, stored } from './shape.js';
@@ -71,18 +71,14 @@ export interface AnchorKey extends KeySide {
 export function matchKeys(events: EventSet, anchorKeys: readonly AnchorKey[], context: Context): EventSet {
   const pairs = events.entity.map((key, index) => {
     const other = anchorKeys[index];
-    const matched =
-      other &&
-      context.attempt({ path: other.path }, () =>
-        comparable(key, originOf(key.value, { ...events.input, input: events.input }), other),
-      );
+    const matched = other && context.attempt({ path: other.path }, () => comparable(key, events.input, other, context));
     return { entity: { ...key, value: matched?.[0] ?? key.value }, anchor: matched?.[1] ?? key.value };
   });
   return { ...events, entity: pairs.map(({ entity }) => entity), anchorKeys: pairs.map(({ anchor }) => anchor) };
 }
 
-function comparable(key: NamedValue, input: Input, other: AnchorKey): [Expr, Expr] {
-  const matched = comparableKeys({ value: key.value, input }, other);
+function comparable(key: NamedValue, input: Input, other: AnchorKey, context: Context): [Expr, Expr] {
+  const matched = comparableKeys(keySide(key.value, { ...input, input }), other, context);
   if (matched) return matched;
   const [mine, theirs] = [key.value.type, other.value.type].map((type) => type && describeType(type));
   const name = other.value.kind === 'column' ? other.value.name : key.name;

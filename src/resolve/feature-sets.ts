@@ -10,7 +10,7 @@ import type { Context } from './context.js';
 import { type AnchorKey, matchKeys, resolveEvents } from './events.js';
 import { resolveInput, sourceRows } from './input.js';
 import { keyColumn, keyName, rootName, dottedName } from './keys.js';
-import { addColumn, keyScope, originOf, type Site } from './lookups/site.js';
+import { addColumn, keyScope, keySide, type Site } from './lookups/site.js';
 import { checkLookups } from './lookups/tables.js';
 import type { EventSet, Input, Key } from './model.js';
 import { inherit, itemsOf, namesIn, type Settings, type Written } from './settings.js';
@@ -157,7 +157,7 @@ function keysAsWritten(
       const plain = tree?.kind === 'name' && rows.shape.known(tree.name);
       const value = plain ? stored(plain) : tree ? bind(tree, keyScope(rows, settings, context)) : key.value;
       const kept = value.kind === 'column' ? value : addColumn(rows, `${key.name}.key`, value, context);
-      return { value: kept, input: originOf(kept, rows), path };
+      return { ...keySide(kept, rows), path };
     });
   };
 }
@@ -186,7 +186,7 @@ export function keysByName(
           : (shape.known(root)?.type?.fields ?? (!rows.output && shape.open)));
       if (key.nested && derives) {
         const value = keyColumn(key.nested, rows, settings, context);
-        return { value, input: originOf(value, rows), path };
+        return { ...keySide(value, rows), path };
       }
       const found = shape.find(name);
       if (!found) {

@@ -37,7 +37,9 @@ export function resolveHolidays(
       place: { path },
     });
   }
-  const date = rows.shape.open ? undefined : context.attempt({ path }, () => holidayColumn(rows.shape, zone));
+  const date = rows.shape.open
+    ? undefined
+    : context.attempt({ path }, () => holidayColumn(rows.shape, zone, rows.source?.bound?.typesGuessed));
   const known = rows.source?.bound?.holidays;
   if (known) return holidaysOn(known);
   const table = `_windrow_${(context.checked.idPrefix + path.join('.')).replace(/\W/g, '_')}`;
@@ -53,14 +55,18 @@ function readDate(text: string): number {
 }
 
 /** The dates in a source of holidays: its one column of times, or its only column if that is text. */
-export function holidayColumn({ columns }: Shape, zone: string): Expr {
-  const asText = columns.length === 1 && columns[0]?.type?.family === 'text';
+export function holidayColumn({ columns }: Shape, zone: string, typesGuessed = false): Expr {
+  // In a text file, a column stays text only if some value is no date. A cast would read `2024-01-1x` as the first.
+  const asText = !typesGuessed && columns.length === 1 && columns[0]?.type?.family === 'text';
   const [found, another] = asText ? columns : columns.filter(({ type }) => isTemporal(type));
   if (!found || another) {
+    const advice = found
+      ? 'Select one in a `{sql: …}` source.'
+      : 'In a text file or a workbook, give one the type `date` or `spreadsheet_date` under `types`. Otherwise cast it in a `{sql: …}` source.';
     fail(
       'type_mismatch',
       `A source of holidays needs exactly one date column, and this has ${found ? 'several' : 'none'}.`,
-      `Its columns are ${columns.map(({ name }) => `\`${name}\``).join(', ')}. Select one in a \`{sql: …}\` source.`,
+      `Its columns are ${columns.map(({ name }) => `\`${name}\``).join(', ')}. ${advice}`,
     );
   }
   return cast(asRead(found, zone), 'DATE');

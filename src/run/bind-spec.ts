@@ -1,16 +1,24 @@
 import type { ErrorCode, Problem } from '../diagnostics/problem.js';
 import { WindrowError } from '../diagnostics/windrow-error.js';
 import type { Environment } from '../resolve/context.js';
+import type { Rereading } from '../resolve/key-types.js';
 import type { Model } from '../resolve/model.js';
 import { asNested } from '../resolve/nested.js';
 import { resolveSpec } from '../resolve/resolve.js';
 import { type CheckedSpec, checkNested, raise } from '../spec/check.js';
 import { isHolidays, listRequests } from '../spec/list-sources.js';
-import { type Column, isSpecRequest, type SourceRequest, type SpecSource } from '../spec/source-request.js';
+import {
+  type AnyRequest,
+  type Column,
+  isSpecRequest,
+  type SourceRequest,
+  type SpecSource,
+} from '../spec/source-request.js';
 import { loadSpec } from './load-spec.js';
 import type { Planned } from '../sql/statement.js';
 import type { Session } from '../engines/duckdb/session.js';
 import { type InspectedSource, inspectSource } from '../sources/inspect.js';
+import { sameName } from '../sources/inspection.js';
 import { formatByName } from '../sources/formats/index.js';
 import type { Binder, EngineSource } from '../engines/engine.js';
 import { readHolidays } from './read-holidays.js';
@@ -56,7 +64,6 @@ export async function bindSpec(
   const unread: Problem[] = [];
   const needsData = purpose === 'run' || purpose === 'inspect';
   const bindData = async (request: SourceRequest): Promise<void> => {
-    requests.push(request);
     const inspect = async (): Promise<InspectedSource> => {
       const source = await inspectSource(session, request, { convert: purpose !== 'print' });
       sources.set(request.id, source);
@@ -80,8 +87,8 @@ export async function bindSpec(
     for (const [id, source] of inner.sources) sources.set(id, source);
     if (inner.columns) onEngine.set(request.id, { columns: inner.columns });
   };
-  let lacksSpec = false;
-  for (const request of listRequests(checked)) {
+  let lacksSpec = false as boolean;
+  const bind = async (request: AnyRequest): Promise<void> => {
     try {
       await (isSpecRequest(request) ? bindNested(request) : bindData(request));
     } catch (error) {
@@ -93,10 +100,26 @@ export async function bindSpec(
         ...error.problems.map((problem) => withPathRule({ ...problem, place: problem.place ?? place }, checked)),
       );
     }
+  };
+  for (const request of listRequests(checked)) {
+    if (!isSpecRequest(request)) requests.push(request);
+    await bind(request);
   }
   const specs = new Map([...nested].map(([id, inner]) => [id, asNested(inner.checked, inner.model)]));
   const environment: Environment = { sourceOf: ({ id }) => onEngine.get(id), nestedOf: ({ id }) => specs.get(id) };
-  let resolved = attempt(checked, environment);
+  // Only the other side of a match shows what some keys of a text file are. Each gets one more reading at most.
+  const rereadings: Rereading[] = [];
+  let resolved: Model | WindrowError;
+  for (;;) {
+    const wishes: Rereading[] = [];
+    resolved = attempt(checked, { ...environment, reread: (choices) => wishes.push(...choices) });
+    const next = wishes.find((wish) => !rereadings.some((done) => sameColumn(done, wish)));
+    const at = requests.findIndex(({ id }) => id === next?.source);
+    const request = requests[at];
+    if (!next || !request || unread.length > 0) break;
+    rereadings.push(next);
+    await bind((requests[at] = withRereading(request, next)));
+  }
   // Listing the engine's functions takes a while, and a sound spec of documented ones has no need of it.
   if (binder.functions && (resolved instanceof WindrowError || resolved.passedThrough.size > 0))
     resolved = attempt(checked, { ...environment, functions: await binder.functions() });
@@ -115,6 +138,15 @@ export async function bindSpec(
     engineWarnings.push(...inner.engineWarnings);
   }
   return { checked, model: resolved, requests, nested, sources, unread, engineWarnings };
+}
+
+function sameColumn(one: Rereading, other: Rereading): boolean {
+  return one.source === other.source && sameName(one.column, other.column);
+}
+
+function withRereading(request: SourceRequest, { column, as }: Rereading): SourceRequest {
+  if (as === 'time') return { ...request, times: [...request.times, { column }] };
+  return { ...request, roles: new Map(request.roles).set(column.toLowerCase(), as) };
 }
 
 /** Where a relative path starts from depends on whether a spec file has it, or a flag or a program. */

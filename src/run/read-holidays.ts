@@ -13,12 +13,12 @@ const MOST_HOLIDAYS = 20_000;
 /** A source's dates, as days since 1970. With them known, a run works out business days as it does for a list. */
 export async function readHolidays(
   session: Session,
-  { columns, relation }: BoundSource,
+  { columns, relation, typesGuessed }: BoundSource,
   zone: string,
 ): Promise<number[] | undefined> {
   if (!relation) return undefined;
   const shape = new Shape(columns.map(({ name, type }) => ({ name, type: parseType(type) })));
-  const date = new ExpressionPrinter(DUCKDB).print(holidayColumn(shape, zone));
+  const date = new ExpressionPrinter(DUCKDB).print(holidayColumn(shape, zone, typesGuessed));
   const rows = await session.query(`
     SELECT DISTINCT date_diff('day', DATE '1970-01-01', ${date}) AS day
     FROM ${relation.kind === 'from' ? relation.sql : `(${relation.sql}\n)`}

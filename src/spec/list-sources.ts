@@ -1,4 +1,5 @@
 import type { SpecPath } from '../diagnostics/problem.js';
+import { keyRolesIn, rolesInLookup } from './key-roles.js';
 import { listOf } from './lists.js';
 import { keysOfLookup } from './lookup-schema.js';
 import { mentionsIn } from './mentions.js';
@@ -18,6 +19,8 @@ interface Use {
   readonly path: SpecPath;
   readonly source: SourceSpec;
   readonly readers: readonly SettingsSpec[];
+  /** The name of the lookup whose source it is. */
+  readonly lookup?: string;
 }
 
 /** The files, tables and queries that a spec itself reads. */
@@ -46,21 +49,25 @@ export function listRequests({ spec, idPrefix }: { readonly spec: Spec; readonly
   uses.push(...lookupUses(spec));
   uses.push(...holidayUses(spec));
   const mentions = mentionsIn(spec);
-  return uses.map(
-    ({ path, source, readers }) =>
-      ({
-        id: idPrefix + path.join('.'),
-        path,
-        source: readSource(source),
-        times: timesOf(readers),
-        keys: distinct(
-          readers.flatMap(({ entity }) => listOf(entity)),
-          (key) => key,
-        ),
-        mentions: isHolidays(path) ? (): boolean => true : mentions,
-        timezone: readers[0]?.timezone ?? 'UTC',
-      }) as AnyRequest,
-  );
+  const roles = keyRolesIn(spec);
+  return uses.map(({ path, source, readers, lookup }) => {
+    const keys = distinct(
+      readers.flatMap(({ entity }) => listOf(entity)),
+      (key) => key,
+    );
+    const isKey = (name: string): boolean => keys.some((key) => key.toLowerCase() === name && !name.includes('.'));
+    const own = [...(lookup === undefined ? roles : rolesInLookup(roles, lookup))];
+    return {
+      id: idPrefix + path.join('.'),
+      path,
+      source: readSource(source),
+      times: timesOf(readers),
+      keys,
+      roles: new Map(own.filter(([name]) => !isKey(name))),
+      mentions: isHolidays(path) ? (): boolean => true : mentions,
+      timezone: readers[0]?.timezone ?? 'UTC',
+    } as AnyRequest;
+  });
 }
 
 function lookupUses(spec: Spec): Use[] {
@@ -78,7 +85,7 @@ function lookupUses(spec: Spec): Use[] {
       const { source, time, known_at, until } = lookup;
       const entity = keysOfLookup(lookup).map(({ column }) => column);
       const readers = [{ entity, time, known_at, timezone: zone ?? spec.timezone }, { time: until }];
-      return { path: [...path, 'lookups', name, 'source'], source, readers };
+      return { path: [...path, 'lookups', name, 'source'], source, readers, lookup: name };
     }),
   );
 }

@@ -1,5 +1,4 @@
 import { isRecord } from './records.js';
-import type { Spec } from './schema.js';
 
 const LETTER = '[\\p{L}\\p{N}_]';
 const PLACEHOLDER = /\{\w+\}/;
@@ -7,8 +6,8 @@ const TEMPLATES = /(?:[\p{L}\p{N}_]|\{\w+\})+/gu;
 /** Keys whose text names no input column. */
 const PROSE_KEYS = ['source', 'description', 'category'];
 
-/** A test of whether the spec's text names a column. It errs towards yes. */
-export function mentionsIn(spec: Spec): (column: string) => boolean {
+/** A test of whether the text of a spec, or of parts of one, names a column. It errs towards yes. */
+export function mentionsIn(spec: object): (column: string) => boolean {
   const text = textsOf(spec).join('\n').toLowerCase();
   // `amount_{currency}` may name any column that starts so.
   const templates = [...new Set(text.match(TEMPLATES))]

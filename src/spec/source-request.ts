@@ -19,6 +19,12 @@ export interface TimeColumn {
   readonly unit?: 's' | 'ms' | 'us' | 'ns';
 }
 
+/**
+ * How a column of a text file tells rows apart. A `key` is a whole number or text. A `group` has its usual type, unless
+ * two of its values would become one. An `operand` is computed with too, so only lost digits make it text.
+ */
+export type KeyRole = 'key' | 'group' | 'operand';
+
 /** One source of a spec, with what the spec says about its columns. */
 export interface SourceRequest<Kind = Source> {
   /** `path` joined with dots: `source`, `labels.source`, `steps.1.feature_sets.0.source`, `source.spec.source`. */
@@ -29,6 +35,8 @@ export interface SourceRequest<Kind = Source> {
   readonly times: readonly TimeColumn[];
   /** Columns used as entity or label keys. */
   readonly keys: readonly string[];
+  /** Other columns and fields that tell rows apart, in lower case. Not all need exist. */
+  readonly roles?: ReadonlyMap<string, KeyRole>;
   /** Whether the spec's text names this column. Doubts about other columns need not stop a run. */
   readonly mentions: (column: string) => boolean;
   readonly timezone: string;

@@ -2,14 +2,14 @@ import type { Place } from '../../diagnostics/problem.js';
 import { suggest } from '../../diagnostics/suggest.js';
 import { fail, WindrowError } from '../../diagnostics/windrow-error.js';
 import { boolean, call, column, NULL, typed } from '../../expression/build.js';
-import { BOOLEAN, describeType } from '../../expression/data-type.js';
+import { BOOLEAN, describeType, isNumeric, isTemporal, VARCHAR } from '../../expression/data-type.js';
 import type { Expr } from '../../expression/tree.js';
 import { exprKey } from '../../expression/walk.js';
 import { readTimeColumn } from '../../spec/list-sources.js';
 import { bind, type Scope } from '../bind.js';
 import type { Context } from '../context.js';
 import { resolveTime } from '../input.js';
-import { comparableKeys } from '../key-types.js';
+import { asText, comparableKeys, type KeySide } from '../key-types.js';
 import type { Addition, Input, Match, Target } from '../model.js';
 import { rowScope } from '../scopes.js';
 import type { DeclaredLookup, Settings } from '../settings.js';
@@ -120,19 +120,34 @@ function matchAt(
   const pairs = keys.map(({ name, path, equals }) => {
     const own = asRead(lookup.input.shape.find(name) ?? { name }, settings.zone);
     const value = equals ? bind(equals, { ...scope, unknown }) : NULL;
-    const pair = comparableKeys({ value: own, input: lookup.input }, { value, input: originOf(value, site) });
+    const pair = comparableKeys({ value: own, input: lookup.input }, keySide(value, site), context);
+    for (const part of speltOut(value)) context.environment.reread?.(asText(keySide(part, site), VARCHAR));
     if (!pair) {
       const [mine, theirs] = [own.type, value.type].map((type) => type && describeType(type));
       context.report({
         code: 'type_mismatch',
         message: `The key \`${name}\` of the lookup \`${lookup.name}\` is ${mine}, and cannot match a value that is ${theirs}.`,
-        hint: `Name the right column, or convert the value, as in \`keys: {${name}: CAST(… AS ${own.type?.name})}\`.`,
+        hint: lookup.input.source?.bound?.typesGuessed
+          ? `Name the right column, or state its type in the lookup's source, as in \`types: {${name}: ${statedType(value)}}\`.`
+          : `Name the right column, or convert the value, as in \`keys: {${name}: CAST(… AS ${own.type?.name})}\`.`,
         place: { path },
       });
     }
     return { name, own: pair?.[0] ?? own, wanted: pair?.[1] ?? value };
   });
   return { lookup, keys: pairs, at: lookup.versions && (site.time() ?? failTimeless(lookup.name)) };
+}
+
+/** The values that an expression turns into text. */
+function speltOut(node: Expr): Expr[] {
+  const joins = (node.kind === 'operator' || node.kind === 'call') && /^(\|\||concat(_ws)?)$/i.test(node.name);
+  const spells = joins || (node.kind === 'cast' && node.type?.family === 'text');
+  return [...(spells ? node.args : []), ...node.args.flatMap(speltOut)];
+}
+
+/** A value's type, as the reader option `types` names it. */
+function statedType({ type }: Expr): string {
+  return isNumeric(type) ? 'number' : isTemporal(type) || type?.family === 'boolean' ? `${type?.family}` : 'text';
 }
 
 function failTimeless(name: string): never {
@@ -143,9 +158,10 @@ function failTimeless(name: string): never {
   );
 }
 
-/** The input whose column a value is: a lookup's, or the site's own. */
-export function originOf(value: Expr, { added, input }: Pick<Site, 'added' | 'input'>): Input {
-  return (value.kind === 'column' ? findAdded(added, value.name)?.match?.lookup.input : undefined) ?? input;
+/** A value with the input whose column it is: a lookup's, or the site's own. */
+export function keySide(value: Expr, { added, input }: Pick<Site, 'added' | 'input'>): KeySide {
+  const found = value.kind === 'column' ? findAdded(added, value.name) : undefined;
+  return { value, input: found?.match?.lookup.input ?? input, original: found?.value };
 }
 
 /** The added column that holds `value`, which is made on first use. */

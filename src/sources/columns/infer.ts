@@ -1,9 +1,10 @@
 import { listOf } from '../../spec/lists.js';
 import type { Column } from '../../spec/source-request.js';
 import { quoteName } from '../../sql/dialects/duckdb/quoting.js';
-import type { Inspection } from '../inspection.js';
+import { columnOption, type Inspection } from '../inspection.js';
 import { trimSpaces } from './cleaning.js';
 import { ambiguityError, badValueError, expectedBy } from './errors.js';
+import { needsText } from './merges.js';
 import { type BadValue, type ColumnFacts, factsOf, type Parser, type TextTable } from './parser.js';
 import { type Proposal, propose, proposeText } from './propose.js';
 import { type Rejects, sampleColumns, type Scan, scanColumns } from './scan.js';
@@ -95,17 +96,22 @@ function signature({ cleaning, parsers }: Proposal): string {
 }
 
 async function choose(
-  { guesses, warnings }: Inspection,
+  inspection: Inspection,
   table: TextTable,
   state: ColumnState,
   locale: ReadonlySet<unknown>,
 ): Promise<InferredColumn> {
+  const { guesses, warnings } = inspection;
   const { name, facts, proposal } = state;
   const { cleaning, parsers } = proposal;
   const parser = likeliest(parsers, locale);
   if (!parser) {
     if (facts.isUsed || facts.statedType) throw await ambiguityError(table, facts, cleaning.values, parsers);
     return { name, type: 'VARCHAR', sql: quoteName(name), plain: true };
+  }
+  if (await needsText(inspection, table, facts, cleaning, parser)) {
+    guesses.add(columnOption('types', name, 'text'));
+    return { name, type: 'VARCHAR', sql: cleaning.sql, plain: cleaning.sql === quoteName(name) };
   }
   for (const guess of [...cleaning.guesses, ...listOf(parser.guess)]) guesses.add(guess);
   if (parser.warning) warnings.add(parser.warning);

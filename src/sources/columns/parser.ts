@@ -1,5 +1,5 @@
 import { listOf } from '../../spec/lists.js';
-import type { TimeColumn } from '../../spec/source-request.js';
+import type { KeyRole, TimeColumn } from '../../spec/source-request.js';
 import type { ColumnType, ReaderOptions } from '../../spec/source-schema.js';
 import { quoteText } from '../../sql/dialects/duckdb/quoting.js';
 import { type Inspection, sameName } from '../inspection.js';
@@ -50,7 +50,7 @@ export interface ColumnFacts {
   readonly statedType: ColumnType | undefined;
   readonly statedFormats: readonly string[];
   readonly time: TimeColumn | undefined;
-  readonly isKey: boolean;
+  readonly role: KeyRole | undefined;
   readonly isNumeric: boolean;
   readonly isUsed: boolean;
 }
@@ -60,7 +60,9 @@ export function factsOf({ request, options }: Inspection, table: TextTable, name
     Object.entries(byColumn).find(([column]) => sameName(column, name))?.[1];
   const uses = request.times.filter(({ column }) => sameName(column, name));
   const time = uses.find(({ format, unit, type }) => format ?? unit ?? type) ?? uses[0];
-  const isKey = !time && request.keys.some((key) => sameName(key, name));
+  const listed = request.keys.some((key) => sameName(key, name)) ? 'key' : undefined;
+  const role = time ? undefined : (request.roles?.get(name.toLowerCase()) ?? listed);
+  const isKey = role === 'key';
   const isNumeric = table.numeric?.includes(name) ?? false;
   return {
     name,
@@ -70,7 +72,7 @@ export function factsOf({ request, options }: Inspection, table: TextTable, name
     statedType: stated(options.types) ?? (isKey && table.quoted?.includes(name) ? 'text' : undefined),
     statedFormats: listOf(time?.format ?? stated(options.date_formats)),
     time,
-    isKey,
+    role,
     isNumeric,
     isUsed: isKey || time !== undefined || request.mentions(name),
   };

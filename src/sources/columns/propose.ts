@@ -79,7 +79,7 @@ function forStated(values: readonly string[], facts: ColumnFacts): Parser[] | Ba
 function forAny(values: readonly string[], facts: ColumnFacts): Parser[] | BadValue {
   if (values.length === 0) return [];
   if (values.every(matcher(BOOLEAN))) return [castParser('BOOLEAN', BOOLEAN)];
-  if (facts.isKey) return [keyParser(values)].filter((parser) => parser !== undefined);
+  if (facts.role === 'key') return [keyParser(values)].filter((parser) => parser !== undefined);
   if (values.some(matcher(PHONE_NUMBER))) return [];
   const mismatches = nonNumbers(values, facts);
   const [value] = mismatches;

@@ -2,7 +2,8 @@ import path from 'node:path';
 import type { Session } from '../../engines/duckdb/session.js';
 import { isTemporal } from '../../expression/data-type.js';
 import { quoteName } from '../../sql/dialects/duckdb/quoting.js';
-import { looksLikeEnd, looksLikeKey, looksLikeStart, wordsOf } from './names.js';
+import { timeCandidates } from './guess-columns.js';
+import { looksLikeCalendar, looksLikeEnd, looksLikeKey, looksLikeStart, wordsOf } from './names.js';
 import { type ColumnProfile, type Table } from './profile.js';
 
 /** A table that the events can look up. */
@@ -13,6 +14,8 @@ export interface LookupDraft {
   readonly key: string;
   readonly equals: string;
   readonly through?: LookupDraft;
+  /** Whether `equals` is a timestamp, of which the date is looked up. */
+  readonly byDate?: boolean;
   /** When a version starts, where the key is unique only together with that. */
   readonly time?: string;
   readonly until?: string;
@@ -31,7 +34,9 @@ export async function guessLookups(session: Session, events: Table, tables: read
   const askers: (LookupDraft | undefined)[] = [undefined];
   for (const through of askers) {
     for (const table of tables.filter((one) => !lookups.some((lookup) => lookup.table === one))) {
-      const match = await bestMatch(session, through?.table ?? events, table, through?.key);
+      const match =
+        (await bestMatch(session, through?.table ?? events, table, through?.key)) ??
+        (through ? undefined : await calendarMatch(session, events, table));
       if (!match) continue;
       let name = nameOf(table);
       for (let suffix = 1; taken.has(name) || quoteName(name) !== name; suffix++)
@@ -71,6 +76,21 @@ async function bestMatch(
   return undefined;
 }
 
+/** A table with one row for a day, such as a calendar or the weather. */
+async function calendarMatch(
+  session: Session,
+  events: Table,
+  table: Table,
+): Promise<Pick<LookupDraft, 'key' | 'equals' | 'byDate' | 'found'> | undefined> {
+  const [equals] = timeCandidates(events.profile).filter(({ type }) => isTemporal(type));
+  const days = table.profile.columns.filter(({ type }) => type.family === 'date');
+  const key = days.find(({ name }) => name === equals?.name) ?? days.find(({ name }) => looksLikeCalendar(name));
+  if (!equals || !key || !(await isUnique(session, table, [key.name]))) return undefined;
+  const found = await shareFound(session, events, equals, table, key);
+  const byDate = equals.type.family !== 'date';
+  return found >= LEAST_FOUND ? { key: key.name, equals: equals.name, byDate, found } : undefined;
+}
+
 function mayBeKey({ type, whole }: ColumnProfile): boolean {
   return whole || type.family === 'text' || type.name === 'UUID';
 }
@@ -107,8 +127,8 @@ async function shareFound(
 ): Promise<number> {
   // Keys of different kinds would be refused, or matched by rules that are the user's to choose.
   if (key.whole !== equals.whole) return 0;
-  const value = ({ name, whole }: ColumnProfile): string =>
-    `TRY_CAST(${quoteName(name)} AS ${whole ? 'HUGEINT' : 'VARCHAR'})`;
+  const value = ({ name, type, whole }: ColumnProfile): string =>
+    `TRY_CAST(${quoteName(name)} AS ${whole ? 'HUGEINT' : isTemporal(type) ? 'DATE' : 'VARCHAR'})`;
   const [row] = await session.query(`
     SELECT avg(CAST(wanted IN (SELECT own FROM (SELECT ${value(key)} AS own FROM ${table.from}) WHERE own IS NOT NULL) AS INTEGER)) AS share
     FROM (SELECT ${value(equals)} AS wanted FROM ${asker.from}) WHERE wanted IS NOT NULL`);

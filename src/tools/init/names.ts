@@ -26,6 +26,9 @@ export const looksLikeTime = hasWord('time timestamp ts date datetime dt day at 
 export const looksLikeOtherTime = hasWord(
   'birth dob born updated modified loaded ingested signup registered joined expiry expires due end ended deleted',
 );
+/** `day` or `calendar_date`, but not `signup_date`. */
+export const looksLikeCalendar = (name: string): boolean =>
+  /^((cal|calendar|full) )?(date|day|dt|ds|datum)$/.test(wordsOf(name).join(' '));
 /** When a version of a row begins. */
 export const looksLikeStart = hasWord('from start since effective changed updated date day time timestamp ts at');
 export const looksLikeEnd = hasWord('to until end ended expiry expires');

@@ -64,9 +64,9 @@ export function specText(draft: Draft, pathOf = (file: string): string => file):
 }
 
 function lookupLines(lookups: readonly LookupDraft[], pathOf: (file: string) => string): string[] {
-  const lines = lookups.map(({ name, table, key, equals, through, time, until, found }) => {
-    const wanted = (through ? `${through.name}.` : '') + quoteName(equals);
-    const keys = !through && sameName(key, equals) ? key : { [key]: wanted };
+  const lines = lookups.map(({ name, table, key, equals, through, byDate, time, until, found }) => {
+    const wanted = (through ? `${through.name}.` : '') + quoteName(equals) + (byDate ? '::date' : '');
+    const keys = !through && !byDate && sameName(key, equals) ? key : { [key]: wanted };
     const share = found < 1 ? ` # ${Math.floor(100 * found)}% find a row` : '';
     return `  ${line(name, { source: single(table.files.map(pathOf)), keys, time, until })}${share}`;
   });

@@ -10,6 +10,7 @@ import { expectedNames, type Inspection, optionText, type ReadResult, sameName }
 import { findPartitions } from '../../partitions.js';
 import { readerCall, selectFrom, subquery, typeMap } from '../../reader-sql.js';
 import { findLine, type TextFile } from '../../text/text-file.js';
+import { fieldsToType, withFields } from './struct-fields.js';
 
 export interface JsonFile {
   readonly source: TextFile;
@@ -37,25 +38,32 @@ export async function readRecords(inspection: Inspection, files: readonly JsonFi
   const { fields, added, replaced = [], rows } = await findRecords(inspection, files);
   await checkSpellings(files, fields);
   const names = uniqueNames(fields.map(({ name }) => name));
-  checkStatedColumns(inspection, names);
   const named = fields.map(({ name, type }, at) => ({ key: name, name: names[at] ?? name, type }));
+  const inner = named.flatMap((column) => fieldsToType(inspection, column)).filter(({ name }) => !names.includes(name));
+  checkStatedColumns(inspection, [...names, ...inner.map(({ name }) => name)]);
   const aliases = named.map(({ key, name }) => `${quoteName(key)} AS ${quoteName(name)}`);
   const renaming = selectFrom([...aliases, ...added.map(({ name }) => quoteName(name))], rows);
   const from = named.every(({ key, name }) => key === name) ? rows : subquery(renaming);
   const fromFolders = (name: string): Column | undefined => replaced.find((one) => sameName(one.name, name));
+  const flat = [...named, ...inner];
+  const pulledOut = inner.map(({ name, sql }) => `${sql} AS ${quoteName(name)}`);
+  const flattened = inner.length > 0 ? subquery(selectFrom(['*', ...pulledOut], from)) : from;
   const { columns } = await inferColumns(inspection, {
-    from,
-    names: named.filter(({ name, type }) => !NESTED.test(type) && !fromFolders(name)).map(({ name }) => name),
-    quoted: named.filter(({ type }) => !UNQUOTED.test(type)).map(({ name }) => name),
-    numeric: named.filter(({ type }) => UNQUOTED.test(type)).map(({ name }) => name),
-    locate: (column, value) => locate(files, column, value),
+    from: flattened,
+    names: flat.filter(({ name, type }) => !NESTED.test(type) && !fromFolders(name)).map(({ name }) => name),
+    quoted: flat.filter(({ type }) => !UNQUOTED.test(type)).map(({ name }) => name),
+    numeric: flat.filter(({ type }) => UNQUOTED.test(type)).map(({ name }) => name),
+    locate: (column, value) => locate(files, names.includes(column) ? column : column.replace(/.*\./, ''), value),
   });
+  const typedFields = columns.filter(({ name }) => !names.includes(name));
   const own = named.map(
     (field) =>
       columns.find(({ name }) => name === field.name) ??
-      asRead({ ...field, type: fromFolders(field.name)?.type ?? field.type }),
+      withFields({ ...field, type: fromFolders(field.name)?.type ?? field.type }, typedFields),
   );
-  return selectColumns([...own, ...added.map(asRead)], from);
+  const result = selectColumns([...own, ...added.map(asRead)], flattened);
+  // DuckDB has its own way to spell the type of a struct.
+  return inner.length > 0 ? { ...result, columns: await inspection.session.describe(result.relation.sql) } : result;
 }
 
 /** The fields of the records as DuckDB detects them, any partition columns, and SQL for both with plain fields as text. */
@@ -67,7 +75,10 @@ async function findRecords(
   const call = (settings: readonly string[]): string =>
     readerCall('read_json', patterns, [...objectLimit(files), ...settings]);
   const asText = (fields: readonly Column[]): Column[] =>
-    fields.map(({ name, type }) => ({ name, type: NESTED.test(type) ? type : 'VARCHAR' }));
+    fields.map((field) => {
+      const inner = fieldsToType(inspection, field).map((one) => ({ ...one, type: 'VARCHAR' }));
+      return { name: field.name, type: NESTED.test(field.type) ? withFields(field, inner).type : 'VARCHAR' };
+    });
   const top = await inspection.session.describe(`SELECT * FROM ${call(DETECTION)}`);
   const key = recordsKey(inspection, top);
   if (key === undefined) {
