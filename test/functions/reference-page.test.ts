@@ -7,7 +7,7 @@ const OPENING = `# Functions
 <!-- Generated from src/functions: \`npx vitest run test/functions --update\`. -->
 
 These functions mean the same on every engine. Any other scalar function passes through to the engine as it is written.
-[\`anchor()\`](spec.md#the-anchor-in-an-expression) and [\`in_window()\`](spec.md#as_of) are described with the spec.
+[\`anchor()\`](spec.md#the-anchor-in-an-expression) and [\`in_window()\`](steps.md#as_of) are described where they apply.
 
 Aggregates skip NULLs unless they say otherwise, and take \`FILTER (WHERE …)\`. Events are in order of time, then
 \`tiebreak\`, then value, with NULL smallest; in a [frame](frames.md) they are in the frame's order. A \`unit\` is
