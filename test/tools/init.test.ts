@@ -139,6 +139,18 @@ describe('init with several files', () => {
     });
   });
 
+  it('looks up a dated row by its time, though its key alone is unique', () => {
+    const folder = folderWith({
+      'sales.csv': FILES['sales.csv'],
+      'labels.csv': 'customer_id,label_date,churned\n0,2024-02-02,1\n1,2024-02-03,0\n',
+      'status.csv': 'customer_id,created_at,updated_at,status\n0,2020-01-01,2024-02-02,q\n1,2020-01-01,2024-02-03,p\n',
+    });
+    expect(parse(shell(folder, 'windrow init sales.csv labels.csv status.csv').stdout).lookups).toEqual({
+      labels: { source: 'labels.csv', keys: 'customer_id', time: 'label_date' },
+      status: { source: 'status.csv', keys: 'customer_id', time: 'updated_at' },
+    });
+  });
+
   it('unites files that have the same columns', () => {
     const folder = folderWith({ 'a.csv': FILES['sales.csv'], 'b.csv': FILES['sales.csv'] });
     expect(shell(folder, 'windrow init a.csv b.csv').stdout).toMatch(/# 120 events.*\nsource: \[a.csv, b.csv\]\n/);

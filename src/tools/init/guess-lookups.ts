@@ -3,7 +3,15 @@ import type { Session } from '../../engines/duckdb/session.js';
 import { isTemporal } from '../../expression/data-type.js';
 import { quoteName } from '../../sql/dialects/duckdb/quoting.js';
 import { timeCandidates } from './guess-columns.js';
-import { looksLikeCalendar, looksLikeEnd, looksLikeKey, looksLikeStart, wordsOf } from './names.js';
+import {
+  looksLikeCalendar,
+  looksLikeChange,
+  looksLikeEnd,
+  looksLikeKey,
+  looksLikeOrigin,
+  looksLikeStart,
+  wordsOf,
+} from './names.js';
 import { type ColumnProfile, type Table } from './profile.js';
 
 /** A table that the events can look up. */
@@ -16,7 +24,7 @@ export interface LookupDraft {
   readonly through?: LookupDraft;
   /** Whether `equals` is a timestamp, of which the date is looked up. */
   readonly byDate?: boolean;
-  /** When a version starts, where the key is unique only together with that. */
+  /** When a version starts. */
   readonly time?: string;
   readonly until?: string;
   /** Of the rows that have a value to look up, the share that find it. */
@@ -64,8 +72,9 @@ async function bestMatch(
     .sort((a, b) => b.score - a.score);
   const times = table.profile.columns.filter(({ type }) => isTemporal(type)).map(({ name }) => name);
   const starts = times.filter((name) => !looksLikeEnd(name));
-  const start = starts.find(looksLikeStart) ?? starts[0];
-  for (const time of new Set([undefined, start])) {
+  const dated = likeliestStart(starts.filter((name) => !looksLikeOrigin(name)));
+  // Even with one row for each key, a row that is dated must not be shown to earlier times.
+  for (const time of new Set([dated, dated ?? likeliestStart(starts)])) {
     for (const { key, equals } of pairs) {
       if (!(await isUnique(session, table, time === undefined ? [key.name] : [key.name, time]))) continue;
       const found = await shareFound(session, asker, equals, table, key);
@@ -89,6 +98,10 @@ async function calendarMatch(
   const found = await shareFound(session, events, equals, table, key);
   const byDate = equals.type.family !== 'date';
   return found >= LEAST_FOUND ? { key: key.name, equals: equals.name, byDate, found } : undefined;
+}
+
+function likeliestStart(times: readonly string[]): string | undefined {
+  return times.find(looksLikeChange) ?? times.find(looksLikeStart) ?? times[0];
 }
 
 function mayBeKey({ type, whole }: ColumnProfile): boolean {

@@ -31,6 +31,11 @@ export const looksLikeCalendar = (name: string): boolean =>
   /^((cal|calendar|full) )?(date|day|dt|ds|datum)$/.test(wordsOf(name).join(' '));
 /** When a version of a row begins. */
 export const looksLikeStart = hasWord('from start since effective changed updated date day time timestamp ts at');
+export const looksLikeChange = hasWord('from start since effective changed updated modified');
+/** A date that is a fact about the row's subject, and says nothing of when the row's values came to hold. */
+export const looksLikeOrigin = hasWord(
+  'birth birthday birthdate dob born signup registered registration joined opened founded launch launched release released',
+);
 export const looksLikeEnd = hasWord('to until end ended expiry expires');
 export const looksLikeMoney = hasWord('amount amt value total revenue sales spend cost sum paid');
 export const looksLikeQuantity = hasWord('quantity qty units');
