@@ -1,4 +1,4 @@
-import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, it } from 'vitest';
 import { loadSpec, run } from '../../src/index.js';
@@ -7,7 +7,6 @@ import { days, query } from './support.js';
 
 // The folders under released/ were written by `windrow run NAME.yaml -o NAME --incremental` of version 0.1.0.
 // They stand for what users have stored, so they are never written again.
-const isUpgraded = JSON.parse(readFileSync('package.json', 'utf8')).version !== '0.1.0';
 
 it.each([
   { name: 'snapshots', stored: days(2, 3), afterNewDay: days(3) },
@@ -27,8 +26,7 @@ it.each([
   };
 
   // Another version may have corrected a result, so it computes every partition once.
-  const [computed, kept] = isUpgraded ? [stored, []] : [[], stored];
-  expect(await update()).toEqual({ computed, kept, removed: [] });
+  expect(await update()).toEqual({ computed: stored, kept: [], removed: [] });
 
   writeFileSync(path.join(root, 'sales/later.csv'), 'shop,sold_at,amount\nb,2024-01-03 12:00:00,50\n');
   expect((await update()).computed).toEqual(afterNewDay);

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ._errors import problem
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _HOW_TO_INSTALL = (
     f"Install Node 20 or later, and run `npm ci && npm link` in a checkout of Windrow {__version__}. "

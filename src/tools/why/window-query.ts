@@ -51,7 +51,11 @@ export async function windowQuery(
   if (count !== undefined) {
     const competes = `(${rules.map(({ passes }) => `(${passes})`).join(' AND ')}) IS TRUE`;
     const rank = `rank() OVER (PARTITION BY ${competes} ORDER BY ${order.map((key) => `${key} ${span.forward ? 'NULLS FIRST' : 'DESC NULLS LAST'}`).join(', ')})`;
-    rules.push({ passes: `${rank} <= ${count}`, reason: `not among the ${span.forward ? 'next' : 'last'} ${count}` });
+    rules.push({
+      passes: `${rank} <= ${count}`,
+      reason: `not among the ${span.forward ? 'next' : 'last'} ${count}`,
+      excludesLater: span.forward,
+    });
   }
   rules.push(...conditionRules([measures[0]?.condition], added, fill), ...nullRules(measures));
 
