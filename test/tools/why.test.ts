@@ -193,5 +193,5 @@ it('shows the events that come right after the next few', () => {
   const events = ['k,t', ...[1, 2, 3, 4, 5, 6].map((day) => `1,2024-01-0${day}`)].join('\n');
   const spec = '{source: e.csv, entity: k, time: t, as_of: 2024-01-02, windows: next 1, features: {n: count(*)}}';
   const { stdout } = shell(folderWith({ 'e.csv': events, 'spec.yaml': spec }), 'windrow why spec.yaml n --entity 1');
-  expect(stdout.match(/2024-01-0\d(?=.*not among)/g)).toEqual(['2024-01-03', '2024-01-04']);
+  expect(stdout.match(/(?<=not among.*)2024-01-0\d/g)).toEqual(['2024-01-03', '2024-01-04']);
 });
