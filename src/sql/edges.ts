@@ -1,9 +1,11 @@
 import { allOf, call, expr, operator } from '../expression/build.js';
 import { shiftedByBusinessDays } from '../expression/business-days.js';
 import { atBoundary, atUtc, type Moment, shifted, truncated } from '../expression/clock.js';
+import { withoutRepeats } from '../expression/once.js';
 import type { Expr } from '../expression/tree.js';
+import { contains } from '../expression/walk.js';
 import { type Edge, edgeKey, edgesOf, neverAfter, type Span, totalShift } from '../time/span.js';
-import { NO_SHIFT } from '../time/units.js';
+import { NO_SHIFT, type Shift } from '../time/units.js';
 import { UTC } from '../time/zone.js';
 
 /** Where an edge falls for an anchor, in UTC. */
@@ -12,13 +14,26 @@ export function edgeAt(edge: Edge, anchor: Moment, zone: string): Expr {
   const origin = floor
     ? truncated(floor.ofMomentBefore ? wallJustBefore(anchor, zone) : anchor.wall, floor.unit)
     : anchor.wall;
-  const wall = shifts.reduce(
+  const wall = joinBusinessDays(shifts).reduce(
     (time, shift) =>
       shift.business ? shiftedByBusinessDays(time, shift.business) : shifted(time, { ...shift, micros: 0 }),
     origin,
   );
-  const utc = wall === anchor.wall ? anchor.utc : atBoundary(wall, zone).utc;
+  const utc = wall === anchor.wall ? anchor.utc : utcOf(wall, zone);
   return shifted(utc, { ...NO_SHIFT, micros: totalShift(edge).micros });
+}
+
+function utcOf(wall: Expr, zone: string): Expr {
+  const convert = (time: Expr): Expr => atBoundary(time, zone).utc;
+  // Spark allows no subquery in or beside a lambda, which is how a value is named.
+  return contains(wall, ({ kind }) => kind === 'subquery') ? convert(wall) : withoutRepeats([wall], convert);
+}
+
+/** An offset and a length in business days both count back, so they add up. One count is far shorter SQL than two. */
+function joinBusinessDays(shifts: readonly Shift[]): readonly Shift[] {
+  const [first, second] = shifts.map(({ business }) => business);
+  if (!first || !second) return shifts;
+  return [{ ...NO_SHIFT, business: { ...first, count: first.count + second.count } }, ...shifts.slice(2)];
 }
 
 /** Where the anchor is an instant, its clock may have jumped within the last microsecond. */

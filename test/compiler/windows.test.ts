@@ -70,3 +70,18 @@ it.each([
 ])('refuses %j', async (spec, message) => {
   expect(await problems({ ...stays, ...spec })).toMatchObject([{ message: expect.stringContaining(message) }]);
 });
+
+it.each(['2024-03-08', { table: 'closed' }])(
+  'the SQL of business days stays short with the holidays %j',
+  (holidays) => {
+    const sizeOf = (windows: string) =>
+      toSql({
+        ...stays,
+        timezone: 'Atlantic/Azores',
+        time: { column: 'day', type: 'TIMESTAMPTZ' },
+        holidays,
+        windows,
+      } as SpecInput).length;
+    expect(sizeOf('3bd offset 1bd')).toBeLessThan(3 * sizeOf('3bd'));
+  },
+);
