@@ -32,6 +32,8 @@ const PAIRS_PER_FRAME = 20;
 const EVENTS_FOR_SWEEP = 50_000;
 /** With this many events to an entity, SQL is quicker to reduce them to cells than the sweep is to read them. */
 const EVENTS_FOR_CELLS = 5000;
+/** With this many events to a label, SQL is done on every core before the sweep has sorted them on one. */
+const EVENTS_PER_LABEL = 200;
 
 /** `peers` are all the measures over the same events. */
 export function choose(
@@ -99,8 +101,12 @@ function sweeping(
   statistics: () => Statistics | undefined,
 ): Candidate {
   const why = (): string | undefined => {
-    if (anchor.kind === 'rows') return 'each anchor has windows of its own, and one ordered pass serves them all';
     const { merged, distinct, needsEvents } = spansAmong(peers);
+    if (anchor.kind === 'rows') {
+      const { anchors = Infinity, events = 0 } = (needsEvents ? undefined : statistics()) ?? {};
+      const few = anchors * EVENTS_PER_LABEL <= events;
+      return few ? undefined : 'each anchor has windows of its own, and one ordered pass serves them all';
+    }
     if (isOneTime(anchor) && distinct.length < 2) return undefined;
     // A plain GROUP BY does all of the work.
     if (!needsEvents && merged.every((span) => isOneCell(span, anchor, zone))) return undefined;

@@ -18,8 +18,8 @@ const MOST_CLUSTERS = 128;
 
 /**
  * Moves rows within blocks of a table, and their codes with them, so that neighbouring entities lie together. Sorting
- * and reading them then hits the cache, and is over twice as fast. Gives all rows as runs, cluster after cluster, in
- * which a log's rows stay in order of time.
+ * and reading them then hits the cache. Gives all rows as runs, cluster after cluster, in which a log's rows stay in
+ * order of time.
  */
 export function cluster(table: Table, time: string, { codes, count, ranks }: Entities): Run[] {
   let shift = 0;

@@ -95,6 +95,8 @@ describe('auto', () => {
 
   it.each<[string, object, Statistics, string]>([
     ['labels', LABELS, dense, 'sweep'],
+    ['few labels', LABELS, { ...dense, anchors: 40_000 }, 'tiles'],
+    ['few labels, with a median', MEDIAN, { ...dense, anchors: 40_000 }, 'sweep'],
     ['each row', EACH_ROW, sparse, 'sweep'],
     ['one date', ONE_DATE, sparse, 'join'],
     ['dates, sparse', DATES, sparse, 'sweep'],
