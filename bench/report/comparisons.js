@@ -79,8 +79,8 @@ export function plans(results) {
 }
 
 export function strategies(results) {
-  const rows = CONTESTS.filter((work) => results(work)[work.winner]).map((work) => {
-    const { winner, rivals, title } = work;
+  const rows = CONTESTS.filter((work) => results(work)[work.reference]).map((work) => {
+    const { reference: winner, rivals, title } = work;
     const times = results(work);
     const [rival] = rivals.filter((one) => times[one]?.seconds).sort((a, b) => times[a].seconds - times[b].seconds);
     const best = [rival ? `\`${rival}\`` : '', timeOf(times[winner]), timeOf(times[rival])];

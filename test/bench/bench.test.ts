@@ -47,12 +47,14 @@ describe('the benchmark', () => {
     const ok = (seconds: number): object => ({ status: 'ok', seconds, peakBytes: 1e9 });
     const works = {
       'one-date': { sql: ok(2.5), windrow: ok(2), polars: ok(1), pandas: { status: 'differs' } },
+      'for-bands': { bands: ok(1), join: ok(4) },
       'labels-dense': { sql: { status: 'timeout', seconds: 300 }, windrow: ok(3) },
     };
     const { page } = render({ machine: {}, works }, readFileSync(path.join(ROOT, 'docs', 'performance.md'), 'utf8'));
     expect(page).toContain('| 2.50 s | 2.00 s | 1.25× |');
     expect(page).toContain('| over 300 s | 3.00 s | over 100× |');
     expect(page).toContain('| 2.00 s | 1.00 s | differs | cannot | 0.50× |');
+    expect(page).toContain('| `join` | 1.00 s | 4.00 s | 4.0× |');
     expect(page).not.toContain('| Monthly panel |');
   });
 
