@@ -41,7 +41,11 @@ export function lastStep({ steps }: Model): Step {
 
 /** The specs that a model reads directly. */
 export function nestedSpecsOf({ steps }: Model): NestedSpec[] {
-  const inputs = steps.flatMap((step) => [...inputsRead(step), ...lookupsOf(step).map(({ input }) => input), ...step.horizons.map(({ unfiltered }) => unfiltered)]);
+  const inputs = steps.flatMap((step) => [
+    ...inputsRead(step),
+    ...lookupsOf(step).map(({ input }) => input),
+    ...step.horizons.map(({ unfiltered }) => unfiltered),
+  ]);
   return [...new Set(inputs.flatMap(({ source }) => source?.nested ?? []))];
 }
 

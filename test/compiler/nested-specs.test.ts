@@ -52,7 +52,10 @@ describe('a spec as a source', () => {
     const lookups = { month: { source: TWO_DATES, keys: 'who', time: 'as_of' } };
     const features = { spent: 'month.spend', ahead: 'month.soon', most: 'max(month.soon)' };
     const spec = { ...ORDERS, as_of: '2024-06-01', lookups, features };
-    expect((await values(spec)).map((row) => row.slice(2))).toEqual([[30, 2, 2], [5, 0, null]]);
+    expect((await values(spec)).map((row) => row.slice(2))).toEqual([
+      [30, 2, 2],
+      [5, 0, null],
+    ]);
     expect((await result(spec, { targets: false })).columns).toEqual(['who', 'as_of', 'spent']);
   });
 
@@ -212,7 +215,15 @@ describe('a spec file as a source', () => {
     ],
     ['a total over all time', { 'inner/daily.yaml': LEAKY }, 1, ['best']],
     ['versions', { 'outer.yaml': lookingUp('time: as_of') }, 1, []],
-    ['a lookup of all time', { 'inner/daily.yaml': 'source: sales.csv\ntime: day\nregroup: shop\nfeatures: {total: sum(amount)}', 'outer.yaml': lookingUp('') }, 1, ['best']],
+    [
+      'a lookup of all time',
+      {
+        'inner/daily.yaml': 'source: sales.csv\ntime: day\nregroup: shop\nfeatures: {total: sum(amount)}',
+        'outer.yaml': lookingUp(''),
+      },
+      1,
+      ['best'],
+    ],
   ])('is seen into by verify: %s', async (_, files, backward, leaks) => {
     const { outer } = project(files);
     const verdict = await withSession({}, (session) => verify(session, outer(), { sample: 20, seed: 0 }));
