@@ -1,6 +1,6 @@
-import { distanceRange, type Span } from '../time/span.js';
 import { DAY } from '../time/units.js';
 import type { PlacedMeasure, PlanOptions, StrategyName } from './plan.js';
+import { spanLength } from './spacing.js';
 
 const PAIRING: readonly StrategyName[] = ['join', 'bands', 'distinct'];
 /** A broadcast table of fewer anchors stays in the processor's cache. */
@@ -27,10 +27,6 @@ export function wantsMergeJoin(
   return (
     met >= ANCHORS_PER_EVENT.least &&
     met < ANCHORS_PER_EVENT.most &&
-    peers.some(({ placement }) => isLong(placement.span))
+    peers.some(({ placement }) => spanLength(placement.span) >= LONG_WINDOW)
   );
-}
-
-function isLong({ start, end }: Span): boolean {
-  return !start || !end || distanceRange(end, false)[1] - distanceRange(start, false)[0] >= LONG_WINDOW;
 }

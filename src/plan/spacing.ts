@@ -18,11 +18,15 @@ export function timeCount(anchor: AsOfAnchor): number {
   return times.kind === 'list' ? times.times.length : anchorExtent(anchor) / lengthRange(times.every)[0] + 1;
 }
 
+/** At most how many microseconds a span lasts, apart from clock changes. */
+export function spanLength({ start, end }: Span): number {
+  return start && end ? distanceRange(end, false)[1] - distanceRange(start, false)[0] : Infinity;
+}
+
 /** About how many of the `as_of` times can see one event through a span. */
-export function timesSeen(anchor: AsOfAnchor, { start, end }: Span): number {
+export function timesSeen(anchor: AsOfAnchor, span: Span): number {
   const [extent, count] = [anchorExtent(anchor), timeCount(anchor)];
-  const length = start && end ? distanceRange(end, false)[1] - distanceRange(start, false)[0] : Infinity;
-  return Math.max(1, Math.min(count, (length * (count - 1)) / (extent || 1)));
+  return Math.max(1, Math.min(count, (spanLength(span) * (count - 1)) / (extent || 1)));
 }
 
 function listExtent(times: readonly WrittenTime[]): number {

@@ -8,6 +8,7 @@ import { kept } from '../../sql/builder.js';
 import { printStatement } from '../../sql/print-statement.js';
 import { buildStatement, type Planned } from '../../sql/statement.js';
 import { DAY } from '../../time/units.js';
+import { formatDate } from '../../time/written-time.js';
 import { findStrays } from './stray-times.js';
 
 type Querying = Pick<Engine, 'query'>;
@@ -45,7 +46,7 @@ async function hiddenByStrays(engine: Querying, planned: Planned, step: Step): P
 
 function dateText(day: number): string {
   // DuckDB's times reach a little further than JavaScript's.
-  return new Date(Math.min((day * DAY) / 1000, 8.64e15)).toISOString().replace(/T.*/, '');
+  return formatDate(Math.min(day, 100_000_000));
 }
 
 /** Says which features have a window that ends after `until`, or else after the last event, and in how many rows. */
