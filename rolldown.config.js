@@ -1,7 +1,10 @@
 // Bundles the command line, which otherwise spends most of a short run loading several hundred small modules.
 // The bundle is CommonJS, which Node loads a tenth of a run sooner. The library is not bundled.
 import { readdirSync, readFileSync } from 'node:fs';
+import { Module } from 'node:module';
 import path from 'node:path';
+import { setFlagsFromString } from 'node:v8';
+import { Script } from 'node:vm';
 import { defineConfig } from 'rolldown';
 
 /** The packages that most commands load, and those that `require` cannot. The others stay in node_modules. */
@@ -49,11 +52,28 @@ const ownUrls = {
   },
 };
 
+/** Fits the chunks to src/cli/load-bundle.ts, and stores the bytecode of all their functions. */
+const precompiled = {
+  name: 'precompiled',
+  renderChunk: (code) => code.replace(/(?<=await |\[|, )import\(/g, 'module.import('),
+  generateBundle(_, bundle) {
+    for (const { type, fileName, code } of Object.values(bundle)) {
+      if (type !== 'chunk') continue;
+      setFlagsFromString('--no-lazy');
+      const script = new Script(Module.wrap(code));
+      // V8 takes bytecode only under the flags that it was stored with.
+      setFlagsFromString('--lazy');
+      const stored = `${fileName}.${process.version}-${process.platform}-${process.arch}.bin`;
+      this.emitFile({ type: 'asset', fileName: stored, source: script.createCachedData() });
+    }
+  },
+};
+
 export default defineConfig({
   input: 'src/cli/main.ts',
   platform: 'node',
   external: (id) => others.some((name) => id === name || id.startsWith(`${name}/`)),
-  plugins: [ownUrls, licences],
+  plugins: [ownUrls, licences, precompiled],
   output: {
     dir: 'dist/bundle',
     cleanDir: true,

@@ -1,5 +1,6 @@
 #!/usr/bin/env node
-import { createRequire } from 'node:module';
+import { fileURLToPath } from 'node:url';
+import { loadBundle } from '../dist/cli/load-bundle.js';
 
-const { main } = createRequire(import.meta.url)('../dist/bundle/main.cjs');
+const { main } = loadBundle(fileURLToPath(new URL('../dist/bundle/main.cjs', import.meta.url)));
 process.exitCode = await main(process.argv.slice(2));

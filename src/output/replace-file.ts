@@ -1,10 +1,13 @@
 import { accessSync, chmodSync, constants, renameSync, statSync, writeFileSync } from 'node:fs';
-import { open } from 'node:fs/promises';
+import { type FileHandle, open } from 'node:fs/promises';
 import path from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { fail, WindrowError } from '../diagnostics/windrow-error.js';
 import { removeTemporary, trackTemporary } from '../engines/duckdb/temporary-paths.js';
 import { realPath } from './real-path.js';
 import { writeFailure } from '../engines/write-failure.js';
+
+const FLUSH_MILLISECONDS = 200;
 
 /**
  * Lets `write` fill a draft beside `target`, then renames the draft. Until then an earlier file stays as it was.
@@ -13,9 +16,9 @@ import { writeFailure } from '../engines/write-failure.js';
 export async function replaceFile<T>(target: string, write: (draft: string) => Promise<T>): Promise<T> {
   const { file, draft, mode } = await forTarget(target, () => startDraft(target));
   try {
-    const result = await write(draft);
+    const result = await flushingMeanwhile(target, draft, write(draft));
     await forTarget(target, async () => {
-      await flush(draft);
+      await flush(await open(draft, 'r+'));
       if (mode !== undefined) chmodSync(draft, mode);
       renameSync(draft, file);
     });
@@ -43,9 +46,25 @@ function startDraft(target: string): { file: string; draft: string; mode: number
 }
 
 /** Without this, a power cut could leave the new name on a file that is not all there. */
-async function flush(file: string): Promise<void> {
-  const handle = await open(file, 'r+');
-  await handle.sync().finally(() => handle.close());
+function flush(file: FileHandle): Promise<void> {
+  return file.sync().finally(() => file.close());
+}
+
+/** Keeps the disk busy while a large file is written, so that the last flush has little left to wait for. */
+async function flushingMeanwhile<T>(target: string, draft: string, writing: Promise<T>): Promise<T> {
+  const ended = new AbortController();
+  const keepFlushing = async (): Promise<void> => {
+    while (await setTimeout(FLUSH_MILLISECONDS, true, { signal: ended.signal }).catch(() => false)) {
+      // Windows may not open a file that is being written.
+      const file = await open(draft, 'r+').catch(() => undefined);
+      if (file) await flush(file);
+    }
+  };
+  // A disk tells of a failure only once, so none may be ignored.
+  const [written, flushed] = await Promise.allSettled([writing.finally(() => ended.abort()), keepFlushing()]);
+  if (written.status === 'rejected') throw written.reason;
+  if (flushed.status === 'rejected') throw writeFailure(target, flushed.reason);
+  return written.value;
 }
 
 async function forTarget<T>(target: string, step: () => T | Promise<T>): Promise<T> {

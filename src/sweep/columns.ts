@@ -1,5 +1,6 @@
+import { sharedArray, toDoubles } from './arrays.js';
 import type { Compare } from './partials.js';
-import type { Texts } from './texts.js';
+import { compareTexts, type Texts } from './texts.js';
 
 /** Values as DuckDB stores them, `width` 32-bit words to a row, the lowest first. Narrower integers are widened. */
 export interface FlatColumn {
@@ -40,19 +41,30 @@ export function flat(column: Column): FlatColumn {
 }
 
 /** The column's numbers. Undefined for integers that a double cannot hold. */
-export function doublesOf({ kind, width, words }: FlatColumn): Float64Array | undefined {
+export function doublesOf(column: FlatColumn): Float64Array | undefined {
+  const { kind, width, words } = column;
   const { buffer, byteOffset, length } = words;
   if (kind === 'float' && width === 2) return new Float64Array(buffer, byteOffset, length / 2);
-  if (kind === 'float') return new Float64Array(new Float32Array(buffer, byteOffset, length));
-  if (width === 1) return new Float64Array(kind === 'signed' ? words : new Uint32Array(buffer, byteOffset, length));
-  const doubles = new Float64Array(length / width);
+  if (kind === 'float') return toDoubles(new Float32Array(buffer, byteOffset, length));
+  if (width === 1) return toDoubles(kind === 'signed' ? words : new Uint32Array(buffer, byteOffset, length));
+  return fitsDoubles(column) ? widenInto(column, sharedArray(Float64Array, length / width)) : undefined;
+}
+
+/** Whether doubles can hold a column of integers that have two or four words. */
+export function fitsDoubles({ kind, width, words }: FlatColumn): boolean {
   const least = kind === 'signed' ? 1 - 2 ** 21 : 0;
-  for (let row = 0, at = 0; at < length; row++, at += width) {
+  for (let at = 0; at < words.length; at += width) {
     const high = words[at + 1]!;
-    if (high < least || high >= 2 ** 21) return undefined;
-    if (width === 4 && (words[at + 2] !== high >> 31 || words[at + 3] !== high >> 31)) return undefined;
-    doubles[row] = high * 2 ** 32 + (words[at]! >>> 0);
+    if (high < least || high >= 2 ** 21) return false;
+    if (width === 4 && (words[at + 2] !== high >> 31 || words[at + 3] !== high >> 31)) return false;
   }
+  return true;
+}
+
+/** Converts integers that fit doubles. These may take the column's own memory. */
+export function widenInto({ width, words }: FlatColumn, doubles: Float64Array): Float64Array {
+  for (let row = 0, at = 0; row < doubles.length; row++, at += width)
+    doubles[row] = words[at + 1]! * 2 ** 32 + (words[at]! >>> 0);
   return doubles;
 }
 
@@ -73,7 +85,7 @@ export function limbsOf(column: FlatColumn): Float64Array[] {
       byteOffset,
       2 * length,
     );
-    const part = new Float64Array(length / width);
+    const part = sharedArray(Float64Array, length / width);
     for (let row = 0; row < part.length; row++) part[row] = halves[row * count + limb]!;
     return part;
   });
@@ -100,7 +112,7 @@ export function comparingAll(columns: readonly Column[]): Compare {
 function comparingValues(column: Column): Compare {
   if (column.kind === 'struct') return comparingAll([...column.fields.values()]);
   const { words, width } = column;
-  if (column.kind === 'text') return (a, b) => column.texts.compare(words[a]!, words[b]!);
+  if (column.kind === 'text') return (a, b) => compareTexts(column.texts, words[a]!, words[b]!);
   if (column.kind === 'float') {
     const x = doublesOf(column)!;
     return (a, b) => (x[a]! < x[b]! ? -1 : x[a]! > x[b]! ? 1 : Number(x[a] !== x[a]) - Number(x[b] !== x[b]));
@@ -114,30 +126,4 @@ function comparingValues(column: Column): Compare {
     }
     return 0;
   };
-}
-
-/** The numbers at some rows, in that order. */
-export function gather(
-  numbers: Float64Array,
-  rows: Int32Array,
-  gathered: Float64Array = new Float64Array(rows.length),
-): Float64Array {
-  for (let index = 0; index < rows.length; index++) gathered[index] = numbers[rows[index]!]!;
-  return gathered;
-}
-
-/** The words at some rows, in that order. */
-export function gatherWords({ words, width }: Pick<FlatColumn, 'words' | 'width'>, rows: Int32Array): Int32Array {
-  const gathered = new Int32Array(rows.length * width);
-  for (let index = 0; index < rows.length; index++)
-    for (let word = 0; word < width; word++) gathered[index * width + word] = words[rows[index]! * width + word]!;
-  return gathered;
-}
-
-/** The same array, or a longer copy if it has fewer than `length` items. */
-export function withRoom<Items extends Int32Array | Uint8Array>(items: Items, length: number): Items {
-  if (length <= items.length) return items;
-  const longer = new (items.constructor as new (length: number) => Items)(Math.max(length, 2 * items.length));
-  longer.set(items);
-  return longer;
 }

@@ -1,41 +1,35 @@
 import type { Listing, SweptEdge } from '../plan/sweep-task.js';
-import { gather, withRoom } from './columns.js';
-import { firstAtLeast } from './multisets.js';
-import type { Sorted, SortedTimes } from './sort.js';
+import { firstAtLeast, withRoom } from './arrays.js';
 import type { EdgeTimes } from './timeline.js';
 
-/** Which of the shared anchors each entity has a row for. `shared` has them in order of time. */
+/** Which of the shared anchors each entity has a row for, and where each entity's rows start. */
 export function listRows(
   { deciding, fill }: Listing,
-  { times, offsets: events }: SortedTimes,
-  shared: Int32Array,
-  edgeOf: (edge: SweptEdge) => EdgeTimes,
+  { times, offsets: events }: { readonly times: Float64Array; readonly offsets: Int32Array },
+  anchors: number,
+  edges: ReadonlyMap<SweptEdge, EdgeTimes>,
   reserve: (bytes: number) => void,
-): Sorted {
-  const edges = (edge: SweptEdge | undefined, missing: number): Float64Array => {
-    const found = edge && edgeOf(edge);
-    return found
-      ? gather(found.times, shared).map((time) => time + found.offset)
-      : new Float64Array(shared.length).fill(missing);
+): Record<'rows' | 'offsets', Int32Array> {
+  const timesOf = (edge: SweptEdge | undefined, missing: number): Float64Array => {
+    const found = edge && edges.get(edge);
+    return found ? found.times.map((time) => time + found.offset) : new Float64Array(anchors).fill(missing);
   };
-  const starts = deciding.map(({ start }) => edges(start, -Infinity));
-  const ends = deciding.map(({ end }) => edges(end, Infinity));
+  const starts = deciding.map(({ start }) => timesOf(start, -Infinity));
+  const ends = deciding.map(({ end }) => timesOf(end, Infinity));
   // A month's edge can move backwards, so skipping ahead goes by the outermost edges so far.
   const earliest = starts.reduce((a, b) => a.map((time, k) => Math.min(time, b[k]!))).slice();
   const latest = ends.reduce((a, b) => a.map((time, k) => Math.max(time, b[k]!))).slice();
-  for (let k = shared.length - 2; k >= 0; k--) earliest[k] = Math.min(earliest[k]!, earliest[k + 1]!);
-  for (let k = 1; k < shared.length; k++) latest[k] = Math.max(latest[k]!, latest[k - 1]!);
+  for (let k = anchors - 2; k >= 0; k--) earliest[k] = Math.min(earliest[k]!, earliest[k + 1]!);
+  for (let k = 1; k < anchors; k++) latest[k] = Math.max(latest[k]!, latest[k - 1]!);
 
   const reach = { starts, ends, earliest, latest };
   const offsets = new Int32Array(events.length);
   let rows = new Int32Array(1024);
   for (let entity = 0; entity < events.length - 1; entity++) {
     const at = offsets[entity]!;
-    if (at + shared.length > rows.length) reserve(8 * (at + shared.length));
-    rows = withRoom(rows, at + shared.length);
-    const end = listEntity(times, events[entity]!, events[entity + 1]!, reach, fill, rows, at);
-    for (let row = at; row < end; row++) rows[row] = shared[rows[row]!]!;
-    offsets[entity + 1] = end;
+    if (at + anchors > rows.length) reserve(8 * (at + anchors));
+    rows = withRoom(rows, at + anchors);
+    offsets[entity + 1] = listEntity(times, events[entity]!, events[entity + 1]!, reach, fill, rows, at);
   }
   return { rows: rows.subarray(0, offsets.at(-1)), offsets };
 }

@@ -1,3 +1,5 @@
+import { firstAtLeast } from './arrays.js';
+
 /** A reducer that needs the window's values themselves. They come and go one at a time, in any order. */
 export interface Multiset {
   add(value: number): void;
@@ -200,14 +202,4 @@ export class Quantile implements Multiset {
     }
     return NaN;
   }
-}
-
-/** Where a value belongs in a sorted stretch, before any that equal it. */
-export function firstAtLeast<Value>(sorted: ArrayLike<Value>, from: number, to: number, value: Value): number {
-  while (from < to) {
-    const middle = (from + to) >>> 1;
-    if (sorted[middle]! < value) from = middle + 1;
-    else to = middle;
-  }
-  return from;
 }

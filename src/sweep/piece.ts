@@ -1,25 +1,11 @@
 import type { SweptEdge, SweptWindow } from '../plan/sweep-task.js';
-import { type FlatColumn, gather, gatherWords } from './columns.js';
-import { firstAtLeast } from './multisets.js';
+import type { Arranged } from './arrange.js';
+import { firstAtLeast, gather, gatherWords, range } from './arrays.js';
+import { columnOf, flat } from './columns.js';
 import type { Compare, Times } from './partials.js';
 import type { Windows } from './slide.js';
-import { sortByTime, type Sorted, type SortedTimes } from './sort.js';
+import { sortByTime, type Timed } from './time-order.js';
 import type { EdgeTimes } from './timeline.js';
-
-/** Events and anchors, each in order of entity and time. */
-export interface Arranged {
-  readonly events: SortedTimes;
-  readonly anchors: Sorted;
-  readonly edge: (edge: SweptEdge) => EdgeTimes;
-  /** By the events' rows. Where every event is an anchor, its own time is at hand in order already. */
-  readonly unsortedTimes?: Float64Array;
-  readonly known?: Float64Array;
-  readonly ties?: Compare;
-  /** For an edge at a row, where the anchors are not the events: the numbers that order the rows of one time. */
-  readonly places?: Record<'events' | 'anchors', Float64Array>;
-  /** The anchors' time column. */
-  readonly anchorTimes: FlatColumn;
-}
 
 /** Keeps what is made for each key. */
 export class Made<Key, Value> extends Map<Key, Value> {
@@ -52,33 +38,44 @@ export class Arena {
 
 /** A run of whole entities, small enough to stay in the processor's cache. Its events and anchors count from 0. */
 export class Piece {
-  /** The tables' rows for its events and its anchors. */
-  readonly events: Int32Array;
-  readonly anchors: Int32Array;
-  private readonly times: Float64Array;
+  /** The table's row of its first event. */
+  readonly firstEvent: number;
+  readonly times: Float64Array;
+  /** The place of its first anchor among them all, and how many it has. */
+  private readonly firstAnchor: number;
+  private readonly anchors: number;
   private readonly eventOffsets: Int32Array;
   private readonly anchorOffsets: Int32Array;
   private readonly edgeTimes = new Made<Float64Array, Float64Array>();
   private readonly positions = new Made<SweptEdge | string, Int32Array>();
   private readonly placed = new Made<SweptWindow, Windows>();
-  private byKnown?: Omit<SortedTimes, 'offsets'>;
+  private byKnown?: Timed;
 
   constructor(
     private readonly all: Arranged,
     from: number,
     to: number,
+    private readonly ties: Compare | undefined,
     readonly arena: Arena,
   ) {
     const { events, anchors } = all;
-    this.events = events.rows.subarray(events.offsets[from], events.offsets[to]);
-    this.times = events.times.subarray(events.offsets[from], events.offsets[to]);
-    this.anchors = anchors.rows.subarray(anchors.offsets[from], anchors.offsets[to]);
-    this.eventOffsets = events.offsets.subarray(from, to + 1).map((offset) => offset - events.offsets[from]!);
-    this.anchorOffsets = anchors.offsets.subarray(from, to + 1).map((offset) => offset - anchors.offsets[from]!);
+    this.firstEvent = events.offsets[from]!;
+    this.times = events.times.subarray(this.firstEvent, events.offsets[to]);
+    this.firstAnchor = anchors.offsets[from]!;
+    this.anchors = anchors.offsets[to]! - this.firstAnchor;
+    this.eventOffsets = events.offsets.subarray(from, to + 1).map((offset) => offset - this.firstEvent);
+    this.anchorOffsets = anchors.offsets.subarray(from, to + 1).map((offset) => offset - this.firstAnchor);
   }
 
   anchorTimes(): Times {
-    return gatherWords(this.all.anchorTimes, this.anchors);
+    const { anchors, task } = this.all;
+    const [from, to] = [this.firstAnchor, this.firstAnchor + this.anchors];
+    return gatherWords(flat(columnOf(anchors, task.time)), anchors.rows?.subarray(from, to) ?? range(from, to));
+  }
+
+  /** From numbers by the rows of the events' table. */
+  atEvents(column: Float64Array): Float64Array {
+    return column.subarray(this.firstEvent, this.firstEvent + this.times.length);
   }
 
   windows(window: SweptWindow): Windows {
@@ -88,7 +85,7 @@ export class Piece {
       return {
         starts: latest === undefined ? starts : this.latest(starts, ends, latest),
         ends: earliest === undefined ? ends : this.earliest(starts, ends, earliest),
-        events: this.events.length,
+        events: this.times.length,
         arrivals: knownBy && this.arrivals(knownBy),
       };
     });
@@ -97,9 +94,9 @@ export class Piece {
   /** At each anchor, the first event on an edge's later side. With no edge, one end of the entity's events. */
   private position(edge: SweptEdge | undefined, end: 'first' | 'last'): Int32Array {
     return this.positions.of(edge ?? end, () => {
-      if (edge) return edge.atRow ? this.locateRows(edge) : this.locate(edge, this.times);
+      if (edge) return edge.atRow ? this.locateRows(edge) : this.locate(this.all.edges.get(edge)!, this.times);
       const { eventOffsets, anchorOffsets } = this;
-      const positions = new Int32Array(this.anchors.length);
+      const positions = new Int32Array(this.anchors);
       for (let entity = 0; entity < eventOffsets.length - 1; entity++)
         positions.fill(
           eventOffsets[entity + Number(end === 'last')]!,
@@ -110,9 +107,8 @@ export class Piece {
     });
   }
 
-  private locate(edge: SweptEdge, times: Float64Array): Int32Array {
+  private locate({ times: column, offset }: EdgeTimes, times: Float64Array): Int32Array {
     const { eventOffsets, anchorOffsets } = this;
-    const { times: column, offset } = this.all.edge(edge);
     const edges = this.edgeTimes.of(column, () => this.atAnchors(column));
     const positions = this.arena.words(edges.length);
     for (let entity = 0, anchor = 0; anchor < edges.length; entity++) {
@@ -129,23 +125,22 @@ export class Piece {
   }
 
   /** Each anchor's own row among the events, or the one after it. */
-  private locateRows({ column, offset }: SweptEdge): Int32Array {
-    const { places } = this.all;
+  private locateRows({ offset }: SweptEdge): Int32Array {
+    const { places, anchors } = this.all;
     if (!places) {
-      const positions = this.arena.words(this.anchors.length);
+      const positions = this.arena.words(this.anchors);
       for (let anchor = 0; anchor < positions.length; anchor++) positions[anchor] = anchor + offset;
       return positions;
     }
-    const [firsts, ends] = [0, 1].map((after) => this.locate({ column, offset: after }, this.times));
-    const ofEvents = gather(places.events, this.events);
-    return firsts!.map((first, anchor) =>
-      firstAtLeast(ofEvents, first, ends![anchor]!, places.anchors[this.anchors[anchor]!]! + offset),
-    );
+    const [firsts, ends] = [0, 1].map((after) => this.locate({ times: anchors.times, offset: after }, this.times));
+    const [ofEvents, ofAnchors] = [this.atEvents(places.events), this.atAnchors(places.anchors)];
+    return firsts!.map((first, anchor) => firstAtLeast(ofEvents, first, ends![anchor]!, ofAnchors[anchor]! + offset));
   }
 
   private atAnchors(column: Float64Array): Float64Array {
-    const { all, anchors, arena } = this;
-    return column === all.unsortedTimes ? this.times : gather(column, anchors, arena.doubles(anchors.length));
+    const { rows } = this.all.anchors;
+    const [from, to] = [this.firstAnchor, this.firstAnchor + this.anchors];
+    return rows ? gather(column, rows.subarray(from, to), this.arena.doubles(to - from)) : column.subarray(from, to);
   }
 
   /** Moves the starts up to the last few events. Those that are tied with the earliest of them stay in. */
@@ -176,24 +171,24 @@ export class Piece {
 
   /** Whether nothing parts an event from the one before it. */
   private isTied(event: number): boolean {
-    const { times, events } = this;
-    return times[event] === times[event - 1] && !this.all.ties?.(events[event - 1]!, events[event]!);
+    const { times, firstEvent } = this;
+    return times[event] === times[event - 1] && !this.ties?.(firstEvent + event - 1, firstEvent + event);
   }
 
   private arrivals(knownBy: SweptEdge): Windows['arrivals'] {
     if (!this.byKnown) {
-      this.byKnown = { rows: this.events.map((_, event) => event), times: gather(this.all.known!, this.events) };
+      this.byKnown = { rows: range(0, this.times.length), times: this.atEvents(this.all.events.known!).slice() };
       for (let entity = 0; entity < this.eventOffsets.length - 1; entity++)
         sortByTime(this.byKnown, this.eventOffsets[entity]!, this.eventOffsets[entity + 1]!);
     }
-    return { order: this.byKnown.rows, known: this.locate(knownBy, this.byKnown.times) };
+    return { order: this.byKnown.rows, known: this.locate(this.all.edges.get(knownBy)!, this.byKnown.times) };
   }
 }
 
 /** The events of a piece that have some arguments, numbered anew, so that no reducer meets a NULL. */
 export class Present {
-  /** The table's rows. */
-  readonly events: Int32Array;
+  /** The table's rows, if some of the piece's are left out. */
+  private readonly kept?: Int32Array;
   /** For each of the piece's events, how many before it are present. */
   private readonly before?: Int32Array;
   private readonly gathered = new Made<Float64Array, Float64Array>();
@@ -203,31 +198,38 @@ export class Present {
     readonly piece: Piece,
     valid: Uint8Array | undefined,
   ) {
-    this.events = piece.events;
     if (!valid) return;
-    const all = piece.events;
-    const before = (this.before = new Int32Array(all.length + 1));
-    const events = new Int32Array(all.length);
+    const { firstEvent, times } = piece;
+    const before = (this.before = new Int32Array(times.length + 1));
+    const kept = new Int32Array(times.length);
     let count = 0;
-    for (let event = 0; event < all.length; before[++event] = count) {
-      events[count] = all[event]!;
-      count += valid[all[event]!]!;
+    for (let event = 0; event < times.length; before[++event] = count) {
+      kept[count] = firstEvent + event;
+      count += valid[firstEvent + event]!;
     }
-    this.events = events.subarray(0, count);
+    this.kept = kept.subarray(0, count);
+  }
+
+  /** The table's rows. */
+  rows(): Int32Array {
+    const { firstEvent, times } = this.piece;
+    return this.kept ?? range(firstEvent, firstEvent + times.length);
   }
 
   /** From numbers by the table's rows. */
   numbers(column: Float64Array): Float64Array {
-    return this.gathered.of(column, () => gather(column, this.events, this.piece.arena.doubles(this.events.length)));
+    const { kept, piece } = this;
+    if (!kept) return piece.atEvents(column);
+    return this.gathered.of(column, () => gather(column, kept, piece.arena.doubles(kept.length)));
   }
 
   windows(window: SweptWindow): Windows {
-    const { before } = this;
+    const { before, kept } = this;
     const windows = this.piece.windows(window);
-    if (!before) return windows;
+    if (!before || !kept) return windows;
     return this.narrowed.of(window, () => {
       const { starts, ends, arrivals } = windows;
-      const narrowed = { starts: lookUp(before, starts), ends: lookUp(before, ends), events: this.events.length };
+      const narrowed = { starts: lookUp(before, starts), ends: lookUp(before, ends), events: kept.length };
       if (!arrivals) return narrowed;
       const isPresent = (event: number): boolean => before[event + 1]! > before[event]!;
       const arrived = new Int32Array(arrivals.order.length + 1);

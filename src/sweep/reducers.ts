@@ -1,15 +1,16 @@
 import type { Reducer } from '../functions/reducers.js';
 import type { SweptMeasure } from '../plan/sweep-task.js';
+import { gatherWords, toDoubles, withRoom } from './arrays.js';
 import { encode, rankCodes } from './codes.js';
-import { type Column, columnOf, comparing, doublesOf, flat, gatherWords, limbsOf, withRoom } from './columns.js';
+import { type Column, columnOf, comparing, doublesOf, flat, limbsOf } from './columns.js';
 import { DistinctCount, Entropy, Frequencies, Mode, type Multiset, Quantile } from './multisets.js';
 import * as partials from './partials.js';
 import type { Present } from './piece.js';
-import { slideFolding, slideMerging, slideMultiset, type Values, type Windows } from './slide.js';
+import { slideFolding, slideMerging, slideMultiset, type Windows } from './slide.js';
 
 /** What a result's numbers stand for. */
 export type Form =
-  | { readonly kind: 'double' }
+  | { readonly kind: 'double' | 'count' }
   /** An integer as DuckDB stores it, which a decimal or a time is too. With several parts, those are its limbs. */
   | { readonly kind: 'integer' }
   /** The number of a row that has the value. */
@@ -17,7 +18,7 @@ export type Form =
   /** A place in `entries`, which has a length there, and then that many pairs of a row and a count. */
   | { readonly kind: 'frequencies'; readonly of: Column; entries: Int32Array; used: number };
 
-export type Slide = (present: Present, windows: Windows, into: Values) => void;
+export type Slide = (present: Present, windows: Windows, into: Float64Array) => void;
 
 /** A reducer that is bound to its arguments, for any window. */
 export interface BoundReducer {
@@ -32,10 +33,13 @@ interface Arguments extends Pick<SweptMeasure, 'distinct' | 'constant'> {
   readonly x: Column;
   readonly y: Column;
   readonly rows: number;
+  /** Makes something of `x` once, for all reducers and threads. It must be plain data. */
+  readonly once: <T>(name: string, make: () => T) => T;
   readonly reserve: (bytes: number) => void;
 }
 
 const DOUBLE = (): Form => ({ kind: 'double' });
+const COUNT = (): Form => ({ kind: 'count' });
 const INTEGER = (): Form => ({ kind: 'integer' });
 
 function doubles(column: Column): Float64Array {
@@ -56,37 +60,43 @@ function keeping(multiset: Multiset, x: Float64Array): Slide {
   return (present, windows, into) => slideMultiset(multiset, present.numbers(x), windows, into);
 }
 
-function countEvents(_: Present, windows: Windows, into: Values): void {
+export function countEvents(_: Present, windows: Windows, into: Float64Array): void {
   if (windows.arrivals) return slideMerging(partials.COUNT, windows, into);
   const { starts, ends } = windows;
-  for (let anchor = 0; anchor < starts.length; anchor++)
-    into.values[anchor] = Math.max(0, ends[anchor]! - starts[anchor]!);
+  for (let anchor = 0; anchor < starts.length; anchor++) into[anchor] = Math.max(0, ends[anchor]! - starts[anchor]!);
 }
 
-function codesOf({ x, rows }: Arguments): { codes: Float64Array; count: number } {
-  const { codes, count } = encode([[x]], [rows]);
-  return { codes: new Float64Array(codes[0]!), count };
+function codesOf({ x, rows, once }: Arguments): { codes: Float64Array; count: number } {
+  return once('codes', () => {
+    const { codes, count } = encode([[x]], [rows]);
+    return { codes: toDoubles(codes[0]!), count };
+  });
 }
 
 /** Codes in the order of the values, and a row for each. */
-function ranksOf({ x, rows }: Arguments): { codes: Float64Array; examples: Int32Array } {
-  const { codes, count } = encode([[x]], [rows]);
-  const { rows: examples, ranks } = rankCodes(codes[0]!, count, [x]);
-  return { codes: new Float64Array(gatherWords({ words: ranks, width: 1 }, codes[0]!)), examples };
+function ranksOf({ x, rows, once }: Arguments): { codes: Float64Array; examples: Int32Array } {
+  return once('ranks', () => {
+    const { codes, count } = encode([[x]], [rows]);
+    const { rows: examples, ranks } = rankCodes(codes[0]!, count, [x]);
+    return { codes: toDoubles(gatherWords({ words: ranks, width: 1 }, codes[0]!)), examples };
+  });
 }
 
 function distinctCount(args: Arguments): BoundReducer {
   const { codes, count } = codesOf(args);
-  return { parts: [keeping(new DistinctCount(count), codes)], form: INTEGER, counts: true };
+  return { parts: [keeping(new DistinctCount(count), codes)], form: COUNT, counts: true };
 }
 
-function extreme(how: typeof partials.MIN | typeof partials.MAX, { x }: Arguments): BoundReducer {
+function extreme(how: typeof partials.MIN | typeof partials.MAX, { x, once }: Arguments): BoundReducer {
   const isPlain = x.kind === 'signed' || x.kind === 'unsigned' || (x.kind === 'float' && x.width === 2);
-  const numbers = isPlain ? doublesOf(x) : undefined;
+  const numbers = isPlain ? once('doubles', () => doublesOf(x)) : undefined;
   if (numbers) return { parts: [folding(how, numbers)], form: x.kind === 'float' ? DOUBLE : INTEGER };
   const compare = comparing(x);
   const order: partials.Compare = how === partials.MAX ? compare : (a, b): number => compare(b, a);
-  return { parts: [merging(({ events }) => partials.greatest(events, order))], form: () => ({ kind: 'row', of: x }) };
+  return {
+    parts: [merging((present) => partials.greatest(present.rows(), order))],
+    form: () => ({ kind: 'row', of: x }),
+  };
 }
 
 function decayed({ x, y, constant }: Arguments, toAnchor: boolean): BoundReducer {
@@ -94,7 +104,7 @@ function decayed({ x, y, constant }: Arguments, toAnchor: boolean): BoundReducer
   const make = (present: Present): partials.Mergeable =>
     partials.decayed(
       present.numbers(numbers),
-      gatherWords(flat(y), present.events),
+      gatherWords(flat(y), present.rows()),
       constant,
       toAnchor ? present.piece.anchorTimes() : undefined,
     );
@@ -127,12 +137,20 @@ function frequencies(args: Arguments): BoundReducer {
 
 /** How the sweep computes each reducer. `src/plan/sweepable.ts` says for which types. */
 const REDUCERS: Partial<Record<Reducer, (args: Arguments) => BoundReducer>> = {
-  count: (args) => (args.distinct ? distinctCount(args) : { parts: [countEvents], form: INTEGER, counts: true }),
+  count: (args) => (args.distinct ? distinctCount(args) : { parts: [countEvents], form: COUNT, counts: true }),
   approxDistinct: distinctCount,
-  sum: ({ x }) =>
+  sum: ({ x, once }) =>
     x.kind === 'float'
-      ? { parts: [folding(partials.SUM, doubles(x))], form: DOUBLE }
-      : { parts: limbsOf(flat(x)).map((limb) => folding(partials.SUM, limb)), form: INTEGER },
+      ? {
+          parts: [
+            folding(
+              partials.SUM,
+              once('doubles', () => doubles(x)),
+            ),
+          ],
+          form: DOUBLE,
+        }
+      : { parts: once('limbs', () => limbsOf(flat(x))).map((limb) => folding(partials.SUM, limb)), form: INTEGER },
   min: (args) => extreme(partials.MIN, args),
   max: (args) => extreme(partials.MAX, args),
   covariance: ({ x, y }) => {
@@ -153,7 +171,7 @@ const REDUCERS: Partial<Record<Reducer, (args: Arguments) => BoundReducer>> = {
       comparing(x),
     ];
     const make = (present: Present): partials.Mergeable => {
-      const { events } = present;
+      const events = present.rows();
       return partials.area(present.numbers(numbers), gatherWords(times, events), (a, b) =>
         compare(events[a]!, events[b]!),
       );
@@ -167,7 +185,7 @@ const REDUCERS: Partial<Record<Reducer, (args: Arguments) => BoundReducer>> = {
     const mode = new Mode(Math.max(1, examples.length));
     const slide: Slide = (present, windows, into) => {
       keeping(mode, codes)(present, windows, into);
-      into.values.forEach((code, anchor) => (into.values[anchor] = examples[code] ?? 0));
+      into.forEach((code, anchor) => (into[anchor] = examples[code] ?? 0));
     };
     return { parts: [slide], form: () => ({ kind: 'row', of: args.x }) };
   },

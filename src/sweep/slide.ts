@@ -4,7 +4,7 @@ import { type Fold, fold, folded, type Mergeable } from './partials.js';
 
 /**
  * One window at each anchor in turn, as the numbers of its first event and of the first event after it. Sliding is
- * quick as far as both move forwards, and right in any case.
+ * quick as far as both move forwards, and right in any case. An empty window's value is left as it was.
  */
 export interface Windows {
   readonly starts: Int32Array;
@@ -13,12 +13,6 @@ export interface Windows {
   readonly events: number;
   /** With `known_at`: the events in the order that they become known, and how many of those each anchor knows. */
   readonly arrivals?: { readonly order: Int32Array; readonly known: Int32Array };
-}
-
-/** A value for each anchor. `filled` is left at 0 where the window has no events. */
-export interface Values {
-  readonly values: Float64Array;
-  readonly filled: Uint8Array;
 }
 
 let scratch = new Float64Array(2 ** 16);
@@ -35,8 +29,8 @@ function roomForSuffixes({ starts, ends, events }: Windows, width: number): Floa
  * A window is an older part, for which every suffix has its partial result, and a newer part with a running one. When
  * the start passes the split, the suffixes are built again, so each event is merged about twice.
  */
-export function slideMerging(reducer: Mergeable, windows: Windows, { values, filled }: Values): void {
-  if (windows.arrivals) return mergeAsKnown(reducer, windows, windows.arrivals, { values, filled });
+export function slideMerging(reducer: Mergeable, windows: Windows, values: Float64Array): void {
+  if (windows.arrivals) return mergeAsKnown(reducer, windows, windows.arrivals, values);
   const { starts, ends } = windows;
   const { width } = reducer;
   const suffixes = roomForSuffixes(windows, width);
@@ -61,13 +55,12 @@ export function slideMerging(reducer: Mergeable, windows: Windows, { values, fil
     const suffix = (split - 1 - start) * width;
     if (next > split) reducer.merge(single, 0, suffixes, suffix, running, 0);
     values[anchor] = next > split ? reducer.finish(single, 0, anchor) : reducer.finish(suffixes, suffix, anchor);
-    filled[anchor] = 1;
   }
 }
 
 /** `slideMerging` for sums and extremes. They are most of all features, and this is several times as fast. */
-export function slideFolding(how: Fold, x: Float64Array, windows: Windows, { values, filled }: Values): void {
-  if (windows.arrivals) return slideMerging(folded(how, x), windows, { values, filled });
+export function slideFolding(how: Fold, x: Float64Array, windows: Windows, values: Float64Array): void {
+  if (windows.arrivals) return slideMerging(folded(how, x), windows, values);
   const { starts, ends } = windows;
   const suffixes = roomForSuffixes(windows, 1);
   for (let anchor = 0, oldest = 0, split = 0, next = 0, running = 0; anchor < starts.length; anchor++) {
@@ -85,7 +78,6 @@ export function slideFolding(how: Fold, x: Float64Array, windows: Windows, { val
     for (; next < end; next++) running = fold(how, running, x[next]!);
     const suffix = suffixes[split - 1 - start]!;
     values[anchor] = next > split ? fold(how, suffix, running) : suffix;
-    filled[anchor] = 1;
   }
 }
 
@@ -93,19 +85,17 @@ function mergeAsKnown(
   reducer: Mergeable,
   { starts, ends, events }: Windows,
   { order, known }: NonNullable<Windows['arrivals']>,
-  { values, filled }: Values,
+  values: Float64Array,
 ): void {
   const tree = new PartialTree(reducer, events);
   for (let anchor = 0, arrived = 0; anchor < starts.length; anchor++) {
     while (arrived < known[anchor]!) tree.add(order[arrived++]!);
-    if (!tree.merged(starts[anchor]!, ends[anchor]!)) continue;
-    values[anchor] = reducer.finish(tree.total, 0, anchor);
-    filled[anchor] = 1;
+    if (tree.merged(starts[anchor]!, ends[anchor]!)) values[anchor] = reducer.finish(tree.total, 0, anchor);
   }
 }
 
 /** Adds each event's value as it enters the window, and removes it as it leaves. The multiset ends up empty again. */
-export function slideMultiset(multiset: Multiset, x: Float64Array, windows: Windows, { values, filled }: Values): void {
+export function slideMultiset(multiset: Multiset, x: Float64Array, windows: Windows, values: Float64Array): void {
   const { starts, ends, arrivals } = windows;
   const isKnown = arrivals && new Uint8Array(windows.events);
   let [oldest, next, size, arrived] = [0, 0, 0, 0];
@@ -133,9 +123,7 @@ export function slideMultiset(multiset: Multiset, x: Float64Array, windows: Wind
     if (oldest === next) oldest = next = start;
     while (oldest > start) add(--oldest);
     while (next < end) add(next++);
-    if (size === 0) continue;
-    values[anchor] = multiset.read();
-    filled[anchor] = 1;
+    if (size > 0) values[anchor] = multiset.read();
   }
   while (oldest < next) remove(oldest++);
 }

@@ -1,112 +1,187 @@
-import type { Entities, Run } from './cluster.js';
+import { gatherWords, range, sharedArray } from './arrays.js';
+import { type Column, comparing, type FlatColumn } from './columns.js';
+import type { InParallel, ParallelJob } from './parallel.js';
 import type { Compare } from './partials.js';
+import { sortByTime, sortTies } from './time-order.js';
 
-/** Rows in order of entity, then time. */
-export interface Sorted {
-  /** The rows' numbers. */
-  readonly rows: Int32Array;
-  /** Where each entity's rows start, and after the last where they end. */
-  readonly offsets: Int32Array;
-}
-
-export interface SortedTimes extends Sorted {
-  readonly times: Float64Array;
+/** Each row's entity. */
+export interface Entities {
+  readonly codes: Int32Array;
+  /** How many entities there are. */
+  readonly count: number;
+  /** Each code's entity, where that is not the code itself. */
+  readonly ranks?: Int32Array;
 }
 
 export interface Unsorted extends Entities {
   readonly times: Float64Array;
-  /** All rows. Those that come in order of time need no more sorting. */
-  readonly runs: readonly Run[];
-  /** Orders the rows of one entity and time. */
-  readonly ties?: Compare;
+  /** The other columns that are to move. */
+  readonly columns: readonly Column[];
+  /** The first row of each chunk. */
+  readonly chunks: readonly number[];
+  /** One of those, which orders the rows of one entity and time. */
+  readonly tiebreak?: Column;
 }
 
-/** A counting sort by entity, and then a sort of each entity's rows. */
-export function sortRows({ codes, count, ranks, times, runs, ties }: Unsorted): SortedTimes {
+/** An array with `width` items to a row. */
+type Stored = Pick<FlatColumn, 'words' | 'width'> | { readonly flags: Uint8Array };
+
+/** Rows are moved in parts of about this many. */
+const PART_ROWS = 2 ** 16;
+/** Entities are sorted by time in runs of about this many rows, which fit in the processor's cache. */
+const RUN_ROWS = 4096;
+
+/**
+ * Moves the times and the columns, in place, into order of entity and then time. Gives where each entity's rows start,
+ * and after the last where they end.
+ */
+export async function sortRows(unsorted: Unsorted, inParallel: InParallel): Promise<Int32Array> {
+  const { times, columns, count, tiebreak } = unsorted;
+  const arrays = columns.flatMap(arraysOf);
+  const all = [{ words: new Int32Array(times.buffer, times.byteOffset, 2 * times.length), width: 2 }, ...arrays];
+  // Another thread would sort a copy of it.
+  if (all.some((array) => bytesOf(array).buffer instanceof ArrayBuffer)) throw new TypeError('A column is not shared');
+
+  const { offsets, places } = groupByEntity(unsorted);
+  const spare = sharedArray(Uint8Array, Math.max(...all.map((array) => bytesOf(array).length)));
+  const parts = Math.ceil(places.length / PART_ROWS);
+  for (const array of all) {
+    await inParallel(SCATTER, { array, places, spare }, parts);
+    await inParallel(COPY_BACK, { array, places, spare }, parts);
+  }
+
+  const firsts = [0];
+  for (let entity = 1; entity <= count; entity++)
+    if (entity === count || offsets[entity]! - offsets[firsts.at(-1)!]! >= RUN_ROWS) firsts.push(entity);
+  await inParallel(SORT_RUNS, { times, arrays, tiebreak, offsets, firsts }, firsts.length - 1);
+  return offsets;
+}
+
+function arraysOf(column: Column): Stored[] {
+  const values = column.kind === 'struct' ? [...column.fields.values()].flatMap(arraysOf) : [column];
+  return column.valid ? [...values, { flags: column.valid }] : values;
+}
+
+function bytesOf(array: Stored): Uint8Array {
+  const { buffer, byteOffset, byteLength } = 'flags' in array ? array.flags : array.words;
+  return new Uint8Array(buffer, byteOffset, byteLength);
+}
+
+/** A counting sort. It takes the chunks in order of their first times, so that a log's rows need no more sorting. */
+function groupByEntity({ codes, count, ranks, times, chunks }: Unsorted): Record<'offsets' | 'places', Int32Array> {
   const next = new Int32Array(ranks?.length ?? count);
-  for (let row = 0; row < codes.length; row++) next[codes[row]!]!++;
-  const offsets = new Int32Array(count + 1);
+  tally(codes, next);
+  const offsets = sharedArray(Int32Array, count + 1);
   next.forEach((size, code) => (offsets[(ranks ? ranks[code]! : code) + 1]! += size));
   for (let entity = 0; entity < count; entity++) offsets[entity + 1]! += offsets[entity]!;
   next.forEach((_, code) => (next[code] = offsets[ranks ? ranks[code]! : code]!));
-
-  const sorted = { rows: new Int32Array(codes.length), times: new Float64Array(codes.length), offsets };
-  for (const [from, to] of runs) scatter(codes, times, from, to, next, sorted);
-  for (let entity = 0; entity < count; entity++) {
-    sortByTime(sorted, offsets[entity]!, offsets[entity + 1]!);
-    if (ties) sortTies(sorted, offsets[entity]!, offsets[entity + 1]!, ties);
-  }
-  return sorted;
+  const places = sharedArray(Int32Array, codes.length);
+  for (const chunk of [...chunks.keys()].sort((a, b) => times[chunks[a]!]! - times[chunks[b]!]!))
+    place(codes, chunks[chunk]!, chunks[chunk + 1] ?? codes.length, next, places);
+  return { offsets, places };
 }
 
-function scatter(
-  codes: Int32Array,
-  times: Float64Array,
-  from: number,
-  to: number,
-  next: Int32Array,
-  into: SortedTimes,
-): void {
-  for (let row = from; row < to; row++) {
-    const at = next[codes[row]!]!++;
-    into.rows[at] = row;
-    into.times[at] = times[row]!;
-  }
+// Each hot loop is a function of its own, so that it is compiled once, and for one type of array.
+
+function tally(codes: Int32Array, counts: Int32Array): void {
+  for (let row = 0; row < codes.length; row++) counts[codes[row]!]!++;
 }
 
-const FEW_ROWS = 24;
-const MOST_BUCKETS = 4096;
-const spare = { rows: new Int32Array(2 ** 16), times: new Float64Array(2 ** 16) };
-
-/** Deals the rows into buckets of equal time until each has few, and then sorts by insertion. */
-export function sortByTime(sorted: Omit<SortedTimes, 'offsets'>, from: number, to: number): void {
-  const { rows, times } = sorted;
-  let ordered = from + 1;
-  while (ordered < to && times[ordered - 1]! <= times[ordered]!) ordered++;
-  if (ordered >= to) return;
-  if (to - from > FEW_ROWS) deal(sorted, from, to);
-  for (let next = from + 1; next < to; next++) {
-    const row = rows[next]!;
-    const time = times[next]!;
-    let at = next;
-    for (; at > from && times[at - 1]! > time; at--) {
-      rows[at] = rows[at - 1]!;
-      times[at] = times[at - 1]!;
-    }
-    rows[at] = row;
-    times[at] = time;
-  }
+function place(codes: Int32Array, from: number, to: number, next: Int32Array, places: Int32Array): void {
+  for (let row = from; row < to; row++) places[row] = next[codes[row]!]!++;
 }
 
-function deal(sorted: Omit<SortedTimes, 'offsets'>, from: number, to: number): void {
-  const { rows, times } = sorted;
-  const size = to - from;
-  const copy = size <= spare.rows.length ? spare : { rows: new Int32Array(size), times: new Float64Array(size) };
-  let least = Infinity;
-  let most = -Infinity;
-  for (let at = 0; at < size; at++) {
-    copy.rows[at] = rows[from + at]!;
-    const time = (copy.times[at] = times[from + at]!);
-    if (time < least) least = time;
-    if (time > most) most = time;
-  }
-  const buckets = Math.min(size, MOST_BUCKETS);
-  const scale = (buckets - 1) / (most - least);
-  const next = new Array<number>(buckets + 1).fill(0);
-  for (let at = 0; at < size; at++) next[(((copy.times[at]! - least) * scale) | 0) + 1]!++;
-  for (let bucket = 1; bucket < buckets; bucket++) next[bucket]! += next[bucket - 1]!;
-  for (let at = 0; at < size; at++) {
-    const place = from + next[((copy.times[at]! - least) * scale) | 0]!++;
-    rows[place] = copy.rows[at]!;
-    times[place] = copy.times[at]!;
-  }
-  for (let bucket = 0, start = 0; bucket < buckets; start = next[bucket++]!)
-    if (next[bucket]! - start > FEW_ROWS) sortByTime(sorted, from + start, from + next[bucket]!);
+interface Move {
+  readonly array: Stored;
+  /** Where each row belongs. */
+  readonly places: Int32Array;
+  readonly spare: Uint8Array;
 }
 
-function sortTies({ rows, times }: SortedTimes, from: number, to: number, compare: Compare): void {
-  for (let first = from, end = from; first < to; first = end) {
-    while (end < to && times[end] === times[first]) end++;
-    if (end - first > 1) rows.subarray(first, end).sort(compare);
+const SCATTER: ParallelJob<Move> = {
+  name: 'scatter',
+  start:
+    ({ array, places, spare }) =>
+    (part): void => {
+      const from = part * PART_ROWS;
+      const own = places.subarray(from, from + PART_ROWS);
+      if ('flags' in array) return scatterFlags(array.flags.subarray(from), own, spare);
+      const { width } = array;
+      const words = array.words.subarray(from * width);
+      const into = new Int32Array(spare.buffer, 0, array.words.length);
+      if (width === 2) return scatterPairs(words, own, into);
+      for (let word = 0; word < width; word++) scatterWords(words.subarray(word), width, own, into.subarray(word));
+    },
+};
+
+function scatterFlags(flags: Uint8Array, places: Int32Array, into: Uint8Array): void {
+  for (let row = 0; row < places.length; row++) into[places[row]!] = flags[row]!;
+}
+
+function scatterWords(words: Int32Array, width: number, places: Int32Array, into: Int32Array): void {
+  for (let row = 0; row < places.length; row++) into[places[row]! * width] = words[row * width]!;
+}
+
+/** Not as doubles, which may change the bits of an integer that looks like a NaN. */
+function scatterPairs(words: Int32Array, places: Int32Array, into: Int32Array): void {
+  const from = new BigInt64Array(words.buffer, words.byteOffset, places.length);
+  const to = new BigInt64Array(into.buffer, 0, into.length / 2);
+  for (let row = 0; row < places.length; row++) to[places[row]!] = from[row]!;
+}
+
+const COPY_BACK: ParallelJob<Move> = {
+  name: 'copy back',
+  start({ array, places, spare }) {
+    const bytes = bytesOf(array);
+    const size = PART_ROWS * (bytes.length / places.length);
+    return (part) => bytes.set(spare.subarray(part * size, Math.min(bytes.length, (part + 1) * size)), part * size);
+  },
+};
+
+interface Runs extends Pick<Unsorted, 'times' | 'tiebreak'> {
+  readonly arrays: readonly Stored[];
+  readonly offsets: Int32Array;
+  /** The first entity of each run, and after the last how many there are. */
+  readonly firsts: readonly number[];
+}
+
+const SORT_RUNS: ParallelJob<Runs> = {
+  name: 'sort runs',
+  start({ times, arrays, tiebreak, offsets, firsts }) {
+    const ties = tiebreak && comparing(tiebreak);
+    return (part) => {
+      const run = offsets.subarray(firsts[part], firsts[part + 1]! + 1);
+      if (isInOrder(times, run, ties !== undefined)) return;
+      const [rows, from] = [sortRun(times, run, ties), run[0]!];
+      for (const array of arrays) {
+        if ('words' in array) array.words.set(gatherWords(array, rows), from * array.width);
+        else
+          array.flags.set(
+            rows.map((row) => array.flags[row]!),
+            from,
+          );
+      }
+    };
+  },
+};
+
+export const SORTING_JOBS = [SCATTER, COPY_BACK, SORT_RUNS];
+
+function isInOrder(times: Float64Array, offsets: Int32Array, strictly: boolean): boolean {
+  for (let entity = 1; entity < offsets.length; entity++) {
+    for (let row = offsets[entity - 1]! + 1, end = offsets[entity]!; row < end; row++)
+      if (strictly ? times[row - 1]! >= times[row]! : times[row - 1]! > times[row]!) return false;
   }
+  return true;
+}
+
+/** Sorts the times of some entities, and gives the row that each came from. */
+function sortRun(times: Float64Array, offsets: Int32Array, ties: Compare | undefined): Int32Array {
+  const [first, end] = [offsets[0]!, offsets.at(-1)!];
+  const run = { rows: range(first, end), times: times.subarray(first, end) };
+  for (let entity = 1; entity < offsets.length; entity++) {
+    sortByTime(run, offsets[entity - 1]! - first, offsets[entity]! - first);
+    if (ties) sortTies(run, offsets[entity - 1]! - first, offsets[entity]! - first, ties);
+  }
+  return run.rows;
 }

@@ -1,6 +1,6 @@
 import type { SweepTask, SweptEdge } from '../plan/sweep-task.js';
-import { columnOf, doublesOf, flat, type Table } from './columns.js';
-import { firstAtLeast } from './multisets.js';
+import { firstAtLeast, toDoubles } from './arrays.js';
+import { columnOf, doublesOf, fitsDoubles, flat, type FlatColumn, type Table, widenInto } from './columns.js';
 
 /** An edge at each row of the anchors' table is `times[row] + offset`. */
 export interface EdgeTimes {
@@ -8,67 +8,71 @@ export interface EdgeTimes {
   readonly offset: number;
 }
 
-/** Times as doubles that compare exactly as the times do. */
+/** Times as doubles that compare exactly as the times do. The functions read the tables' rows as they then lie. */
 export interface Timeline {
   readonly events: Float64Array;
-  readonly known?: Float64Array;
   readonly anchors: Float64Array;
+  readonly known: (column: FlatColumn) => Float64Array;
   readonly edge: (edge: SweptEdge) => EdgeTimes;
 }
 
 /** Later than any edge. */
 const NEVER = 2 ** 64;
 
-/** The doubles are microseconds where every time is between 1685 and 2255. Otherwise they are ranks. */
+/**
+ * The doubles are microseconds where every time is between 1685 and 2255. Otherwise they are ranks. Unless the events
+ * are the anchors, their column of times is used up.
+ */
 export function timelineOf({ time, known }: SweepTask, events: Table, anchors: Table): Timeline {
-  const timeline = inMicroseconds(time, known, events, anchors) ?? inRanks(time, known, events, anchors);
-  const valid = known === undefined ? undefined : columnOf(events, known).valid;
-  return valid ? { ...timeline, known: timeline.known?.map((when, row) => (valid[row] ? when : NEVER)) } : timeline;
+  const [ofEvents, ofAnchors] = [flat(columnOf(events, time)), flat(columnOf(anchors, time))];
+  const columns = [...new Set([ofEvents, ofAnchors]), ...(known === undefined ? [] : [flat(columnOf(events, known))])];
+  const timeline = columns.every(fitsDoubles)
+    ? inMicroseconds(ofEvents, ofAnchors, anchors)
+    : inRanks(ofEvents, ofAnchors, anchors, columns);
+  return {
+    ...timeline,
+    known(column): Float64Array {
+      const times = timeline.known(column);
+      column.valid?.forEach((isValid, row) => isValid || (times[row] = NEVER));
+      return times;
+    },
+  };
 }
 
-function inMicroseconds(
-  time: string,
-  knownAt: string | undefined,
-  events: Table,
-  anchors: Table,
-): Timeline | undefined {
-  const exact = (table: Table, name: string): Float64Array | undefined => doublesOf(flat(columnOf(table, name)));
-  const eventTimes = exact(events, time);
-  const anchorTimes = anchors === events ? eventTimes : exact(anchors, time);
-  const known = knownAt === undefined ? undefined : exact(events, knownAt);
-  if (!eventTimes || !anchorTimes || (knownAt !== undefined && !known)) return undefined;
-  const columns = new Map([[time, anchorTimes]]);
+function inMicroseconds(ofEvents: FlatColumn, ofAnchors: FlatColumn, anchors: Table): Timeline {
+  const anchorTimes = doublesOf(ofAnchors)!;
+  const { buffer, byteOffset, length } = ofEvents.words;
+  const columns = new Map([[ofAnchors, anchorTimes]]);
   return {
-    events: eventTimes,
-    known,
+    events:
+      ofEvents === ofAnchors ? anchorTimes : widenInto(ofEvents, new Float64Array(buffer, byteOffset, length / 2)),
     anchors: anchorTimes,
-    edge: ({ column, offset }): EdgeTimes => {
+    known: (column) => doublesOf(column)!,
+    edge: ({ column: name, offset }): EdgeTimes => {
+      const column = flat(columnOf(anchors, name));
       // An edge that has to be rounded lies beyond every event.
-      const times =
-        columns.get(column) ?? exact(anchors, column) ?? Float64Array.from(bigints(anchors, column), Number);
+      const times = columns.get(column) ?? doublesOf(column) ?? toDoubles(Float64Array.from(bigints(column), Number));
       columns.set(column, times);
       return { times, offset };
     },
   };
 }
 
-function inRanks(time: string, knownAt: string | undefined, events: Table, anchors: Table): Timeline {
-  const columns = [bigints(events, time), bigints(anchors, time), ...(knownAt ? [bigints(events, knownAt)] : [])];
-  const all = new BigInt64Array(columns.reduce((sum, { length }) => sum + length, 0));
-  columns.reduce((at, column) => (all.set(column, at), at + column.length), 0);
+function inRanks(ofEvents: FlatColumn, ofAnchors: FlatColumn, anchors: Table, columns: FlatColumn[]): Timeline {
+  const all = new BigInt64Array(columns.reduce((sum, { words }) => sum + words.length / 2, 0));
+  columns.map(bigints).reduce((at, times) => (all.set(times, at), at + times.length), 0);
   all.sort();
-  const ranks = (times: BigInt64Array, offset = 0n): Float64Array =>
-    Float64Array.from(times, (when) => firstAtLeast(all, 0, all.length, when + offset));
-  const [eventTimes, anchorTimes, known] = columns.map((column) => ranks(column));
+  const ranks = (column: FlatColumn, offset = 0n): Float64Array =>
+    toDoubles(Float64Array.from(bigints(column), (when) => firstAtLeast(all, 0, all.length, when + offset)));
+  const events = ranks(ofEvents);
   return {
-    events: eventTimes!,
-    known,
-    anchors: anchorTimes!,
-    edge: ({ column, offset }) => ({ times: ranks(bigints(anchors, column), BigInt(offset)), offset: 0 }),
+    events,
+    anchors: ofEvents === ofAnchors ? events : ranks(ofAnchors),
+    known: ranks,
+    edge: ({ column, offset }) => ({ times: ranks(flat(columnOf(anchors, column)), BigInt(offset)), offset: 0 }),
   };
 }
 
-function bigints(table: Table, name: string): BigInt64Array {
-  const { buffer, byteOffset, length } = flat(columnOf(table, name)).words;
+function bigints({ words: { buffer, byteOffset, length } }: FlatColumn): BigInt64Array {
   return new BigInt64Array(buffer, byteOffset, length / 2);
 }

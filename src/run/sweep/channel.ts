@@ -11,7 +11,7 @@ import duckdb, { type DataChunk, type Vector } from '@duckdb/node-bindings';
 import type { Session } from '../../engines/duckdb/session.js';
 import { quoteName } from '../../sql/dialects/duckdb/quoting.js';
 import type { Table } from '../../sweep/columns.js';
-import type { Texts } from '../../sweep/texts.js';
+import type { TextTable } from '../../sweep/texts.js';
 import { hasText, type Layout, layoutOf } from './layout.js';
 import { ColumnReader } from './read-vectors.js';
 
@@ -73,7 +73,7 @@ export class Channel {
       expected,
       check,
       progress,
-    }: { texts: Texts; expected: number; check: (rows: number) => void; progress: number },
+    }: { texts: TextTable; expected: number; check: (rows: number) => void; progress: number },
   ): Promise<Table> {
     const readers = columns.map(({ layout }) => new ColumnReader(layout, texts, expected));
     const chunks: number[] = [];

@@ -1,96 +1,87 @@
-import { setImmediate } from 'node:timers/promises';
-import { cancelled } from '../../engines/duckdb/engine-error.js';
-import type { SweepSql } from '../../sql/query.js';
+import { firstAtLeast, gather } from '../../sweep/arrays.js';
 import { columnOf, flat, type Table } from '../../sweep/columns.js';
-import { firstAtLeast } from '../../sweep/multisets.js';
-import type { Sheet, Sweep } from '../../sweep/sweep.js';
+import { Made } from '../../sweep/piece.js';
+import type { Block, Sweep } from '../../sweep/sweep.js';
 import { Declined, type Fill, type Typed } from './channel.js';
 import { CHUNK_ROWS } from './layout.js';
-import { writeResult, writeRows } from './write-vectors.js';
+import { writeResults, writeRows } from './write-vectors.js';
 
-/** One batch of entities, sorted and ready to compute. */
+/** One batch of entities, sorted. */
 export interface Loaded {
   readonly sweep: Sweep;
+  /** As they were read, for their keys. */
   readonly events: Table;
-  readonly anchors: Table;
+  /** Every result. Only listed rows may be without. */
+  readonly computed?: Block;
 }
 
-const PAUSE_MILLISECONDS = 100;
-/** Lanes that lay a power of two apart would all compete for the same lines of the cache. */
-const SKEW = 72;
-
-/** Computes every result, as the stored rows will ask for theirs in their own order. `position` is their column in the anchors. */
-export async function atStoredRows(
-  { sweep, anchors }: Loaded,
-  position: string,
-  columns: readonly Typed[],
-  signal: AbortSignal | undefined,
-): Promise<Fill> {
-  const places = placesOf(flat(columnOf(anchors, position)).words, sweep.anchors.rows);
-  const lanes = sweep.lanes.length;
-  const read = sweep.reader();
-  // A row's results lie together, so that it costs one miss of the cache and not one for each measure.
-  const all = sweep.sheet(anchors.rows + 1);
-  const { offsets } = sweep.anchors;
-  let [sheet, paused] = [sweep.sheet(0), performance.now()];
-  for (const [from, to] of sweep.pieces(0, sweep.entities)) {
-    sheet = sweep.sheet(offsets[to]! - offsets[from]!, sheet);
-    for (const steps = sweep.compute(from, to, sheet); !steps.next().done;) {
-      if (performance.now() - paused < PAUSE_MILLISECONDS) continue;
-      await setImmediate();
-      if (signal?.aborted) throw cancelled();
-      paused = performance.now();
-    }
-    store(sheet, offsets[from]! + 1, lanes, all);
-  }
-  return filling(all, places, sweep.sheet(CHUNK_ROWS + SKEW), read, columns);
+/** Gives a lane's values for one chunk of rows, in memory that DuckDB can copy from. */
+function chunkLanes(): (
+  fill: (lane: number, into: Float64Array) => void,
+  rows: number,
+) => (lane: number) => Float64Array {
+  const buffers = new Made<number, Float64Array>();
+  return (fill, rows) => {
+    const filled = new Made<number, Float64Array>();
+    return (lane) =>
+      filled.of(lane, () => {
+        const into = buffers.of(lane, () => new Float64Array(CHUNK_ROWS)).subarray(0, rows);
+        fill(lane, into);
+        return into;
+      });
+  };
 }
 
-/** By a stored row's position, its place among the sorted anchors plus one. A row that is no anchor has 0, where nothing is stored. */
-function placesOf(positions: Int32Array, anchors: Int32Array): Int32Array {
+/** The stored rows ask for their results in their own order. `position` is their column in the anchors. */
+export function atStoredRows({ sweep, computed }: Loaded, position: string, columns: readonly Typed[]): Fill {
+  if (!computed) throw new TypeError('The results were not computed');
+  const { sheet, results } = computed;
+  const places = placesOf(flat(columnOf(sweep.arranged.anchors, position)).words);
+  const lanesOf = chunkLanes();
+  return (rows, vectors) => {
+    // A row that is no anchor reads the place after the last, where nothing is stored.
+    for (let row = 0; row < rows.length; row++) rows[row] = places[rows[row]!] ?? sweep.rows;
+    const fill = (lane: number, into: Float64Array): void =>
+      void gather(sheet.values.subarray(lane * sheet.size, (lane + 1) * sheet.size), rows, into);
+    writeResults(vectors, columns, results, lanesOf(fill, rows.length));
+  };
+}
+
+/** By a stored row's position, its place among the sorted anchors. */
+function placesOf(positions: Int32Array): Int32Array {
+  const anchors = positions.length / 2;
   let last = 0;
   for (let at = 0; at < positions.length; at += 2) {
     if (positions[at]! < 0 || positions[at + 1] !== 0) throw new Declined('there are too many rows to number');
     last = Math.max(last, positions[at]!);
   }
-  const places = new Int32Array(last + 1);
-  for (let place = 0; place < anchors.length; place++) places[positions[2 * anchors[place]!]!] = place + 1;
+  const places = new Int32Array(last + 1).fill(anchors);
+  for (let place = 0; place < anchors; place++) places[positions[2 * place]!] = place;
   return places;
 }
 
-function store(
-  { size, values, filled }: Sheet,
-  first: number,
-  lanes: number,
-  { values: all, filled: allFilled }: Sheet,
-): void {
-  for (let anchor = 0; anchor < size; anchor++) {
-    for (let lane = 0, to = (first + anchor) * lanes, from = anchor; lane < lanes; lane++, to++, from += size) {
-      all[to] = values[from]!;
-      allFilled[to] = filled[from]!;
-    }
-  }
-}
-
-function filling(
-  all: Sheet,
-  places: Int32Array,
-  chunk: Sheet,
-  read: ReturnType<Sweep['reader']>,
-  columns: readonly Typed[],
-): Fill {
-  const lanes = chunk.values.length / chunk.size;
+/** The columns are the measures, the keys, and those that anchors pass on. */
+export function atListedRows({ sweep, events, computed }: Loaded, columns: readonly Typed[], threads: number): Fill {
+  const { task, anchors, examples } = sweep.arranged;
+  const { offsets, rows: anchorRows } = anchors;
+  if (!anchorRows || !examples) throw new TypeError('The rows were not listed');
+  const blockFor = computed ? (): Block => computed : blocksOf(sweep, threads);
+  const lanesOf = chunkLanes();
+  const keyRows = new Int32Array(CHUNK_ROWS);
   return (rows, vectors) => {
-    const [{ size, values, filled }, { values: stored, filled: storedFilled }] = [chunk, all];
-    for (let row = 0; row < rows.length; row++) {
-      for (let lane = 0, from = (places[rows[row]!] ?? 0) * lanes, to = row; lane < lanes; lane++, from++, to += size) {
-        values[to] = stored[from]!;
-        filled[to] = storedFilled[from]!;
-      }
+    const [first, end] = [rows[0]!, rows[0]! + rows.length];
+    if (rows.at(-1) !== end - 1) throw new RangeError('Listed rows must be read in runs');
+    const { from, sheet, results } = blockFor(first, end - 1);
+    const fill = (lane: number, into: Float64Array): void =>
+      into.set(sheet.values.subarray(lane * sheet.size + first - from, lane * sheet.size + end - from));
+    writeResults(vectors, columns, results, lanesOf(fill, rows.length));
+    for (let entity = entityAt(offsets, first); offsets[entity]! < end; entity++)
+      keyRows.fill(examples[entity] ?? 0, Math.max(0, offsets[entity]! - first), offsets[entity + 1]! - first);
+    for (let index = results.length; index < columns.length; index++) {
+      const [vector, { name, layout }] = [vectors[index]!, columns[index]!];
+      if (task.keys.includes(name)) writeRows(vector, layout, columnOf(events, name), keyRows.subarray(0, rows.length));
+      else writeRows(vector, layout, columnOf(anchors, name), anchorRows.subarray(first, end));
     }
-    read(chunk, 0, rows.length).forEach((result, index) =>
-      writeResult(vectors[index]!, columns[index]!.layout, result),
-    );
   };
 }
 
@@ -100,49 +91,25 @@ const BLOCK_VALUES = 2 ** 21;
 
 /**
  * Computes listed rows a block at a time, as DuckDB asks for them. So it writes one block while the next is computed,
- * and memory does not grow with the output. The columns are the measures, the keys, and those that anchors pass on.
+ * and memory does not grow with the output.
  */
-export function atListedRows(
-  { sweep, events, anchors }: Loaded,
-  { task }: SweepSql,
-  columns: readonly Typed[],
-  threads: number,
-): Fill {
-  const { offsets, rows: anchorRows } = sweep.anchors;
-  const entityAt = (row: number): number => firstAtLeast(offsets, 0, offsets.length, row + 1) - 1;
-  const blockRows = Math.min(BLOCK_ROWS, Math.ceil(BLOCK_VALUES / columns.length));
+function blocksOf(sweep: Sweep, threads: number): (first: number, last: number) => Block {
+  const { offsets } = sweep.arranged.anchors;
+  const blockRows = Math.min(BLOCK_ROWS, Math.ceil(BLOCK_VALUES / sweep.lanes.length));
   // Each of DuckDB's threads asks for rows of its own. The block that was used last comes first.
-  const blocks: { from: number; to: number; sheet: Sheet; read: ReturnType<Sweep['reader']> }[] = [];
-  const blockFor = (first: number, last: number): (typeof blocks)[number] => {
+  const blocks: Block[] = [];
+  return (first, last) => {
     const index = blocks.findIndex(({ from, to }) => from <= first && last < to);
-    let [block] = index < 0 ? [] : blocks.splice(index, 1);
-    if (!block) {
-      const [from, to] = [
-        entityAt(first),
-        entityAt(Math.min(anchorRows.length - 1, Math.max(last, first + blockRows))) + 1,
-      ];
-      const [old] = blocks.splice(2 * threads, 1);
-      const sheet = sweep.sheet(offsets[to]! - offsets[from]!, old?.sheet);
-      block = { from: offsets[from]!, to: offsets[to]!, sheet, read: sweep.reader() };
-      for (const steps = sweep.compute(from, to, sheet); !steps.next().done;);
-    }
+    const [found] = index < 0 ? [] : blocks.splice(index, 1);
+    const end = Math.min(sweep.rows - 1, Math.max(last, first + blockRows));
+    const block =
+      found ??
+      sweep.computeBlock([entityAt(offsets, first), entityAt(offsets, end) + 1], blocks.splice(2 * threads, 1)[0]);
     blocks.unshift(block);
     return block;
   };
-  const examples = new Int32Array(CHUNK_ROWS);
-  return (rows, vectors) => {
-    const [first, end] = [rows[0]!, rows[0]! + rows.length];
-    if (rows.at(-1) !== end - 1) throw new RangeError('Listed rows must be read in runs');
-    const { from, sheet, read } = blockFor(first, end - 1);
-    for (let entity = entityAt(first); offsets[entity]! < end; entity++)
-      examples.fill(sweep.exampleOf(entity), Math.max(0, offsets[entity]! - first), offsets[entity + 1]! - first);
-    const results = read(sheet, first - from, end - from);
-    columns.forEach(({ name, layout }, index) => {
-      const [vector, result] = [vectors[index]!, results[index]];
-      if (result) writeResult(vector, layout, result);
-      else if (task.keys.includes(name))
-        writeRows(vector, layout, columnOf(events, name), examples.subarray(0, rows.length));
-      else writeRows(vector, layout, columnOf(anchors, name), anchorRows.subarray(first, end));
-    });
-  };
+}
+
+function entityAt(offsets: Int32Array, row: number): number {
+  return firstAtLeast(offsets, 0, offsets.length, row + 1) - 1;
 }

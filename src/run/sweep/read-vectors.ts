@@ -1,7 +1,9 @@
 import duckdb, { type Vector } from '@duckdb/node-bindings';
-import { type Column, withRoom } from '../../sweep/columns.js';
-import type { Texts } from '../../sweep/texts.js';
-import { INLINE_BYTES, type Layout, widthOf } from './layout.js';
+import { sharedArray, withRoom } from '../../sweep/arrays.js';
+import type { Column } from '../../sweep/columns.js';
+import type { TextTable } from '../../sweep/texts.js';
+import { type Layout, widthOf } from './layout.js';
+import { readTexts } from './read-texts.js';
 
 /** Copies vectors, one after another, into a column. */
 export class ColumnReader {
@@ -13,12 +15,12 @@ export class ColumnReader {
   /** Memory that is never written costs nothing, so `expected` may well be too many rows. */
   constructor(
     private readonly layout: Layout,
-    private readonly texts: Texts,
+    private readonly texts: TextTable,
     expected: number,
   ) {
     const fields = layout.kind === 'struct' ? [...layout.fields] : [];
     this.fields = new Map(fields.map(([name, field]) => [name, new ColumnReader(field, texts, expected)]));
-    this.words = new Int32Array(layout.kind === 'struct' ? 0 : expected * widthOf(layout));
+    this.words = sharedArray(Int32Array, layout.kind === 'struct' ? 0 : expected * widthOf(layout));
   }
 
   /** `outer` says which rows of an enclosing struct are NULL. Their fields may hold anything. */
@@ -41,7 +43,8 @@ export class ColumnReader {
     this.words = withRoom(this.words, this.rows * width);
     const into = this.words.subarray(rows * width, this.rows * width);
     const { buffer, byteOffset } = duckdb.vector_get_data(vector, count * layout.bytes);
-    if (layout.kind === 'text') return readTexts(new DataView(buffer, byteOffset), valid, this.texts, into);
+    if (layout.kind === 'text')
+      return readTexts(new Int32Array(buffer, byteOffset, 4 * count), valid, this.texts, into);
     const signed = layout.kind === 'signed';
     const Stored =
       layout.bytes === 1
@@ -78,58 +81,4 @@ function validityOf(vector: Vector, count: number, outer: Uint8Array | undefined
   const valid = new Uint8Array(count);
   for (let row = 0; row < count; row++) valid[row] = (bits[row >> 3]! >> (row & 7)) & (outer ? outer[row]! : 1);
   return valid.includes(0) ? valid : undefined;
-}
-
-/** No system maps memory in pages of under 2^12 bytes, so all of one can be read where a byte of it can. */
-const PAGE_BITS = 12;
-const PAGE = 2 ** PAGE_BITS;
-
-/** The page that a long text starts in. */
-function pageOf(vector: DataView, row: number): number {
-  return (
-    vector.getUint32(16 * row + 12, true) * 2 ** (32 - PAGE_BITS) + (vector.getUint32(16 * row + 8, true) >>> PAGE_BITS)
-  );
-}
-
-/** Numbers a vector's texts. A call into DuckDB for each long one would take most of a run, so whole pages are copied. */
-function readTexts(vector: DataView, valid: Uint8Array | undefined, texts: Texts, into: Int32Array): void {
-  const copies = copyPages(pagesOf(vector, valid, into.length));
-  let page = -1;
-  let bytes = vector;
-  let offset = 0;
-  for (let row = 0; row < into.length; row++) {
-    if (valid && valid[row] === 0) continue;
-    const length = vector.getInt32(16 * row, true);
-    const isLong = length > INLINE_BYTES;
-    if (isLong && pageOf(vector, row) !== page) ({ bytes, offset } = copies.get((page = pageOf(vector, row)))!);
-    const at = isLong ? offset + (vector.getInt32(16 * row + 8, true) & (PAGE - 1)) : 16 * row + 4;
-    into[row] = texts.numberOf(isLong ? bytes : vector, at, length);
-  }
-}
-
-function pagesOf(vector: DataView, valid: Uint8Array | undefined, rows: number): Set<number> {
-  const pages = new Set<number>();
-  for (let row = 0, last = -1; row < rows; row++) {
-    const length = vector.getUint32(16 * row, true);
-    if ((valid && valid[row] === 0) || length <= INLINE_BYTES) continue;
-    const first = pageOf(vector, row);
-    const more = ((vector.getInt32(16 * row + 8, true) & (PAGE - 1)) + length - 1) >>> PAGE_BITS;
-    for (let page = 0; page <= more; page++) if (first + page !== last) pages.add((last = first + page));
-  }
-  return pages;
-}
-
-/** For each page, a copy of the run of neighbouring pages that it is in, and its place there. */
-function copyPages(pages: ReadonlySet<number>): Map<number, { bytes: DataView; offset: number }> {
-  const copies = new Map<number, { bytes: DataView; offset: number }>();
-  for (const first of pages) {
-    if (pages.has(first - 1)) continue;
-    let end = first;
-    while (pages.has(end)) end++;
-    const pointer = BigUint64Array.of(BigInt(first) << BigInt(PAGE_BITS)).buffer;
-    const { buffer, byteOffset, byteLength } = duckdb.get_data_from_pointer(pointer, 0, (end - first) * PAGE);
-    const bytes = new DataView(buffer, byteOffset, byteLength);
-    for (let page = first; page < end; page++) copies.set(page, { bytes, offset: (page - first) * PAGE });
-  }
-  return copies;
 }

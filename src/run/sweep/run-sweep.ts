@@ -1,11 +1,13 @@
 import { quoteName } from '../../sql/dialects/duckdb/quoting.js';
 import type { SweepStage } from '../../sql/stages.js';
 import { MOST_SHARED_ANCHORS } from '../../sql/strategies/sweep.js';
+import { arrange } from '../../sweep/arrange.js';
 import type { Table } from '../../sweep/columns.js';
 import { Sweep } from '../../sweep/sweep.js';
-import { Texts } from '../../sweep/texts.js';
+import { TextTable } from '../../sweep/texts.js';
 import { type Batch, packBatches } from './batches.js';
 import { type Channel, Declined, TooLarge } from './channel.js';
+import { Crew } from './crew.js';
 import { atListedRows, atStoredRows, type Loaded } from './deliver.js';
 import type { Memory } from './memory.js';
 import { describeSides, type Side, type Sides } from './sides.js';
@@ -20,6 +22,11 @@ export interface Context {
 /** The shares of a run's progress for reading the events at once, and for sweeping them in batches. */
 const READING = 0.3;
 const BATCHES = 0.8;
+/** A thread repays its start with about this many rows. */
+const ROWS_PER_THREAD = 250_000;
+const MOST_THREADS = 8;
+/** More results than this are quicker computed while DuckDB writes, in memory that is used again. */
+const MOST_SHEET_BYTES = 2 ** 28;
 
 /** Makes the stage's view or table. Says whether it is a view, with its rows in the sweep's order: batches lose that. */
 export async function runSweep(stage: SweepStage, context: Context): Promise<boolean> {
@@ -67,7 +74,7 @@ async function sweepInBatches(stage: SweepStage, described: Sides, context: Cont
   }
 }
 
-/** Reads a batch's events and anchors, and sorts them. */
+/** Reads a batch's events and anchors, sorts them, and computes the results unless they can wait. */
 async function load(
   { sweep: { task, rows } }: SweepStage,
   sides: Sides,
@@ -75,7 +82,7 @@ async function load(
   progress: number,
   { channel, memory }: Context,
 ): Promise<Loaded & { readonly bytes: number }> {
-  const texts = new Texts();
+  const texts = new TextTable();
   let bytes = 0;
   const reserve = (more: number): void => {
     if (bytes + more + texts.byteLength > memory.available) throw new TooLarge('it needs a higher --memory-limit');
@@ -96,7 +103,27 @@ async function load(
   if (!rows && own && own.rows > MOST_SHARED_ANCHORS) throw new Declined('there are too many anchors to share');
   const events = await take(sides.events, batch.condition, { expected: batch.events, progress });
   const anchors = own ?? events;
-  return { events, anchors, sweep: new Sweep(task, events, anchors, reserve), bytes };
+  const rowCount = events.rows + (own?.rows ?? 0);
+  const crew = new Crew(
+    Math.min(memory.threads, MOST_THREADS, Math.floor(rowCount / ROWS_PER_THREAD)),
+    channel.session.signal,
+  );
+  try {
+    // Listed rows may be computed a small block at a time, when it is too late to start again.
+    const sweep = new Sweep(
+      await arrange(task, events, anchors, reserve, crew.run),
+      task.listing ? undefined : reserve,
+    );
+    const sheetBytes = 8 * sweep.rows * sweep.lanes.length;
+    if (task.listing) {
+      const room = Math.min(MOST_SHEET_BYTES, memory.available - bytes - texts.byteLength);
+      if (sheetBytes > room || !sweep.isBounded) return { events, sweep, bytes };
+      bytes += sheetBytes;
+    }
+    return { events, sweep, computed: await sweep.computeAll(crew.run), bytes };
+  } finally {
+    crew.dismiss();
+  }
 }
 
 /** Gives a query for a batch's rows with their results. */
@@ -110,7 +137,7 @@ async function offer(
   const { task, rows, passed = [] } = sweep;
   const { session } = channel;
   if (rows) {
-    const give = channel.give(sides.results, await atStoredRows(loaded, rows.position, sides.results, session.signal));
+    const give = channel.give(sides.results, atStoredRows(loaded, rows.position, sides.results));
     const position = quoteName(rows.position);
     const where = condition ? ` WHERE rowid IN (SELECT ${position} FROM (${rowsOf(sides.anchors, condition)}))` : '';
     const results = `SELECT *, rowid AS ${position}, ${give}(rowid) AS _windrow_results FROM ${quoteName(rows.table)}${where}`;
@@ -124,12 +151,10 @@ async function offer(
     ...sides.events.columns.slice(0, task.keys.length),
     ...sides.anchors.columns.slice(0, passed.length),
   ];
-  const give = channel.give(columns, atListedRows(loaded, sweep, columns, memory.threads));
+  const give = channel.give(columns, atListedRows(loaded, columns, memory.threads));
   // Unlike `range`, a table is scanned in parallel.
   const numbers = quoteName(`_windrow_numbers_of_${name}`);
-  await session.execute(
-    `CREATE OR REPLACE TEMP TABLE ${numbers} AS SELECT true FROM range(${loaded.sweep.anchors.rows.length})`,
-  );
+  await session.execute(`CREATE OR REPLACE TEMP TABLE ${numbers} AS SELECT true FROM range(${loaded.sweep.rows})`);
   return {
     sql: `SELECT results.* FROM (SELECT ${give}(rowid) AS results FROM ${numbers})`,
     release: () => channel.release(give),

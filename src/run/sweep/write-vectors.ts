@@ -1,7 +1,10 @@
 import duckdb, { type Vector } from '@duckdb/node-bindings';
+import { gatherWords } from '../../sweep/arrays.js';
 import { type Column, LIMB_BITS, type TextColumn } from '../../sweep/columns.js';
+import { Made } from '../../sweep/piece.js';
 import type { Form } from '../../sweep/reducers.js';
 import type { Result } from '../../sweep/sweep.js';
+import { bytesOf, lengthOf, wordOf } from '../../sweep/texts.js';
 import { CHUNK_ROWS, INLINE_BYTES, type Layout } from './layout.js';
 
 let staging = new ArrayBuffer(16 * CHUNK_ROWS);
@@ -11,28 +14,56 @@ function staged(count: number): ArrayBuffer {
   return staging.byteLength >= 16 * count ? staging : (staging = new ArrayBuffer(32 * count));
 }
 
-/** Fills a vector with a result. For a list, `layout` is that of its keys. */
-export function writeResult(vector: Vector, layout: Layout, { form, parts, filled }: Result): void {
-  const values = parts[0]!;
-  const count = values.length;
-  if (form.kind === 'row') return writeRows(vector, layout, form.of, places(values, filled));
-  if (filled) writeValidity(vector, filled);
-  if (form.kind === 'frequencies') return writeFrequencies(vector, layout, form, places(values, filled));
-  if (form.kind === 'double')
-    return duckdb.copy_data_to_vector(vector, 0, values.buffer as ArrayBuffer, values.byteOffset, 8 * count);
-  const bytes = layout.kind === 'struct' ? 0 : layout.bytes;
-  const words = new Int32Array(staged(count));
-  if (parts.length > 1) joinLimbs(parts, words);
-  else if (bytes <= 4) words.set(values);
-  else widen(values, bytes / 4, words);
-  copyWords(vector, bytes, count);
+/** Fills a vector for each result from some rows of a sheet. For a list, the layout is that of its keys. */
+export function writeResults(
+  vectors: readonly Vector[],
+  columns: readonly { readonly layout: Layout }[],
+  results: readonly Result[],
+  lane: (index: number) => Float64Array,
+): void {
+  // Measures over one window share these.
+  const masks = new Made<number, Uint8Array | undefined>();
+  const integers = new Made<number, Int32Array>();
+  results.forEach(({ form, lanes, counts }, index) => {
+    const [vector, { layout }, values] = [vectors[index]!, columns[index]!, lane(lanes[0]!)];
+    const count = values.length;
+    if (form.kind === 'row') return writeRows(vector, layout, form.of, places(values, lane(counts!)));
+    const mask = counts === undefined ? undefined : masks.of(counts, () => maskOf(lane(counts)));
+    if (mask) writeMask(vector, mask);
+    if (form.kind === 'frequencies') return writeFrequencies(vector, layout, form, places(values, lane(counts!)));
+    if (form.kind === 'double') return copyInto(vector, values);
+    if (form.kind === 'count')
+      return copyInto(
+        vector,
+        integers.of(lanes[0]!, () => widenCounts(values, integers.size)),
+      );
+    const bytes = layout.kind === 'struct' ? 0 : layout.bytes;
+    const words = new Int32Array(staged(count));
+    if (lanes.length > 1) joinLimbs(lanes.map(lane), words);
+    else if (bytes <= 4) words.set(values);
+    else widen(values, bytes / 4, words);
+    copyWords(vector, bytes, count);
+  });
+}
+
+function copyInto(vector: Vector, { buffer, byteOffset, byteLength }: Float64Array | Int32Array): void {
+  duckdb.copy_data_to_vector(vector, 0, buffer as ArrayBuffer, byteOffset, byteLength);
 }
 
 /** A result's numbers, with -1 for NULL. */
-function places(values: Float64Array, filled: Uint8Array | undefined): Int32Array {
+function places(values: Float64Array, counts: Float64Array): Int32Array {
   const numbers = new Int32Array(values);
-  for (let row = 0; filled && row < numbers.length; row++) if (filled[row] === 0) numbers[row] = -1;
+  for (let row = 0; row < numbers.length; row++) if (counts[row] === 0) numbers[row] = -1;
   return numbers;
+}
+
+/** Their high words are never written, and so stay 0. */
+const countBuffers: Int32Array[] = [];
+
+function widenCounts(counts: Float64Array, buffer: number): Int32Array {
+  const words = (countBuffers[buffer] ??= new Int32Array(2 * CHUNK_ROWS));
+  for (let row = 0; row < counts.length; row++) words[2 * row] = counts[row]!;
+  return words.subarray(0, 2 * counts.length);
 }
 
 function widen(values: Float64Array, width: number, words: Int32Array): void {
@@ -47,10 +78,12 @@ function widen(values: Float64Array, width: number, words: Int32Array): void {
 /** Fills a vector with some rows of a column. The row -1 gives NULL. */
 export function writeRows(vector: Vector, layout: Layout, column: Column, rows: Int32Array): void {
   const { valid } = column;
-  if (valid || rows.includes(-1)) {
-    const own = new Uint8Array(rows.length);
+  const hasNone = rows.includes(-1);
+  if (valid || hasNone) {
+    const own = new Float64Array(rows.length);
     for (let row = 0; row < rows.length; row++) own[row] = rows[row]! < 0 ? 0 : (valid?.[rows[row]!] ?? 1);
-    writeValidity(vector, own);
+    const mask = maskOf(own);
+    if (mask) writeMask(vector, mask);
   }
   if (layout.kind === 'struct' || column.kind === 'struct') {
     if (layout.kind !== 'struct' || column.kind !== 'struct') throw new TypeError('The column does not fit the vector');
@@ -60,24 +93,27 @@ export function writeRows(vector: Vector, layout: Layout, column: Column, rows: 
     return;
   }
   if (column.kind === 'text') return writeTexts(vector, column, rows);
-  const { width, words } = column;
-  const into = new Int32Array(staged(rows.length));
-  for (let word = 0; word < width; word++)
-    for (let row = 0; row < rows.length; row++)
-      into[row * width + word] = rows[row]! < 0 ? 0 : words[rows[row]! * width + word]!;
+  gatherWords(column, hasNone ? rows.map((row) => Math.max(0, row)) : rows, new Int32Array(staged(rows.length)));
   copyWords(vector, layout.bytes, rows.length);
 }
 
-let bits = new Uint8Array(CHUNK_ROWS / 8);
+/** A bit for each row, which is set where its number is not 0. Undefined where all would be. */
+function maskOf(numbers: Float64Array): Uint8Array | undefined {
+  if (!numbers.includes(0)) return undefined;
+  const words = new Int32Array(Math.ceil(numbers.length / 32));
+  for (let word = 0; word < words.length; word++) {
+    let bits = 0;
+    // The sign of a negated count is its bit, with no branch for the processor to guess.
+    for (let row = 32 * word, end = Math.min(numbers.length, row + 32); row < end; row++)
+      bits |= ((0 - (numbers[row]! | 0)) >>> 31) << row;
+    words[word] = bits;
+  }
+  return new Uint8Array(words.buffer, 0, Math.ceil(numbers.length / 8));
+}
 
-function writeValidity(vector: Vector, valid: Uint8Array): void {
-  if (!valid.includes(0)) return;
-  const bytes = Math.ceil(valid.length / 8);
-  bits = bytes > bits.length ? new Uint8Array(bytes) : bits.fill(0);
-  const into = bits;
-  for (let row = 0; row < valid.length; row++) into[row >> 3]! |= valid[row]! << (row & 7);
+function writeMask(vector: Vector, mask: Uint8Array): void {
   duckdb.vector_ensure_validity_writable(vector);
-  duckdb.copy_data_to_vector_validity(vector, 0, bits.buffer, 0, bytes);
+  duckdb.copy_data_to_vector_validity(vector, 0, mask.buffer as ArrayBuffer, 0, mask.length);
 }
 
 function copyWords(vector: Vector, bytes: number, count: number): void {
@@ -101,12 +137,12 @@ function writeTexts(vector: Vector, { words, valid, texts }: TextColumn, rows: I
   rows.forEach((from, row) => {
     if (from < 0 || valid?.[from] === 0) return;
     const text = words[from]!;
-    if (texts.lengthOf(text) > INLINE_BYTES) return void long.push(row);
-    inline[4 * row] = texts.lengthOf(text);
-    for (let word = 0; word < 3; word++) inline[4 * row + 1 + word] = texts.wordOf(text, word);
+    if (lengthOf(texts, text) > INLINE_BYTES) return void long.push(row);
+    inline[4 * row] = lengthOf(texts, text);
+    for (let word = 0; word < 3; word++) inline[4 * row + 1 + word] = wordOf(texts, text, word);
   });
   copyWords(vector, 16, rows.length);
-  for (const row of long) duckdb.vector_assign_string_element_len(vector, row, texts.bytesOf(words[rows[row]!]!));
+  for (const row of long) duckdb.vector_assign_string_element_len(vector, row, bytesOf(texts, words[rows[row]!]!));
 }
 
 /** A list of {key, value} for each place in the entries. */
