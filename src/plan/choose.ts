@@ -32,7 +32,7 @@ const PAIRS_PER_FRAME = 20;
 const EVENTS_FOR_SWEEP = 50_000;
 /** With this many events to an entity, SQL is quicker to reduce them to cells than the sweep is to read them. */
 const EVENTS_FOR_CELLS = 5000;
-/** With this many events to a label, SQL is done on every core before the sweep has sorted them on one. */
+/** With this many events to a label, and few pairs of the two, SQL is done before the sweep has sorted the events. */
 const EVENTS_PER_LABEL = 200;
 
 /** `peers` are all the measures over the same events. */
@@ -103,8 +103,9 @@ function sweeping(
   const why = (): string | undefined => {
     const { merged, distinct, needsEvents } = spansAmong(peers);
     if (anchor.kind === 'rows') {
-      const { anchors = Infinity, events = 0 } = (needsEvents ? undefined : statistics()) ?? {};
-      const few = anchors * EVENTS_PER_LABEL <= events;
+      const { anchors = Infinity, events = 0, eventsPerEntity = 0 } = (needsEvents ? undefined : statistics()) ?? {};
+      const few =
+        anchors * EVENTS_PER_LABEL <= events && anchors * eventsPerEntity < PAIRS_PER_TILED_EVENT.stored * events;
       return few ? undefined : 'each anchor has windows of its own, and one ordered pass serves them all';
     }
     if (isOneTime(anchor) && distinct.length < 2) return undefined;

@@ -137,11 +137,17 @@ export function rankCodes(
   count: number,
   columns: readonly Column[],
 ): { rows: Int32Array; ranks: Int32Array } {
-  const examples = new Int32Array(count).fill(-1);
-  for (let row = 0; row < codes.length; row++) examples[codes[row]!] = row;
+  const examples = firstRows(codes, count);
   // An array's sort is quick where the order is nearly right already, as it is for integers.
   const rows = Int32Array.from([...examples.filter((row) => row >= 0)].sort(comparingAll(columns)));
   const ranks = new Int32Array(count);
   rows.forEach((row, rank) => (ranks[codes[row]!] = rank));
   return { rows, ranks };
+}
+
+/** For each code, or -1. */
+function firstRows(codes: Int32Array, count: number): Int32Array {
+  const rows = new Int32Array(count).fill(-1);
+  for (let row = 0; row < codes.length; row++) if (rows[codes[row]!]! < 0) rows[codes[row]!] = row;
+  return rows;
 }

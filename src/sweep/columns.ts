@@ -71,9 +71,8 @@ export function widenInto({ width, words }: FlatColumn, doubles: Float64Array): 
 /** Integers are summed in limbs of this many bits, so that 2^37 of them still add up exactly. */
 export const LIMB_BITS = 16;
 
-/** Integers in parts whose sums are exact in a double, the lowest part first. Most columns need only one. */
-export function limbsOf(column: FlatColumn): Float64Array[] {
-  const whole = doublesOf(column);
+/** Integers in parts whose sums are exact in a double, the lowest part first. Most need only their doubles. */
+export function limbsOf(column: FlatColumn, whole: Float64Array | undefined): Float64Array[] {
   let bound = 0;
   for (let row = 0; whole && row < whole.length; row++) bound += Math.abs(whole[row]!);
   if (whole && bound < Number.MAX_SAFE_INTEGER) return [whole];

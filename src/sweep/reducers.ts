@@ -6,7 +6,7 @@ import { type Column, columnOf, comparing, doublesOf, flat, limbsOf } from './co
 import { DistinctCount, Entropy, Frequencies, Mode, type Multiset, Quantile } from './multisets.js';
 import * as partials from './partials.js';
 import type { Present } from './piece.js';
-import { slideFolding, slideMerging, slideMultiset, type Windows } from './slide.js';
+import { type Repeats, repeatsOf, slideDistinct, slideMerging, slideMultiset, type Windows } from './slide.js';
 
 /** What a result's numbers stand for. */
 export type Form =
@@ -20,9 +20,15 @@ export type Form =
 
 export type Slide = (present: Present, windows: Windows, into: Float64Array) => void;
 
+/** The folds of one column are computed together. */
+export interface Folding {
+  readonly how: partials.Fold;
+  readonly x: Float64Array;
+}
+
 /** A reducer that is bound to its arguments, for any window. */
 export interface BoundReducer {
-  readonly parts: readonly Slide[];
+  readonly parts: readonly (Slide | Folding)[];
   /** Called for each batch of results. */
   readonly form: () => Form;
   /** Whether an empty window gives 0 and not NULL. */
@@ -50,10 +56,6 @@ function doubles(column: Column): Float64Array {
 
 function merging(make: (present: Present) => partials.Mergeable): Slide {
   return (present, windows, into) => slideMerging(make(present), windows, into);
-}
-
-function folding(how: partials.Fold, x: Float64Array): Slide {
-  return (present, windows, into) => slideFolding(how, present.numbers(x), windows, into);
 }
 
 function keeping(multiset: Multiset, x: Float64Array): Slide {
@@ -84,13 +86,21 @@ function ranksOf({ x, rows, once }: Arguments): { codes: Float64Array; examples:
 
 function distinctCount(args: Arguments): BoundReducer {
   const { codes, count } = codesOf(args);
-  return { parts: [keeping(new DistinctCount(count), codes)], form: COUNT, counts: true };
+  const asKnown = keeping(new DistinctCount(count), codes);
+  const latest = new Int32Array(count);
+  const repeats = new WeakMap<Present, Repeats>();
+  const slide: Slide = (present, windows, into) => {
+    if (windows.arrivals) return asKnown(present, windows, into);
+    if (!repeats.has(present)) repeats.set(present, repeatsOf(present.numbers(codes), latest));
+    slideDistinct(repeats.get(present)!, windows, into);
+  };
+  return { parts: [slide], form: COUNT, counts: true };
 }
 
 function extreme(how: typeof partials.MIN | typeof partials.MAX, { x, once }: Arguments): BoundReducer {
   const isPlain = x.kind === 'signed' || x.kind === 'unsigned' || (x.kind === 'float' && x.width === 2);
   const numbers = isPlain ? once('doubles', () => doublesOf(x)) : undefined;
-  if (numbers) return { parts: [folding(how, numbers)], form: x.kind === 'float' ? DOUBLE : INTEGER };
+  if (numbers) return { parts: [{ how, x: numbers }], form: x.kind === 'float' ? DOUBLE : INTEGER };
   const compare = comparing(x);
   const order: partials.Compare = how === partials.MAX ? compare : (a, b): number => compare(b, a);
   return {
@@ -142,15 +152,18 @@ const REDUCERS: Partial<Record<Reducer, (args: Arguments) => BoundReducer>> = {
   sum: ({ x, once }) =>
     x.kind === 'float'
       ? {
-          parts: [
-            folding(
-              partials.SUM,
-              once('doubles', () => doubles(x)),
-            ),
-          ],
+          parts: [{ how: partials.SUM, x: once('doubles', () => doubles(x)) }],
           form: DOUBLE,
         }
-      : { parts: once('limbs', () => limbsOf(flat(x))).map((limb) => folding(partials.SUM, limb)), form: INTEGER },
+      : {
+          parts: once('limbs', () =>
+            limbsOf(
+              flat(x),
+              once('doubles', () => doublesOf(flat(x))),
+            ),
+          ).map((limb) => ({ how: partials.SUM, x: limb })),
+          form: INTEGER,
+        },
   min: (args) => extreme(partials.MIN, args),
   max: (args) => extreme(partials.MAX, args),
   covariance: ({ x, y }) => {

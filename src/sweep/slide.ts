@@ -1,6 +1,6 @@
 import type { Multiset } from './multisets.js';
 import { PartialTree } from './partial-tree.js';
-import { type Fold, fold, folded, type Mergeable } from './partials.js';
+import { type Fold, fold, folded, MAX, type Mergeable, MIN, SUM } from './partials.js';
 
 /**
  * One window at each anchor in turn, as the numbers of its first event and of the first event after it. Sliding is
@@ -58,26 +58,95 @@ export function slideMerging(reducer: Mergeable, windows: Windows, values: Float
   }
 }
 
-/** `slideMerging` for sums and extremes. They are most of all features, and this is several times as fast. */
-export function slideFolding(how: Fold, x: Float64Array, windows: Windows, values: Float64Array): void {
-  if (windows.arrivals) return slideMerging(folded(how, x), windows, values);
+/** Where each fold's values go, for those that are wanted. */
+export type Folds = Partial<Record<Fold, Float64Array>>;
+
+/** `slideMerging` for the sum and the extremes of one column. They are most of all features, and this is far faster. */
+export function slideFolds(x: Float64Array, windows: Windows, folds: Folds): void {
+  if (windows.arrivals) {
+    for (const how of [SUM, MIN, MAX] as const) if (folds[how]) slideMerging(folded(how, x), windows, folds[how]);
+    return;
+  }
   const { starts, ends } = windows;
-  const suffixes = roomForSuffixes(windows, 1);
-  for (let anchor = 0, oldest = 0, split = 0, next = 0, running = 0; anchor < starts.length; anchor++) {
+  const { [SUM]: sums, [MIN]: minima, [MAX]: maxima } = folds;
+  const suffixes = roomForSuffixes(windows, 3);
+  // These leave any number as it is. As in SQL, NaN is the greatest.
+  let sum = -0;
+  let least = NaN;
+  let most = -Infinity;
+  for (let anchor = 0, oldest = 0, split = 0, next = 0; anchor < starts.length; anchor++) {
     const start = starts[anchor]!;
     const end = ends[anchor]!;
     if (start >= end) continue;
     if (start < oldest || start >= split || end < next) {
+      foldSuffixes(x, start, end, suffixes, minima !== undefined);
       oldest = start;
       split = next = end;
-      let suffix = (suffixes[0] = x[end - 1]!);
-      for (let event = end - 2; event >= start; event--)
-        suffixes[end - 1 - event] = suffix = fold(how, x[event]!, suffix);
+      sum = -0;
+      least = NaN;
+      most = -Infinity;
     }
-    if (next === split && next < end) running = x[next++]!;
-    for (; next < end; next++) running = fold(how, running, x[next]!);
-    const suffix = suffixes[split - 1 - start]!;
-    values[anchor] = next > split ? fold(how, suffix, running) : suffix;
+    for (; next < end; next++) {
+      sum += x[next]!;
+      most = Math.max(most, x[next]!);
+      if (minima) least = fold(MIN, least, x[next]!);
+    }
+    const at = 3 * (start - oldest);
+    if (sums) sums[anchor] = suffixes[at]! + sum;
+    if (maxima) maxima[anchor] = Math.max(suffixes[at + 1]!, most);
+    if (minima) minima[anchor] = fold(MIN, suffixes[at + 2]!, least);
+  }
+}
+
+function foldSuffixes(x: Float64Array, start: number, end: number, suffixes: Float64Array, withMinima: boolean): void {
+  let sum = -0;
+  let least = NaN;
+  let most = -Infinity;
+  for (let event = end - 1, at = 3 * (event - start); event >= start; event--, at -= 3) {
+    const value = x[event]!;
+    suffixes[at] = sum += value;
+    suffixes[at + 1] = most = Math.max(most, value);
+    if (withMinima) suffixes[at + 2] = least = fold(MIN, value, least);
+  }
+}
+
+/** For each event, the nearest earlier and later one with the same value, or else a number beyond all events. */
+export interface Repeats {
+  readonly before: Int32Array;
+  readonly after: Int32Array;
+}
+
+/** `latest` has a zero for each code, and is left so. */
+export function repeatsOf(codes: Float64Array, latest: Int32Array): Repeats {
+  const [before, after] = [new Int32Array(codes.length), new Int32Array(codes.length + 1).fill(codes.length)];
+  for (let event = 0; event < codes.length; event++) {
+    const code = codes[event]! | 0;
+    const previous = latest[code]!;
+    before[event] = previous - 1;
+    after[previous] = event;
+    latest[code] = event + 1;
+  }
+  if (latest.length < 8 * codes.length) latest.fill(0);
+  else for (let event = 0; event < codes.length; event++) latest[codes[event]!] = 0;
+  return { before, after: after.subarray(1) };
+}
+
+/** An event that enters or leaves a window changes its distinct count unless the window has a repeat of it. */
+export function slideDistinct({ before, after }: Repeats, { starts, ends }: Windows, values: Float64Array): void {
+  for (let anchor = 0, oldest = 0, next = 0, count = 0; anchor < starts.length; anchor++) {
+    const start = starts[anchor]!;
+    const end = ends[anchor]!;
+    if (start >= end) continue;
+    if (start >= next || end <= oldest) {
+      oldest = next = start;
+      count = 0;
+    }
+    // The sign of a difference is the test, with no branch for the processor to guess.
+    for (; oldest < start; oldest++) count -= (next - 1 - after[oldest]!) >>> 31;
+    for (; oldest > start; oldest--) count += (next - 1 - after[oldest - 1]!) >>> 31;
+    for (; next < end; next++) count += (before[next]! - oldest) >>> 31;
+    for (; next > end; next--) count -= (before[next - 1]! - oldest) >>> 31;
+    values[anchor] = count;
   }
 }
 

@@ -3,9 +3,10 @@ import { type Arranged, tiebreakIn } from './arrange.js';
 import { sharedArray } from './arrays.js';
 import { type Column, columnOf, comparing } from './columns.js';
 import type { InParallel, ParallelJob } from './parallel.js';
-import type { Compare } from './partials.js';
+import type { Compare, Fold } from './partials.js';
 import { Arena, Made, Piece, Present } from './piece.js';
-import { bindReducer, type BoundReducer, countEvents, type Form, type Slide } from './reducers.js';
+import { bindReducer, type BoundReducer, countEvents, type Folding, type Form, type Slide } from './reducers.js';
+import { slideFolds } from './slide.js';
 
 /** Results at `size` anchors, lane after lane. A lane is one part of a measure, or of several that are equal. */
 export interface Sheet {
@@ -32,10 +33,13 @@ export interface Block {
 /** The entities from one number up to another. */
 export type Run = readonly [from: number, to: number];
 
-interface Lane {
-  readonly slide: Slide;
+/** One pass along the events that have some arguments, for one window. It fills a lane, or one for each fold. */
+interface Pass {
   readonly valid: Uint8Array | undefined;
   readonly window: SweptWindow;
+  /** A column to fold, or else a reducer of its own. */
+  readonly over: Float64Array | Slide;
+  readonly lanes: Made<Fold | 'own', number>;
 }
 
 /** A piece ends with the entity that takes it past this many events and anchors. */
@@ -45,7 +49,9 @@ const NO_COLUMN: Column = { kind: 'struct', fields: new Map() };
 
 /** Computes the measures for any run of entities. */
 export class Sweep {
-  readonly lanes: Lane[] = [];
+  /** How many lanes a sheet has. */
+  lanes = 0;
+  private readonly passes: Pass[] = [];
   private readonly measures: readonly (Omit<Result, 'form'> & { readonly reducer: BoundReducer })[];
   private readonly ties: Compare | undefined;
   private readonly arena = new Arena();
@@ -71,12 +77,7 @@ export class Sweep {
         bindReducer(name, { x, y, distinct, constant, rows: events.times.length, once: ofX, reserve }),
       );
       const valid = once(`valid ${args.join()}`, () => allValid(columns));
-      const laneOf = (slide: Slide): number => {
-        const same = this.lanes.findIndex(
-          (lane) => lane.slide === slide && lane.valid === valid && lane.window === window,
-        );
-        return same < 0 ? this.lanes.push({ slide, valid, window }) - 1 : same;
-      };
+      const laneOf = (part: Slide | Folding): number => this.laneOf(part, valid, window);
       return { reducer, lanes: reducer.parts.map(laneOf), counts: reducer.counts ? undefined : laneOf(countEvents) };
     });
   }
@@ -98,7 +99,7 @@ export class Sweep {
   /** Every result. Each lane has one more place, which stays empty. */
   async computeAll(inParallel: InParallel): Promise<Block> {
     const size = this.rows + 1;
-    const sheet = { size, values: sharedArray(Float64Array, size * this.lanes.length) };
+    const sheet = { size, values: sharedArray(Float64Array, size * this.lanes) };
     const [results, pieces] = [this.results(), this.pieces([0, this.entities])];
     const parts = this.isBounded ? pieces.map((piece) => [piece]) : [pieces];
     const input = { arranged: this.arranged, parts, sheet };
@@ -110,12 +111,19 @@ export class Sweep {
   computeBlock(run: Run, old: Block | undefined): Block {
     const { offsets } = this.arranged.anchors;
     const [from, to] = [offsets[run[0]]!, offsets[run[1]]!];
-    const length = (to - from) * this.lanes.length;
+    const length = (to - from) * this.lanes;
     const room = old?.sheet.values;
     const values = room && room.length >= length ? room.fill(0, 0, length) : new Float64Array(Math.ceil(1.1 * length));
     const block = { from, to, sheet: { size: to - from, values }, results: this.results() };
     for (const steps = this.compute(this.pieces(run), block.sheet, from); !steps.next().done;);
     return block;
+  }
+
+  private laneOf(part: Slide | Folding, valid: Pass['valid'], window: SweptWindow): number {
+    const [over, name] = 'how' in part ? [part.x, part.how] : ([part, 'own'] as const);
+    let pass = this.passes.find((one) => one.over === over && one.valid === valid && one.window === window);
+    if (!pass) this.passes.push((pass = { valid, window, over, lanes: new Made() }));
+    return pass.lanes.of(name, () => this.lanes++);
   }
 
   /** Starts a batch of results, and says how to read the sheets that are computed before the next. */
@@ -139,17 +147,20 @@ export class Sweep {
     return pieces;
   }
 
-  /** Writes some pieces' results, a lane at each step, into a sheet that starts at some row of them all. */
+  /** Writes some pieces' results, a pass at each step, into a sheet that starts at some row of them all. */
   *compute(pieces: readonly Run[], { size, values }: Sheet, firstRow: number): Generator<void> {
     const { offsets } = this.arranged.anchors;
     for (const [from, to] of pieces) {
       this.arena.reset();
       const piece = new Piece(this.arranged, from, to, this.ties, this.arena);
       const present = new Made<Uint8Array | undefined, Present>();
-      for (const [lane, { slide, valid, window }] of this.lanes.entries()) {
+      const inLane = (lane: number): Float64Array =>
+        values.subarray(lane * size - firstRow + offsets[from]!, lane * size - firstRow + offsets[to]!);
+      for (const { valid, window, over, lanes } of this.passes) {
         const events = present.of(valid, () => new Present(piece, valid));
-        const start = lane * size - firstRow;
-        slide(events, events.windows(window), values.subarray(start + offsets[from]!, start + offsets[to]!));
+        const into = Object.fromEntries([...lanes].map(([name, lane]) => [name, inLane(lane)]));
+        if (over instanceof Float64Array) slideFolds(events.numbers(over), events.windows(window), into);
+        else over(events, events.windows(window), into.own!);
         yield;
       }
     }

@@ -95,8 +95,9 @@ describe('auto', () => {
 
   it.each<[string, object, Statistics, string]>([
     ['labels', LABELS, dense, 'sweep'],
-    ['few labels', LABELS, { ...dense, anchors: 40_000 }, 'tiles'],
-    ['few labels, with a median', MEDIAN, { ...dense, anchors: 40_000 }, 'sweep'],
+    ['few labels of quiet entities', LABELS, { ...sparse, eventsPerEntity: 400, anchors: 40_000 }, 'bands'],
+    ['few labels of busy entities', LABELS, { ...dense, anchors: 40_000 }, 'sweep'],
+    ['few labels, with a median', MEDIAN, { ...sparse, eventsPerEntity: 400, anchors: 40_000 }, 'sweep'],
     ['each row', EACH_ROW, sparse, 'sweep'],
     ['one date', ONE_DATE, sparse, 'join'],
     ['dates, sparse', DATES, sparse, 'sweep'],

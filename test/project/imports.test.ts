@@ -105,6 +105,24 @@ describe('imports', () => {
     succeed(ROOT, 'node', ...flags, '--eval', `${JSON.stringify(names)}.forEach((name) => require(name))`);
   });
 
+  it('of the bundle all go through its loader, which finds bytecode that this Node takes', () => {
+    const chunks = filesIn('dist/bundle', /\.cjs$/);
+    expect(
+      chunks.filter((file) => /(?<!module\.)\bimport\(/.test(readFileSync(path.join(ROOT, file), 'utf8'))),
+    ).toEqual([]);
+    const script = `
+      const vm = require('node:vm');
+      const rejected = [];
+      vm.Script = class extends vm.Script {
+        constructor(...args) { super(...args); rejected.push(this.cachedDataRejected); }
+      };
+      import('./dist/cli/load-bundle.js').then(({ loadBundle }) => {
+        loadBundle(require('node:path').resolve('dist/bundle/main.cjs'));
+        console.log(JSON.stringify([...new Set(rejected)]));
+      });`;
+    expect(succeed(ROOT, 'node', '--eval', script)).toBe('[false]\n');
+  });
+
   // Vitest and the bundler both allow a named import from a CommonJS package that Node itself refuses.
   it('of the library all load in Node, the lazy ones too', () => {
     const modules = filesIn('src', /\.ts$/)

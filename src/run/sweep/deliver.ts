@@ -95,7 +95,7 @@ const BLOCK_VALUES = 2 ** 21;
  */
 function blocksOf(sweep: Sweep, threads: number): (first: number, last: number) => Block {
   const { offsets } = sweep.arranged.anchors;
-  const blockRows = Math.min(BLOCK_ROWS, Math.ceil(BLOCK_VALUES / sweep.lanes.length));
+  const blockRows = Math.min(BLOCK_ROWS, Math.ceil(BLOCK_VALUES / sweep.lanes));
   // Each of DuckDB's threads asks for rows of its own. The block that was used last comes first.
   const blocks: Block[] = [];
   return (first, last) => {

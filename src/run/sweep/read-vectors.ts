@@ -5,6 +5,10 @@ import type { TextTable } from '../../sweep/texts.js';
 import { type Layout, widthOf } from './layout.js';
 import { readTexts } from './read-texts.js';
 
+/** Each copy to a longer array touches new memory, which is slow. */
+const GROWTH = 8;
+const MOST_SPARE_WORDS = 2 ** 26;
+
 /** Copies vectors, one after another, into a column. */
 export class ColumnReader {
   private rows = 0;
@@ -40,7 +44,8 @@ export class ColumnReader {
       return;
     }
     const width = widthOf(layout);
-    this.words = withRoom(this.words, this.rows * width);
+    if (this.rows * width > this.words.length)
+      this.words = withRoom(this.words, Math.max(this.rows * width, Math.min(GROWTH * rows * width, MOST_SPARE_WORDS)));
     const into = this.words.subarray(rows * width, this.rows * width);
     const { buffer, byteOffset } = duckdb.vector_get_data(vector, count * layout.bytes);
     if (layout.kind === 'text')

@@ -114,7 +114,7 @@ async function load(
       await arrange(task, events, anchors, reserve, crew.run),
       task.listing ? undefined : reserve,
     );
-    const sheetBytes = 8 * sweep.rows * sweep.lanes.length;
+    const sheetBytes = 8 * sweep.rows * sweep.lanes;
     if (task.listing) {
       const room = Math.min(MOST_SHEET_BYTES, memory.available - bytes - texts.byteLength);
       if (sheetBytes > room || !sweep.isBounded) return { events, sweep, bytes };
