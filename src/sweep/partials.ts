@@ -52,21 +52,26 @@ export function greatest(ids: Int32Array, compare: Compare): Mergeable {
   };
 }
 
-/** Of the population, by Chan's formula. The state is the count, the two means and the sum of the products. */
+// A mean is kept as its distance from the first value, as a large one would round the spread away.
+
+/** Of the population, by Chan's formula. The state is the count, the two means, the sum of products and the first pair. */
 export function covariance(x: Float64Array, y: Float64Array): Mergeable {
   return {
-    width: 4,
+    width: 6,
     start(into, at, event): void {
       into[at] = 1;
-      into[at + 1] = x[event]!;
-      into[at + 2] = y[event]!;
+      into[at + 1] = into[at + 2] = 0;
       into[at + 3] = spreadOf(x[event]!) + spreadOf(y[event]!);
+      into[at + 4] = x[event]!;
+      into[at + 5] = y[event]!;
     },
     merge(into, at, a, i, b, j): void {
       const n = a[i]! + b[j]!;
       const share = b[j]! / n;
-      const dx = b[j + 1]! - a[i + 1]!;
-      const dy = b[j + 2]! - a[i + 2]!;
+      const dx = b[j + 4]! - a[i + 4]! + (b[j + 1]! - a[i + 1]!);
+      const dy = b[j + 5]! - a[i + 5]! + (b[j + 2]! - a[i + 2]!);
+      into[at + 5] = a[i + 5]!;
+      into[at + 4] = a[i + 4]!;
       into[at + 3] = a[i + 3]! + b[j + 3]! + dx * dy * a[i]! * share;
       into[at + 2] = a[i + 2]! + dy * share;
       into[at + 1] = a[i + 1]! + dx * share;
@@ -76,21 +81,23 @@ export function covariance(x: Float64Array, y: Float64Array): Mergeable {
   };
 }
 
-/** A central moment of the population, by Pébay's formulas. The state is the count, the mean and three sums of powers. */
+/** A central moment, by Pébay's formulas. The state is the count, the mean, three sums of powers and the first value. */
 export function moment(x: Float64Array, power: number): Mergeable {
   return {
-    width: 5,
+    width: 6,
     start(into, at, event): void {
       into[at] = 1;
-      into[at + 1] = x[event]!;
+      into[at + 1] = 0;
       into[at + 2] = into[at + 3] = into[at + 4] = spreadOf(x[event]!);
+      into[at + 5] = x[event]!;
     },
     merge(into, at, a, i, b, j): void {
       const na = a[i]!;
       const nb = b[j]!;
-      const distance = b[j + 1]! - a[i + 1]!;
+      const distance = b[j + 5]! - a[i + 5]! + (b[j + 1]! - a[i + 1]!);
       const d = distance / (na + nb);
       const between = distance * d * na * nb;
+      into[at + 5] = a[i + 5]!;
       into[at + 4] =
         a[i + 4]! +
         b[j + 4]! +

@@ -24,6 +24,20 @@ describe.each(PLAN_NAMES)('under the plan %s', (plan) => {
     expect(rows.map((row) => row.slice(2))).toEqual(Array(3).fill([null, 0, 0, 0, null, null]));
   });
 
+  it.each([
+    '2024-02-20 12:00:07.000123',
+    '2024-02-20 23:59:59.999996',
+    '2024-02-20 12:00:29.999996',
+    '1969-06-01 11:59:59.999996',
+    '2999-02-20',
+  ])('finds the trend of events that are microseconds apart, from %s', async (start) => {
+    const sql = `SELECT 1 AS k, TIMESTAMP '${start}' + to_microseconds(us) AS t, 3 * us + noise AS x
+        FROM (VALUES (0, 1), (1, -1), (3, 0), (4, -1), (5, 1), (9, 0), (11, 0)) v(us, noise)`;
+    const as_of = [1, 2].map((years) => `${Number(start.slice(0, 4)) + years}-01-01`);
+    const spec = { source: { sql }, entity: 'k', time: 't', as_of, features: { slope: "trend(x, 'second') / 3e6" } };
+    expect((await values(spec, { plan })).map((row) => row[2])).toEqual(Array(2).fill(expect.closeTo(1, 8)));
+  });
+
   it('lets a NaN spoil the quantiles of just the windows that hold it', async () => {
     const features = { middle: 'median(x)', least: 'quantile(x, 0)' };
     const spec = { ...events("CASE WHEN i = 280 THEN 'NaN'::DOUBLE ELSE 2 END"), ...DATES, windows: '30d', features };

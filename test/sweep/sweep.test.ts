@@ -51,6 +51,14 @@ describe('is exact', () => {
     expect(rows[2]?.faded).toBeCloseTo(0.5 + 10 * 0.5 ** 0.999999, 12);
   });
 
+  test('in the spread and the shape of values that differ only in their last digits', async () => {
+    const events = "SELECT 1 AS k, DATE '2024-01-01' AS t, 1e15 + unnest([1, 1, 1, 2, 3, 3, 10]) AS x";
+    const features = { spread: 'variance(x)', skew: 'skewness(x)' };
+    const [row] = await swept(over(events, { as_of: '2024-01-02', features }));
+    // The deviations' squares add up to 62, and their cubes to 318.
+    expect(row).toMatchObject(nearly({ spread: 62 / 6, skew: (7 / 30) * (318 / (62 / 6) ** 1.5) }));
+  });
+
   test('where an infinite level is replaced at once', async () => {
     const events = "SELECT 1 AS k, DATE '2024-01-01' AS t, CAST(unnest(['-inf', '2']) AS DOUBLE) AS x";
     const spec = over(events, { as_of: '2024-01-03', windows: '5d', features: { level: 'time_weighted_avg(x)' } });

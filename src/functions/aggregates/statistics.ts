@@ -15,7 +15,7 @@ function statistic(usage: string, summary: string, lower: (call: AggregateCall, 
 }
 
 /** Rounding can leave equal values a tiny spread, so the extremes decide. With a NaN or an infinity it is not 0. */
-function rangeOf(call: AggregateCall, x: Expr, condition?: Expr): Expr {
+export function rangeOf(call: AggregateCall, x: Expr, condition?: Expr): Expr {
   return expr`${call.reduce('max', [x], { condition })} - ${call.reduce('min', [x], { condition })}`;
 }
 
@@ -30,7 +30,7 @@ interface Pairs {
 }
 
 /** Statistics over the rows where neither value is NULL. */
-export function pairsOf(call: AggregateCall, x: Expr, y: Expr): Pairs {
+function pairsOf(call: AggregateCall, x: Expr, y: Expr): Pairs {
   const condition = allOf(notNull(x), notNull(y));
   return {
     covariance: (a, b) => call.reduce('covariance', [a, b], { condition }),

@@ -2,10 +2,12 @@ import { fail } from '../../diagnostics/windrow-error.js';
 import { allOf, cast, divide, expr, field, notNull, typed, when } from '../../expression/build.js';
 import { microsBetween } from '../../expression/clock.js';
 import { DOUBLE } from '../../expression/data-type.js';
+import { microseconds } from '../../expression/microseconds.js';
 import type { Expr } from '../../expression/tree.js';
+import { MINUTE } from '../../time/units.js';
 import type { AggregateCall, AggregateFunction, AggregateTable } from '../aggregate.js';
 import { sortable } from './sortable.js';
-import { pairsOf, spreadWithin } from './statistics.js';
+import { rangeOf, spreadWithin } from './statistics.js';
 
 function timeSince(end: 'first' | 'last'): AggregateFunction {
   return {
@@ -18,11 +20,34 @@ function timeSince(end: 'first' | 'last'): AggregateFunction {
   };
 }
 
-function decayed(call: AggregateCall, reducer: 'decayedSum' | 'decayedAvg', x: Expr, halfLife: Expr): Expr {
+/** Only a row of a `regroup` or `frame` step can lack a time. */
+function hasValueAndTime(call: AggregateCall, x: Expr): Expr | undefined {
   const time = call.time();
-  // Only a row of a `regroup` or `frame` step can lack a time.
-  const condition = allOf(notNull(x), time.kind === 'slot' ? undefined : notNull(time));
-  return call.reduce(reducer, [x, time, halfLife], { condition });
+  return allOf(notNull(x), time.kind === 'slot' ? undefined : notNull(time));
+}
+
+function decayed(call: AggregateCall, reducer: 'decayedSum' | 'decayedAvg', x: Expr, halfLife: Expr): Expr {
+  return call.reduce(reducer, [x, call.time(), halfLife], { condition: hasValueAndTime(call, x) });
+}
+
+/**
+ * A mean of microseconds since 1970 is rounded to a quarter of one, which spoils the slope of a short burst. Its times
+ * are counted from the start of their minute instead, or from half past if the burst runs into the next minute.
+ */
+function trend(call: AggregateCall, x: Expr, unit: Expr): Expr {
+  const [time, condition] = [call.time(), hasValueAndTime(call, x)];
+  const micros = (of: Expr): Expr => expr`@epochMicros(${of})`;
+  const inMinute = (of: Expr): Expr => expr`${of} % ${microseconds(MINUTE)}`;
+  const slope = (of: Expr): Expr => {
+    const t = cast(of, 'DOUBLE');
+    return divide(call.reduce('covariance', [x, t], { condition }), call.reduce('covariance', [t, t], { condition }));
+  };
+  const [first, last] = [call.reduce('min', [time], { condition }), call.reduce('max', [time], { condition })];
+  const perMicrosecond = expr`CASE
+    WHEN ${microsBetween(first, last)} > ${microseconds(MINUTE / 4)} THEN ${slope(micros(time))}
+    WHEN ${inMinute(micros(first))} < ${inMinute(micros(last))} THEN ${slope(inMinute(micros(time)))}
+    ELSE ${slope(inMinute(expr`${micros(time)} + ${microseconds(MINUTE / 2)}`))} END`;
+  return when(expr`${first} < ${last}`, spreadWithin(rangeOf(call, x, condition), expr`${perMicrosecond} * ${unit}`));
 }
 
 function timeWeightedAverage(call: AggregateCall, x: Expr): Expr {
@@ -73,12 +98,7 @@ export const TIMING: AggregateTable = {
     summary: 'The least-squares slope of x per unit of time, for events at two or more times.',
     parameters: ['double', 'unit'],
     empty: 'NULL',
-    lower: (call, x, unit) => {
-      const time = cast(expr`@epochMicros(${call.time()})`, 'DOUBLE');
-      const pairs = pairsOf(call, x, time);
-      const rise = spreadWithin(pairs.range(x), pairs.covariance(x, time));
-      return when(expr`${pairs.range(time)} <> 0`, divide(expr`${rise} * ${unit}`, pairs.covariance(time, time)));
-    },
+    lower: trend,
   },
   time_weighted_avg: {
     usage: 'time_weighted_avg(x)',
