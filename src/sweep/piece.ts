@@ -2,18 +2,11 @@ import type { SweptEdge, SweptWindow } from '../plan/sweep-task.js';
 import type { Arranged } from './arrange.js';
 import { firstAtLeast, gather, gatherWords, range } from './arrays.js';
 import { columnOf, flat } from './columns.js';
+import { Memo } from './memo.js';
 import type { Compare, Times } from './partials.js';
 import type { Windows } from './slide.js';
 import { sortByTime, type Timed } from './time-order.js';
 import type { EdgeTimes } from './timeline.js';
-
-/** Keeps what is made for each key. */
-export class Made<Key, Value> extends Map<Key, Value> {
-  of(key: Key, make: () => Value): Value {
-    if (!this.has(key)) this.set(key, make());
-    return this.get(key)!;
-  }
-}
 
 /** Memory that each piece uses again, and finds in the cache. Its arrays start with anything in them. */
 export class Arena {
@@ -46,9 +39,9 @@ export class Piece {
   private readonly anchors: number;
   private readonly eventOffsets: Int32Array;
   private readonly anchorOffsets: Int32Array;
-  private readonly edgeTimes = new Made<Float64Array, Float64Array>();
-  private readonly positions = new Made<SweptEdge | string, Int32Array>();
-  private readonly placed = new Made<SweptWindow, Windows>();
+  private readonly edgeTimes = new Memo<Float64Array, Float64Array>();
+  private readonly positions = new Memo<SweptEdge | string, Int32Array>();
+  private readonly placed = new Memo<SweptWindow, Windows>();
   private byKnown?: Timed;
 
   constructor(
@@ -191,8 +184,8 @@ export class Present {
   private readonly kept?: Int32Array;
   /** For each of the piece's events, how many before it are present. */
   private readonly before?: Int32Array;
-  private readonly gathered = new Made<Float64Array, Float64Array>();
-  private readonly narrowed = new Made<SweptWindow, Windows>();
+  private readonly gathered = new Memo<Float64Array, Float64Array>();
+  private readonly narrowed = new Memo<SweptWindow, Windows>();
 
   constructor(
     readonly piece: Piece,

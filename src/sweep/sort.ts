@@ -58,7 +58,10 @@ export async function sortRows(unsorted: Unsorted, inParallel: InParallel): Prom
 }
 
 function arraysOf(column: Column): Stored[] {
-  const values = column.kind === 'struct' ? [...column.fields.values()].flatMap(arraysOf) : [column];
+  const values =
+    column.kind === 'struct'
+      ? [...column.fields.values()].flatMap(arraysOf)
+      : [{ words: column.words, width: column.width }];
   return column.valid ? [...values, { flags: column.valid }] : values;
 }
 

@@ -2,9 +2,10 @@ import type { SweptWindow } from '../plan/sweep-task.js';
 import { type Arranged, tiebreakIn } from './arrange.js';
 import { sharedArray } from './arrays.js';
 import { type Column, columnOf, comparing } from './columns.js';
+import { Memo } from './memo.js';
 import type { InParallel, ParallelJob } from './parallel.js';
 import type { Compare, Fold } from './partials.js';
-import { Arena, Made, Piece, Present } from './piece.js';
+import { Arena, Piece, Present } from './piece.js';
 import { bindReducer, type BoundReducer, countEvents, type Folding, type Form, type Slide } from './reducers.js';
 import { slideFolds } from './slide.js';
 
@@ -12,6 +13,10 @@ import { slideFolds } from './slide.js';
 export interface Sheet {
   readonly size: number;
   readonly values: Float64Array;
+}
+
+export function laneOf({ size, values }: Sheet, lane: number): Float64Array {
+  return values.subarray(lane * size, (lane + 1) * size);
 }
 
 /** Where a measure's values are in a sheet. */
@@ -39,7 +44,7 @@ interface Pass {
   readonly window: SweptWindow;
   /** A column to fold, or else a reducer of its own. */
   readonly over: Float64Array | Slide;
-  readonly lanes: Made<Fold | 'own', number>;
+  readonly lanes: Memo<Fold | 'own', number>;
 }
 
 /** A piece ends with the entity that takes it past this many events and anchors. */
@@ -68,7 +73,7 @@ export class Sweep {
       if (!derived.has(key)) derived.set(key, make());
       return derived.get(key) as T;
     };
-    const reducers = new Made<string, BoundReducer>();
+    const reducers = new Memo<string, BoundReducer>();
     this.measures = task.measures.map(({ reducer: name, args, distinct, constant, window }) => {
       const columns = args.map((arg) => columnOf(events, arg));
       const [x = NO_COLUMN, y = x] = columns;
@@ -77,8 +82,8 @@ export class Sweep {
         bindReducer(name, { x, y, distinct, constant, rows: events.times.length, once: ofX, reserve }),
       );
       const valid = once(`valid ${args.join()}`, () => allValid(columns));
-      const laneOf = (part: Slide | Folding): number => this.laneOf(part, valid, window);
-      return { reducer, lanes: reducer.parts.map(laneOf), counts: reducer.counts ? undefined : laneOf(countEvents) };
+      const laneFor = (part: Slide | Folding): number => this.laneFor(part, valid, window);
+      return { reducer, lanes: reducer.parts.map(laneFor), counts: reducer.counts ? undefined : laneFor(countEvents) };
     });
   }
 
@@ -119,16 +124,16 @@ export class Sweep {
     return block;
   }
 
-  private laneOf(part: Slide | Folding, valid: Pass['valid'], window: SweptWindow): number {
+  private laneFor(part: Slide | Folding, valid: Pass['valid'], window: SweptWindow): number {
     const [over, name] = 'how' in part ? [part.x, part.how] : ([part, 'own'] as const);
     let pass = this.passes.find((one) => one.over === over && one.valid === valid && one.window === window);
-    if (!pass) this.passes.push((pass = { valid, window, over, lanes: new Made() }));
+    if (!pass) this.passes.push((pass = { valid, window, over, lanes: new Memo() }));
     return pass.lanes.of(name, () => this.lanes++);
   }
 
   /** Starts a batch of results, and says how to read the sheets that are computed before the next. */
   private results(): Result[] {
-    const forms = new Made<BoundReducer, Form>();
+    const forms = new Memo<BoundReducer, Form>();
     return this.measures.map(({ reducer, lanes, counts }) => ({
       form: forms.of(reducer, reducer.form),
       lanes,
@@ -148,14 +153,14 @@ export class Sweep {
   }
 
   /** Writes some pieces' results, a pass at each step, into a sheet that starts at some row of them all. */
-  *compute(pieces: readonly Run[], { size, values }: Sheet, firstRow: number): Generator<void> {
+  *compute(pieces: readonly Run[], sheet: Sheet, firstRow: number): Generator<void> {
     const { offsets } = this.arranged.anchors;
     for (const [from, to] of pieces) {
       this.arena.reset();
       const piece = new Piece(this.arranged, from, to, this.ties, this.arena);
-      const present = new Made<Uint8Array | undefined, Present>();
+      const present = new Memo<Uint8Array | undefined, Present>();
       const inLane = (lane: number): Float64Array =>
-        values.subarray(lane * size - firstRow + offsets[from]!, lane * size - firstRow + offsets[to]!);
+        laneOf(sheet, lane).subarray(offsets[from]! - firstRow, offsets[to]! - firstRow);
       for (const { valid, window, over, lanes } of this.passes) {
         const events = present.of(valid, () => new Present(piece, valid));
         const into = Object.fromEntries([...lanes].map(([name, lane]) => [name, inLane(lane)]));

@@ -1,4 +1,4 @@
-import { withRoom } from './arrays.js';
+import { sharedArray, withRoom } from './arrays.js';
 
 /** Distinct strings of bytes, numbered from 0. */
 export interface Texts {
@@ -49,7 +49,7 @@ export class TextTable implements Texts {
   places = new Int32Array(256);
   private used = 0;
   /** An open hash table of pairs: a hash, and its text's place. */
-  private slots = new Int32Array(512);
+  private slots: Int32Array = new Int32Array(512);
 
   get byteLength(): number {
     return this.words.byteLength + this.places.byteLength + this.slots.byteLength;
@@ -70,7 +70,7 @@ export class TextTable implements Texts {
     }
   }
 
-  /** For each hash the place of a text that has it, or 0. Reading the text's length brings it into the cache. */
+  /** For each hash, the place of the text that is likely to have it, or 0. */
   private guess(hashes: Int32Array, places: Int32Array): void {
     const { slots, words } = this;
     const mask = slots.length - 2;
@@ -78,6 +78,7 @@ export class TextTable implements Texts {
       const slot = hashes[row]! & mask;
       places[row] = slots[((slot + 2 * Number(slots[slot] !== hashes[row])) & mask) + 1]!;
     }
+    // No length is negative. Reading it brings the text into the cache.
     for (let row = 0; row < hashes.length; row++) if (places[row]! > 0 && words[places[row]! - 1]! < 0) places[row] = 0;
   }
 
@@ -110,7 +111,7 @@ export class TextTable implements Texts {
 
   private grow(): void {
     const old = this.slots;
-    const slots = (this.slots = new Int32Array(2 * old.length));
+    const slots = (this.slots = sharedArray(Int32Array, 2 * old.length));
     const mask = slots.length - 2;
     for (let from = 0; from < old.length; from += 2) {
       if (old[from + 1] === 0) continue;

@@ -4,20 +4,20 @@ import { withSession } from '../../src/engines/duckdb/open-session.js';
 import { run, type SpecInput } from '../../src/index.js';
 import { prepare } from '../../src/run/prepare.js';
 import { sweepModel } from '../../src/run/sweep-model.js';
-import type { Crew } from '../../src/run/sweep/crew.js';
+import type { ThreadPool } from '../../src/run/sweep/thread-pool.js';
 import type { InParallel } from '../../src/sweep/parallel.js';
 import { scratchFolder } from '../project/repository.js';
 
 const byWorkers = vi.hoisted(() => new Set<string>());
 
 // The main thread holds on to its first part of each job until the workers have done all the others.
-vi.mock('../../src/run/sweep/crew.js', async (original) => {
-  const real = await original<{ Crew: typeof Crew }>();
-  class Waiting extends real.Crew {
+vi.mock('../../src/run/sweep/thread-pool.js', async (original) => {
+  const real = await original<{ ThreadPool: typeof ThreadPool }>();
+  class Waiting extends real.ThreadPool {
     constructor(threads: number, signal?: AbortSignal) {
       super(threads, signal);
       const inParallel = this.run;
-      const helped = () => this.helped;
+      const helped = () => this.doneByWorkers;
       const run: InParallel = (job, input, parts, own = job.start(input)) => {
         const before = helped();
         return inParallel(job, input, parts, function* (part) {
@@ -30,7 +30,7 @@ vi.mock('../../src/run/sweep/crew.js', async (original) => {
     }
   }
   const idle = new Int32Array(new SharedArrayBuffer(4));
-  return { Crew: Waiting };
+  return { ThreadPool: Waiting };
 });
 
 const folder = scratchFolder();
@@ -91,14 +91,16 @@ test('frequencies stay on the main thread, which has their entries', async () =>
 });
 
 test('a part that fails on a worker fails the job', async () => {
-  const { Crew: Real } = await vi.importActual<{ Crew: typeof Crew }>('../../src/run/sweep/crew.js');
-  const crew = new Real(2);
+  const { ThreadPool: Real } = await vi.importActual<{ ThreadPool: typeof ThreadPool }>(
+    '../../src/run/sweep/thread-pool.js',
+  );
+  const pool = new Real(2);
   const places = new Int32Array(new SharedArrayBuffer(4 * 2 ** 17));
   // The spare is too short for the rows.
   const input = { array: { words: places, width: 1 }, places, spare: new Uint8Array(new SharedArrayBuffer(4)) };
   const job = { name: 'scatter', start: () => untilFailed };
   function* untilFailed() {
-    while (!Reflect.get(crew, 'failure')) yield;
+    while (!Reflect.get(pool, 'failure')) yield;
   }
-  await expect(crew.run(job, input, 2).finally(() => crew.dismiss())).rejects.toThrow(/Invalid typed array length/);
+  await expect(pool.run(job, input, 2).finally(() => pool.close())).rejects.toThrow(/Invalid typed array length/);
 });

@@ -1,7 +1,6 @@
 import { firstAtLeast, gather } from '../../sweep/arrays.js';
 import { columnOf, flat, type Table } from '../../sweep/columns.js';
-import { Made } from '../../sweep/piece.js';
-import type { Block, Sweep } from '../../sweep/sweep.js';
+import { type Block, laneOf, type Sweep } from '../../sweep/sweep.js';
 import { Declined, type Fill, type Typed } from './channel.js';
 import { CHUNK_ROWS } from './layout.js';
 import { writeResults, writeRows } from './write-vectors.js';
@@ -15,35 +14,15 @@ export interface Loaded {
   readonly computed?: Block;
 }
 
-/** Gives a lane's values for one chunk of rows, in memory that DuckDB can copy from. */
-function chunkLanes(): (
-  fill: (lane: number, into: Float64Array) => void,
-  rows: number,
-) => (lane: number) => Float64Array {
-  const buffers = new Made<number, Float64Array>();
-  return (fill, rows) => {
-    const filled = new Made<number, Float64Array>();
-    return (lane) =>
-      filled.of(lane, () => {
-        const into = buffers.of(lane, () => new Float64Array(CHUNK_ROWS)).subarray(0, rows);
-        fill(lane, into);
-        return into;
-      });
-  };
-}
-
 /** The stored rows ask for their results in their own order. `position` is their column in the anchors. */
 export function atStoredRows({ sweep, computed }: Loaded, position: string, columns: readonly Typed[]): Fill {
   if (!computed) throw new TypeError('The results were not computed');
   const { sheet, results } = computed;
   const places = placesOf(flat(columnOf(sweep.arranged.anchors, position)).words);
-  const lanesOf = chunkLanes();
   return (rows, vectors) => {
     // A row that is no anchor reads the place after the last, where nothing is stored.
     for (let row = 0; row < rows.length; row++) rows[row] = places[rows[row]!] ?? sweep.rows;
-    const fill = (lane: number, into: Float64Array): void =>
-      void gather(sheet.values.subarray(lane * sheet.size, (lane + 1) * sheet.size), rows, into);
-    writeResults(vectors, columns, results, lanesOf(fill, rows.length));
+    writeResults(vectors, columns, results, rows.length, (lane, into) => gather(laneOf(sheet, lane), rows, into));
   };
 }
 
@@ -66,15 +45,14 @@ export function atListedRows({ sweep, events, computed }: Loaded, columns: reado
   const { offsets, rows: anchorRows } = anchors;
   if (!anchorRows || !examples) throw new TypeError('The rows were not listed');
   const blockFor = computed ? (): Block => computed : blocksOf(sweep, threads);
-  const lanesOf = chunkLanes();
   const keyRows = new Int32Array(CHUNK_ROWS);
   return (rows, vectors) => {
     const [first, end] = [rows[0]!, rows[0]! + rows.length];
     if (rows.at(-1) !== end - 1) throw new RangeError('Listed rows must be read in runs');
     const { from, sheet, results } = blockFor(first, end - 1);
-    const fill = (lane: number, into: Float64Array): void =>
-      into.set(sheet.values.subarray(lane * sheet.size + first - from, lane * sheet.size + end - from));
-    writeResults(vectors, columns, results, lanesOf(fill, rows.length));
+    writeResults(vectors, columns, results, rows.length, (lane, into) =>
+      into.set(laneOf(sheet, lane).subarray(first - from, end - from)),
+    );
     for (let entity = entityAt(offsets, first); offsets[entity]! < end; entity++)
       keyRows.fill(examples[entity] ?? 0, Math.max(0, offsets[entity]! - first), offsets[entity + 1]! - first);
     for (let index = results.length; index < columns.length; index++) {

@@ -7,10 +7,10 @@ import { Sweep } from '../../sweep/sweep.js';
 import { TextTable } from '../../sweep/texts.js';
 import { type Batch, packBatches } from './batches.js';
 import { type Channel, Declined, TooLarge } from './channel.js';
-import { Crew } from './crew.js';
 import { atListedRows, atStoredRows, type Loaded } from './deliver.js';
 import type { Memory } from './memory.js';
 import { describeSides, type Side, type Sides } from './sides.js';
+import { ThreadPool } from './thread-pool.js';
 
 export interface Context {
   readonly channel: Channel;
@@ -102,27 +102,21 @@ async function load(
     : await take(sides.anchors, rows && batch.condition, { expected: 0, progress: 0 });
   if (!rows && own && own.rows > MOST_SHARED_ANCHORS) throw new Declined('there are too many anchors to share');
   const events = await take(sides.events, batch.condition, { expected: batch.events, progress });
-  const anchors = own ?? events;
-  const rowCount = events.rows + (own?.rows ?? 0);
-  const crew = new Crew(
-    Math.min(memory.threads, MOST_THREADS, Math.floor(rowCount / ROWS_PER_THREAD)),
-    channel.session.signal,
-  );
+  const threads = Math.min(memory.threads, MOST_THREADS, (events.rows + (own?.rows ?? 0)) / ROWS_PER_THREAD);
+  const pool = new ThreadPool(Math.floor(threads), channel.session.signal);
   try {
+    const arranged = await arrange(task, events, own ?? events, reserve, pool.run);
     // Listed rows may be computed a small block at a time, when it is too late to start again.
-    const sweep = new Sweep(
-      await arrange(task, events, anchors, reserve, crew.run),
-      task.listing ? undefined : reserve,
-    );
-    const sheetBytes = 8 * sweep.rows * sweep.lanes;
+    const sweep = new Sweep(arranged, task.listing ? undefined : reserve);
     if (task.listing) {
+      const sheetBytes = 8 * sweep.rows * sweep.lanes;
       const room = Math.min(MOST_SHEET_BYTES, memory.available - bytes - texts.byteLength);
       if (sheetBytes > room || !sweep.isBounded) return { events, sweep, bytes };
       bytes += sheetBytes;
     }
-    return { events, sweep, computed: await sweep.computeAll(crew.run), bytes };
+    return { events, sweep, computed: await sweep.computeAll(pool.run), bytes };
   } finally {
-    crew.dismiss();
+    pool.close();
   }
 }
 

@@ -1,3 +1,4 @@
+import type { SweepTask } from '../../plan/sweep-task.js';
 import { quoteName } from '../../sql/dialects/duckdb/quoting.js';
 import type { SweepStage } from '../../sql/stages.js';
 import { type Channel, Declined, type Typed } from './channel.js';
@@ -23,7 +24,7 @@ export interface Sides {
 const SORTING_BYTES = 24;
 /** A word of a column, and half as much again for the numbers that reducers make of it. */
 const WORD_BYTES = 6;
-const RESULT_BYTES = 9;
+const LANE_BYTES = 8;
 
 /** Has DuckDB say which types a sweep will meet, and declines those that it cannot take. */
 export async function describeSides(channel: Channel, stage: SweepStage): Promise<Sides> {
@@ -47,7 +48,14 @@ export async function describeSides(channel: Channel, stage: SweepStage): Promis
   const results = task.measures.map((measure) => resultColumn(measure, events.columns));
   const sized = (side: Omit<Side, 'bytes'>, hasResults = false): Side => {
     const words = side.columns.reduce((sum, { layout }) => sum + widthOf(layout), 0);
-    return { ...side, bytes: SORTING_BYTES + WORD_BYTES * words + (hasResults ? RESULT_BYTES * results.length : 0) };
+    return { ...side, bytes: SORTING_BYTES + WORD_BYTES * words + (hasResults ? LANE_BYTES * lanesIn(task) : 0) };
   };
   return { events: sized(events, rows?.everyEvent), anchors: sized(anchors, rows !== undefined), results };
+}
+
+/** About how many numbers an anchor gets: one for each measure, and a count for each window and set of arguments. */
+function lanesIn({ measures }: SweepTask): number {
+  const windows = [...new Set(measures.map(({ window }) => window))];
+  const counts = new Set(measures.map(({ window, args }) => [windows.indexOf(window), args].join()));
+  return counts.size + measures.filter(({ reducer, distinct }) => reducer !== 'count' || distinct).length;
 }

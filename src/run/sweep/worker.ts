@@ -3,7 +3,7 @@ import { parentPort } from 'node:worker_threads';
 import { type ParallelJob, shareOf } from '../../sweep/parallel.js';
 import { SORTING_JOBS } from '../../sweep/sort.js';
 import { MEASURE } from '../../sweep/sweep.js';
-import type { Assignment } from './crew.js';
+import type { Assignment } from './thread-pool.js';
 
 const JOBS: readonly ParallelJob<never>[] = [...SORTING_JOBS, MEASURE];
 

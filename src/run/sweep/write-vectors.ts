@@ -1,7 +1,7 @@
 import duckdb, { type Vector } from '@duckdb/node-bindings';
 import { gatherWords } from '../../sweep/arrays.js';
 import { type Column, LIMB_BITS, type TextColumn } from '../../sweep/columns.js';
-import { Made } from '../../sweep/piece.js';
+import { Memo } from '../../sweep/memo.js';
 import type { Form } from '../../sweep/reducers.js';
 import type { Result } from '../../sweep/sweep.js';
 import { bytesOf, lengthOf, wordOf } from '../../sweep/texts.js';
@@ -14,19 +14,29 @@ function staged(count: number): ArrayBuffer {
   return staging.byteLength >= 16 * count ? staging : (staging = new ArrayBuffer(32 * count));
 }
 
-/** Fills a vector for each result from some rows of a sheet. For a list, the layout is that of its keys. */
+/** DuckDB cannot copy from shared memory. */
+const laneBuffers: Float64Array[] = [];
+
+/** Fills a vector for each result, from the values that `read` copies. For a list, the layout is that of its keys. */
 export function writeResults(
   vectors: readonly Vector[],
   columns: readonly { readonly layout: Layout }[],
   results: readonly Result[],
-  lane: (index: number) => Float64Array,
+  count: number,
+  read: (lane: number, into: Float64Array) => unknown,
 ): void {
   // Measures over one window share these.
-  const masks = new Made<number, Uint8Array | undefined>();
-  const integers = new Made<number, Int32Array>();
+  const copied = new Memo<number, Float64Array>();
+  const lane = (index: number): Float64Array =>
+    copied.of(index, () => {
+      const into = (laneBuffers[index] ??= new Float64Array(CHUNK_ROWS)).subarray(0, count);
+      read(index, into);
+      return into;
+    });
+  const masks = new Memo<number, Uint8Array | undefined>();
+  const integers = new Memo<number, Int32Array>();
   results.forEach(({ form, lanes, counts }, index) => {
     const [vector, { layout }, values] = [vectors[index]!, columns[index]!, lane(lanes[0]!)];
-    const count = values.length;
     if (form.kind === 'row') return writeRows(vector, layout, form.of, places(values, lane(counts!)));
     const mask = counts === undefined ? undefined : masks.of(counts, () => maskOf(lane(counts)));
     if (mask) writeMask(vector, mask);

@@ -16,9 +16,9 @@ export interface Assignment {
 const PAUSE_MILLISECONDS = 100;
 
 /** This thread and some workers. A worker that is not ready in time, or never starts, leaves its share to the others. */
-export class Crew {
+export class ThreadPool {
   /** How many parts the workers have done in all. */
-  helped = 0;
+  doneByWorkers = 0;
   private readonly workers: Worker[] = [];
   private failure?: Error;
   private wake?: () => void;
@@ -31,19 +31,25 @@ export class Crew {
       const worker = startWorker();
       if (!worker) break;
       this.workers.push(worker);
-      worker.on('message', (parts: number) => ((this.helped += parts), this.wake?.()));
-      worker.on('error', (error) => ((this.failure = error), this.wake?.()));
+      worker.on('message', (parts: number) => {
+        this.doneByWorkers += parts;
+        this.wake?.();
+      });
+      worker.on('error', (error) => {
+        this.failure = error;
+        this.wake?.();
+      });
     }
   }
 
   readonly run: InParallel = async (job, input, parts, own = job.start(input)) => {
     const taken = sharedArray(Int32Array, 1);
     const assignment: Assignment = { name: job.name, input, parts, taken };
-    const helpedBefore = this.helped;
+    const before = this.doneByWorkers;
     // After a failure, this thread could not tell a busy worker from one that is gone.
     if (parts > 1 && !this.failure) for (const worker of this.workers) worker.postMessage(assignment);
     const left = parts - (await this.finish(shareOf(own, parts, taken)));
-    while (this.helped - helpedBefore < left) {
+    while (this.doneByWorkers - before < left) {
       if (this.failure) throw this.failure;
       await new Promise<void>((resolve) => {
         this.wake = resolve;
@@ -65,7 +71,7 @@ export class Crew {
     }
   }
 
-  dismiss(): void {
+  close(): void {
     for (const worker of this.workers) void worker.terminate();
   }
 }
