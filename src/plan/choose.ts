@@ -6,7 +6,7 @@ import { isEveryEvent, RULES, type Site } from './applicability.js';
 import { isOneCell, isOneTime } from './grids.js';
 import type { Job, PlacedMeasure, PlanOptions, Statistics, StrategyName } from './plan.js';
 import { timesSeen } from './spacing.js';
-import { isSweepable } from './sweepable.js';
+import { isBetterSwept, isSweepable } from './sweepable.js';
 
 export type Choice = Pick<Job, 'strategy' | 'reason' | 'needsBuckets'>;
 
@@ -86,6 +86,7 @@ const spansAmong = remembered((peers: readonly PlacedMeasure[]) => {
     merged: spansOf(peers.filter(isMergeable)),
     distinct: spansOf(peers.filter(({ distinct }) => distinct)),
     needsEvents: peers.some(needsEvents),
+    hasSpreads: peers.some(isBetterSwept),
   };
 });
 
@@ -117,7 +118,8 @@ function sweeping(
     const dense = found && found.eventsPerEntity >= EVENTS_FOR_CELLS;
     return dense ? undefined : 'an entity has too few events for SQL to gain by grouping them first';
   };
-  return ['sweep', why];
+  const forSpreads = spansAmong(peers).hasSpreads ? 'it keeps more digits of a spread than SQL does' : undefined;
+  return ['sweep', (): string | undefined => why() ?? forSpreads];
 }
 
 function atOneTime(peers: readonly PlacedMeasure[], statistics: () => Statistics | undefined): Candidate[] {

@@ -8,16 +8,16 @@ import { wantsMergeJoin } from './merge-join.js';
 import type { PlacedMeasure, PlanOptions, StepPlan } from './plan.js';
 import { rowRule } from './row-rule.js';
 import { isSmall } from './small-input.js';
-import { listingRule } from './sweepable.js';
+import { isBetterSwept, listingRule } from './sweepable.js';
 
 const NONE: Expr = { kind: 'literal', form: 'number', value: '0', note: 'a row needs an event', args: [] };
 
 /** Sorts a step's measures into jobs, each with the strategy that suits it. */
 export function planStep(step: StepOf<'aggregate'>, options: PlanOptions): StepPlan {
   const { anchor, sets } = step.body;
-  const small = options.plan === 'auto' && isSmall(step, options);
-  const textbook = small || options.plan === 'plain';
   const measures = step.measures as readonly PlacedMeasure[];
+  const small = options.plan === 'auto' && isSmall(step, options) && !(options.sweeps && measures.some(isBetterSwept));
+  const textbook = small || options.plan === 'plain';
   const peers = new Map(
     sets.map((events) => [events, measures.filter(({ placement }) => placement.events === events)]),
   );

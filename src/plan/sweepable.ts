@@ -62,6 +62,11 @@ export function isSweepable(measure: PlacedMeasure): boolean {
   );
 }
 
+/** SQL rounds a mean at every event, which costs a spread its digits where the mean is far larger. The sweep does not. */
+export function isBetterSwept(measure: PlacedMeasure): boolean {
+  return (measure.reducer === 'covariance' || measure.reducer === 'moment') && isSweepable(measure);
+}
+
 /** Which rows exist, where the sweep can tell that from the step's own events and the times that all entities share. */
 export function listingRule(step: StepOf<'aggregate'>, own: EventSet): ListingRule | undefined {
   const { anchor, sets } = step.body;

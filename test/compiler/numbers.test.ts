@@ -1,5 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { PLAN_NAMES } from '../../src/compiler/options.js';
+import { run, type SpecInput } from '../../src/index.js';
+import { folderWith } from '../engine/folders.js';
 import { result, values } from './support.js';
 
 /** 600 events of one entity, five hours apart. `x` is an expression over their number `i`. */
@@ -9,6 +11,24 @@ function events(x: string): object {
 }
 
 const DATES = { as_of: ['2024-03-01', '2024-04-01', '2024-06-01'] };
+
+it.each([{ as_of: '2024-02-01' }, DATES, { as_of: 'each_row', closed: 'right' }, { panel: { unit: 'month' } }])(
+  'keeps every digit of a spread around a large mean, in a run at %j',
+  async (anchor) => {
+    const folder = folderWith({
+      'events.csv': 'k,t,x\n1,2024-01-01,1700000000001\n1,2024-01-02,1700000000002\n1,2024-01-03,1700000000004\n',
+    });
+    const features = { slope: "trend(x, 'day')", spread: 'variance(x)' };
+    const { rows } = await run({
+      source: `${folder}/events.csv`,
+      entity: 'k',
+      time: 't',
+      ...anchor,
+      features,
+    } as SpecInput);
+    expect(rows.at(-1)).toMatchObject({ slope: expect.closeTo(1.5, 12), spread: expect.closeTo(7 / 3, 12) });
+  },
+);
 
 describe.each(PLAN_NAMES)('under the plan %s', (plan) => {
   it('gives equal values no spread', async () => {

@@ -273,3 +273,15 @@ test('verify --live finds what differs, and what later events change', () => {
     stdout: expect.stringContaining('DIFFERENT noise in 2 of 2 rows'),
   });
 });
+
+test.for(['each_row', '2024-04-01'])('verify --live compares with the very values of a run, as of %s', (as_of) => {
+  const events = ['card,paid_at,x', ...[1, 2, 4, 9, 3].map((x, day) => `a,2024-03-0${day + 1},${1.7e12 + x}`)].join(
+    '\n',
+  );
+  const spec = { source: 'events.csv', entity: 'card', time: 'paid_at', as_of, features: { slope: "trend(x, 'day')" } };
+  const folder = folderWith({ 'events.csv': events, 'spec.json': JSON.stringify(spec) });
+  expect(shell(folder, 'windrow verify --live spec.json --sample 2')).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('OK: 1 feature'),
+  });
+});

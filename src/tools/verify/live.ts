@@ -14,6 +14,7 @@ import { prepare, type Prepared } from '../../run/prepare.js';
 import type { InspectedSource } from '../../sources/inspect.js';
 import { locating } from '../../spec/check.js';
 import type { SpecInput } from '../../spec/define-spec.js';
+import { sweepModel } from '../../run/sweep-model.js';
 import { DUCKDB } from '../../sql/dialects/duckdb/index.js';
 import { quoteName } from '../../sql/dialects/duckdb/quoting.js';
 import { printStatement } from '../../sql/print-statement.js';
@@ -132,17 +133,13 @@ async function compare(
 
 /** Picks the rows to add and to ask about, and has a run answer for them. */
 class Trial {
-  private readonly batch: string;
-
   constructor(
     private readonly session: Session,
     private readonly model: Model,
     private readonly step: LiveStep,
     private readonly sources: ReadonlyMap<string, InspectedSource>,
     private readonly options: CompileOptions & { readonly sample: number },
-  ) {
-    this.batch = generate(model, { plan: options.plan, sort: false }).sql;
-  }
+  ) {}
 
   /** The latest rows of the input or the labels, in order of time. */
   async lastRows({ input, time }: RowAnchor): Promise<Questions> {
@@ -159,7 +156,7 @@ class Trial {
     const source = this.sources.get(sourceIdOf(input));
     if (!source || last.length === 0) return { rows: [], expected: [], earliest: 0 };
     const rows = (await inOrder(rowsOfSource(source))).map((row) => row ?? {});
-    return { rows, expected: await inOrder(this.batch), earliest: Number(last[0]?.micros) };
+    return { rows, expected: await this.fromRun(inOrder), earliest: Number(last[0]?.micros) };
   }
 
   /** Rows of the run's latest time. */
@@ -170,8 +167,8 @@ class Trial {
       fail('unsupported', `The output lacks \`${lost}\`, so its rows cannot be asked about.`, 'Do not drop it.');
     const time = quoteName(anchor.column);
     const order = `${time} DESC, hash(${leading.map(quoteName).join(', ')})`;
-    const expected = await this.rowsOf(
-      `SELECT * FROM (\n${this.batch}\n) ORDER BY ${order} LIMIT ${this.options.sample}`,
+    const expected = await this.fromRun((sql) =>
+      this.rowsOf(`SELECT * FROM (\n${sql}\n) ORDER BY ${order} LIMIT ${this.options.sample}`),
     );
     const rows = expected.map((row) => Object.fromEntries(leading.map((name) => [name, row[name]])));
     // No zone is a day from UTC.
@@ -188,6 +185,12 @@ class Trial {
     return (
       await this.rowsOf(`SELECT * FROM (${rowsOfSource(source)}) ORDER BY ${NUMBER} DESC LIMIT ${this.options.sample}`)
     ).reverse();
+  }
+
+  private async fromRun<Read>(read: (sql: string) => Promise<Read>): Promise<Read> {
+    const planning = { plan: this.options.plan, sort: false };
+    const swept = await sweepModel(this.session, this.model, planning);
+    return swept ? read(swept.sql).finally(swept.release) : read(generate(this.model, planning).sql);
   }
 
   private async rowsOf(query: string): Promise<Row[]> {
