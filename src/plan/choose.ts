@@ -118,8 +118,11 @@ function sweeping(
     const dense = found && found.eventsPerEntity >= EVENTS_FOR_CELLS;
     return dense ? undefined : 'an entity has too few events for SQL to gain by grouping them first';
   };
-  const forSpreads = spansAmong(peers).hasSpreads ? 'it keeps more digits of a spread than SQL does' : undefined;
-  return ['sweep', (): string | undefined => why() ?? forSpreads];
+  const forSpreads = (): string | undefined =>
+    spansAmong(peers).hasSpreads && !statistics()?.hasSmallValues
+      ? 'it keeps more digits of a spread than SQL does'
+      : undefined;
+  return ['sweep', (): string | undefined => why() ?? forSpreads()];
 }
 
 function atOneTime(peers: readonly PlacedMeasure[], statistics: () => Statistics | undefined): Candidate[] {

@@ -69,6 +69,8 @@ export interface Statistics {
   readonly eventsPerEntity: number;
   /** The number of label rows. */
   readonly anchors?: number;
+  /** Whether every value whose spread is wanted is so small that SQL keeps its digits. This one is no estimate. */
+  readonly hasSmallValues?: boolean;
 }
 
 export interface PlanOptions {

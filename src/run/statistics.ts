@@ -1,10 +1,16 @@
 import { statSync } from 'node:fs';
 import { type GenerateOptions, planModel } from '../compiler/generate.js';
-import type { PlanOptions, Statistics } from '../plan/plan.js';
-import type { EventSet, Input } from '../resolve/model.js';
+import { isNumeric } from '../expression/data-type.js';
+import { child } from '../expression/tree.js';
+import { contains } from '../expression/walk.js';
+import { isOneTime } from '../plan/grids.js';
+import type { PlacedMeasure, PlanOptions, Statistics } from '../plan/plan.js';
+import { isBetterSwept } from '../plan/sweepable.js';
+import type { EventSet, Input, Step } from '../resolve/model.js';
 import { allSteps } from '../resolve/nested.js';
 import { eventSetsOf } from '../resolve/parts.js';
 import { DUCKDB } from '../sql/dialects/duckdb/index.js';
+import { quoteName } from '../sql/dialects/duckdb/quoting.js';
 import { ExpressionPrinter } from '../sql/print-expression.js';
 import type { InspectedSource } from '../sources/inspection.js';
 import type { BoundSpec } from './bind-spec.js';
@@ -14,8 +20,10 @@ const SAMPLE_ROWS = 40_000;
 const SMALL_TEXT_BYTES = 4_000_000;
 /** Few tables have less in an average cell, counting its separator. */
 const BYTES_PER_CELL = 4;
+/** Up to this size, the rounding of a mean moves a spread by about 10^-10. */
+const SMALL_VALUE = 1e6;
 
-/** Estimates the events that the planner asks about, where that takes no pass over the data. */
+/** Estimates the events that the planner asks about, from metadata and a sample. */
 export async function gatherStatistics(
   session: Session,
   { model, sources }: BoundSpec,
@@ -32,6 +40,7 @@ export async function gatherStatistics(
   for (const step of allSteps(model)) {
     const { body } = step;
     const labels = body.kind === 'aggregate' && body.anchor.kind === 'rows' ? body.anchor.input : undefined;
+    const isAtOneTime = body.kind === 'aggregate' && isOneTime(body.anchor);
     for (const set of eventSetsOf(step).filter((one) => asked.has(one))) {
       const events = await rowsIn(set.input);
       if (events === undefined) continue;
@@ -42,10 +51,30 @@ export async function gatherStatistics(
         anchors: labels && (await rowsIn(labels)),
         // With no sample, assume the worst: that one entity has them all.
         eventsPerEntity: from === undefined ? events : await estimateEventsPerEntity(session, set, from, events),
+        // Only at one time is SQL so much quicker than the sweep that a look at the values pays.
+        hasSmallValues:
+          options.sweeps && isAtOneTime && from !== undefined && (await hasSmallValues(session, step, set, from)),
       });
     }
   }
   return (events) => statistics.get(events);
+}
+
+/** Whether a set has spreads, and all are of stored columns that hold no large value. `trend` sees to its own times. */
+async function hasSmallValues(session: Session, step: Step, set: EventSet, from: string): Promise<boolean> {
+  const { conversions, shape } = set.input;
+  const names = (step.measures as readonly PlacedMeasure[])
+    .filter((measure) => measure.placement.events === set && isBetterSwept(measure))
+    .flatMap(({ args }) => args)
+    .filter((arg) => arg.kind !== 'literal' && !contains(arg, (node) => node.kind === 'slot'))
+    .map((arg) => (arg.kind === 'cast' ? child(arg) : arg))
+    .map((arg) => (arg.kind === 'column' && isNumeric(arg.type) && shape.known(arg.name) ? arg.name : undefined));
+  const stored = names
+    .filter((name) => name !== undefined)
+    .filter((name) => !conversions.some((one) => one.name === name));
+  if (stored.length === 0 || stored.length < names.length) return false;
+  const tests = [...new Set(stored)].map((name) => `${quoteName(name)} NOT BETWEEN -${SMALL_VALUE} AND ${SMALL_VALUE}`);
+  return (await session.query(`SELECT 1 FROM ${from} WHERE ${tests.join(' OR ')} LIMIT 1`)).length === 0;
 }
 
 function parquetReader(source: InspectedSource | undefined): string | undefined {

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { PLAN_NAMES } from '../../src/compiler/options.js';
 import { run, type SpecInput } from '../../src/index.js';
+import { shell } from '../cli/windrow.js';
 import { folderWith } from '../engine/folders.js';
 import { result, values } from './support.js';
 
@@ -29,6 +30,23 @@ it.each([{ as_of: '2024-02-01' }, DATES, { as_of: 'each_row', closed: 'right' },
     expect(rows.at(-1)).toMatchObject({ slope: expect.closeTo(1.5, 12), spread: expect.closeTo(7 / 3, 12) });
   },
 );
+
+it.each([
+  ['x', 'join', 7 / 3],
+  ['large', 'sweep', 7 / 3],
+  ['x + 1.7e12', 'sweep', 7 / 3],
+  ['epoch_us(t) / 86400e6', 'sweep', 1],
+])('takes the variance of %s at one date with the %s', async (value, strategy, expected) => {
+  const folder = folderWith();
+  const sql =
+    "SELECT 1 AS k, DATE '2024-01-01' + i AS t, 2 ** i AS x, x + 1.7e12 AS large FROM (VALUES (0), (1), (2)) v(i)";
+  const source = `${folder}/events.parquet`;
+  await run({ source: { sql }, features: { one: '1' } }, { output: source });
+  const spec = { source, entity: 'k', time: 't', as_of: '2024-02-01', features: { spread: `variance(${value})` } };
+  expect((await run(spec)).rows).toMatchObject([{ spread: expect.closeTo(expected, 12) }]);
+  const explained = shell(folderWith({ 'spec.json': JSON.stringify(spec) }), 'windrow explain spec.json');
+  expect(explained.stdout).toContain(`Strategy: ${strategy}.`);
+});
 
 describe.each(PLAN_NAMES)('under the plan %s', (plan) => {
   it('gives equal values no spread', async () => {
