@@ -10,9 +10,9 @@ import type { EventSet, Input, Step } from '../resolve/model.js';
 import { allSteps } from '../resolve/nested.js';
 import { eventSetsOf } from '../resolve/parts.js';
 import { DUCKDB } from '../sql/dialects/duckdb/index.js';
-import { quoteName } from '../sql/dialects/duckdb/quoting.js';
 import { ExpressionPrinter } from '../sql/print-expression.js';
 import type { InspectedSource } from '../sources/inspection.js';
+import { storedNames } from './audit/stored-columns.js';
 import type { BoundSpec } from './bind-spec.js';
 import type { Session } from '../engines/duckdb/session.js';
 
@@ -53,7 +53,10 @@ export async function gatherStatistics(
         eventsPerEntity: from === undefined ? events : await estimateEventsPerEntity(session, set, from, events),
         // Only at one time is SQL so much quicker than the sweep that a look at the values pays.
         hasSmallValues:
-          options.sweeps && isAtOneTime && from !== undefined && (await hasSmallValues(session, step, set, from)),
+          options.sweeps &&
+          isAtOneTime &&
+          from !== undefined &&
+          (await hasSmallValues(session, step, set, inspected(set.input), from)),
       });
     }
   }
@@ -61,19 +64,21 @@ export async function gatherStatistics(
 }
 
 /** Whether a set has spreads, and all are of stored columns that hold no large value. `trend` sees to its own times. */
-async function hasSmallValues(session: Session, step: Step, set: EventSet, from: string): Promise<boolean> {
-  const { conversions, shape } = set.input;
-  const names = (step.measures as readonly PlacedMeasure[])
+async function hasSmallValues(
+  session: Session,
+  step: Step,
+  set: EventSet,
+  source: InspectedSource | undefined,
+  from: string,
+): Promise<boolean> {
+  const values = (step.measures as readonly PlacedMeasure[])
     .filter((measure) => measure.placement.events === set && isBetterSwept(measure))
     .flatMap(({ args }) => args)
     .filter((arg) => arg.kind !== 'literal' && !contains(arg, (node) => node.kind === 'slot'))
-    .map((arg) => (arg.kind === 'cast' ? child(arg) : arg))
-    .map((arg) => (arg.kind === 'column' && isNumeric(arg.type) && shape.known(arg.name) ? arg.name : undefined));
-  const stored = names
-    .filter((name) => name !== undefined)
-    .filter((name) => !conversions.some((one) => one.name === name));
-  if (stored.length === 0 || stored.length < names.length) return false;
-  const tests = [...new Set(stored)].map((name) => `${quoteName(name)} NOT BETWEEN -${SMALL_VALUE} AND ${SMALL_VALUE}`);
+    .map((arg) => (arg.kind === 'cast' ? child(arg) : arg));
+  const names = storedNames(source, set.input, values);
+  if (!names?.length || !values.every(({ type }) => isNumeric(type))) return false;
+  const tests = [...new Set(names)].map((name) => `${name} NOT BETWEEN -${SMALL_VALUE} AND ${SMALL_VALUE}`);
   return (await session.query(`SELECT 1 FROM ${from} WHERE ${tests.join(' OR ')} LIMIT 1`)).length === 0;
 }
 

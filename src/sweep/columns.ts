@@ -47,7 +47,7 @@ export function doublesOf(column: FlatColumn): Float64Array | undefined {
   if (kind === 'float' && width === 2) return new Float64Array(buffer, byteOffset, length / 2);
   if (kind === 'float') return toDoubles(new Float32Array(buffer, byteOffset, length));
   if (width === 1) return toDoubles(kind === 'signed' ? words : new Uint32Array(buffer, byteOffset, length));
-  return fitsDoubles(column) ? widenInto(column, sharedArray(Float64Array, length / width)) : undefined;
+  return fitsDoubles(column) ? widened(column) : undefined;
 }
 
 /** Whether doubles can hold a column of integers that have two or four words. */
@@ -62,7 +62,10 @@ export function fitsDoubles({ kind, width, words }: FlatColumn): boolean {
 }
 
 /** Converts integers that fit doubles. These may take the column's own memory. */
-export function widenInto({ width, words }: FlatColumn, doubles: Float64Array): Float64Array {
+export function widened(
+  { width, words }: FlatColumn,
+  doubles: Float64Array = sharedArray(Float64Array, words.length / width),
+): Float64Array {
   for (let row = 0, at = 0; row < doubles.length; row++, at += width)
     doubles[row] = words[at + 1]! * 2 ** 32 + (words[at]! >>> 0);
   return doubles;

@@ -1,12 +1,13 @@
 import type { Reducer } from '../functions/reducers.js';
 import type { SweptMeasure } from '../plan/sweep-task.js';
+import { remembered } from '../time/remembered.js';
 import { gatherWords, toDoubles, withRoom } from './arrays.js';
 import { encode, rankCodes } from './codes.js';
 import { type Column, columnOf, comparing, doublesOf, flat, limbsOf } from './columns.js';
 import { DistinctCount, Entropy, Frequencies, Mode, type Multiset, Quantile } from './multisets.js';
 import * as partials from './partials.js';
 import type { Present } from './piece.js';
-import { type Repeats, repeatsOf, slideDistinct, slideMerging, slideMultiset, type Windows } from './slide.js';
+import { repeatsOf, slideDistinct, slideMerging, slideMultiset, type Windows } from './slide.js';
 
 /** What a result's numbers stand for. */
 export type Form =
@@ -88,18 +89,28 @@ function distinctCount(args: Arguments): BoundReducer {
   const { codes, count } = codesOf(args);
   const asKnown = keeping(new DistinctCount(count), codes);
   const latest = new Int32Array(count);
-  const repeats = new WeakMap<Present, Repeats>();
-  const slide: Slide = (present, windows, into) => {
-    if (windows.arrivals) return asKnown(present, windows, into);
-    if (!repeats.has(present)) repeats.set(present, repeatsOf(present.numbers(codes), latest));
-    slideDistinct(repeats.get(present)!, windows, into);
-  };
+  const repeatsIn = remembered((present: Present) => repeatsOf(present.numbers(codes), latest));
+  const slide: Slide = (present, windows, into) =>
+    windows.arrivals ? asKnown(present, windows, into) : slideDistinct(repeatsIn(present), windows, into);
   return { parts: [slide], form: COUNT, counts: true };
 }
 
-function extreme(how: typeof partials.MIN | typeof partials.MAX, { x, once }: Arguments): BoundReducer {
+/** One array for a column's sum and extremes, by which they find each other. Undefined if doubles cannot hold it. */
+function foldable({ x, once }: Arguments): Float64Array | undefined {
+  return once('doubles', () => doublesOf(flat(x)));
+}
+
+function sum(args: Arguments): BoundReducer {
+  const { x, once } = args;
+  const isFloat = x.kind === 'float';
+  const columns = isFloat ? [foldable(args)!] : once('limbs', () => limbsOf(flat(x), foldable(args)));
+  return { parts: columns.map((column) => ({ how: partials.SUM, x: column })), form: isFloat ? DOUBLE : INTEGER };
+}
+
+function extreme(how: typeof partials.MIN | typeof partials.MAX, args: Arguments): BoundReducer {
+  const { x } = args;
   const isPlain = x.kind === 'signed' || x.kind === 'unsigned' || (x.kind === 'float' && x.width === 2);
-  const numbers = isPlain ? once('doubles', () => doublesOf(x)) : undefined;
+  const numbers = isPlain ? foldable(args) : undefined;
   if (numbers) return { parts: [{ how, x: numbers }], form: x.kind === 'float' ? DOUBLE : INTEGER };
   const compare = comparing(x);
   const order: partials.Compare = how === partials.MAX ? compare : (a, b): number => compare(b, a);
@@ -149,21 +160,7 @@ function frequencies(args: Arguments): BoundReducer {
 const REDUCERS: Partial<Record<Reducer, (args: Arguments) => BoundReducer>> = {
   count: (args) => (args.distinct ? distinctCount(args) : { parts: [countEvents], form: COUNT, counts: true }),
   approxDistinct: distinctCount,
-  sum: ({ x, once }) =>
-    x.kind === 'float'
-      ? {
-          parts: [{ how: partials.SUM, x: once('doubles', () => doubles(x)) }],
-          form: DOUBLE,
-        }
-      : {
-          parts: once('limbs', () =>
-            limbsOf(
-              flat(x),
-              once('doubles', () => doublesOf(flat(x))),
-            ),
-          ).map((limb) => ({ how: partials.SUM, x: limb })),
-          form: INTEGER,
-        },
+  sum,
   min: (args) => extreme(partials.MIN, args),
   max: (args) => extreme(partials.MAX, args),
   covariance: ({ x, y }) => {

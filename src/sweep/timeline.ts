@@ -1,6 +1,6 @@
 import type { SweepTask, SweptEdge } from '../plan/sweep-task.js';
 import { firstAtLeast, toDoubles } from './arrays.js';
-import { columnOf, doublesOf, fitsDoubles, flat, type FlatColumn, type Table, widenInto } from './columns.js';
+import { columnOf, doublesOf, fitsDoubles, flat, type FlatColumn, type Table, widened } from './columns.js';
 
 /** An edge at each row of the anchors' table is `times[row] + offset`. */
 export interface EdgeTimes {
@@ -40,14 +40,13 @@ export function timelineOf({ time, known }: SweepTask, events: Table, anchors: T
 }
 
 function inMicroseconds(ofEvents: FlatColumn, ofAnchors: FlatColumn, anchors: Table): Timeline {
-  const anchorTimes = doublesOf(ofAnchors)!;
+  const anchorTimes = widened(ofAnchors);
   const { buffer, byteOffset, length } = ofEvents.words;
   const columns = new Map([[ofAnchors, anchorTimes]]);
   return {
-    events:
-      ofEvents === ofAnchors ? anchorTimes : widenInto(ofEvents, new Float64Array(buffer, byteOffset, length / 2)),
+    events: ofEvents === ofAnchors ? anchorTimes : widened(ofEvents, new Float64Array(buffer, byteOffset, length / 2)),
     anchors: anchorTimes,
-    known: (column) => doublesOf(column)!,
+    known: widened,
     edge: ({ column: name, offset }): EdgeTimes => {
       const column = flat(columnOf(anchors, name));
       // An edge that has to be rounded lies beyond every event.

@@ -24,18 +24,14 @@ export function spreadWithin(range: Expr, spread: Expr): Expr {
   return typed(expr`CASE WHEN ${range} = 0 THEN 0 ELSE ${spread} END`, DOUBLE);
 }
 
-interface Pairs {
-  covariance(a: Expr, b: Expr): Expr;
-  range(a: Expr): Expr;
-}
-
-/** Statistics over the rows where neither value is NULL. */
-function pairsOf(call: AggregateCall, x: Expr, y: Expr): Pairs {
+/** Over the rows where neither value is NULL. */
+function correlation(call: AggregateCall, x: Expr, y: Expr): Expr {
   const condition = allOf(notNull(x), notNull(y));
-  return {
-    covariance: (a, b) => call.reduce('covariance', [a, b], { condition }),
-    range: (a) => rangeOf(call, a, condition),
-  };
+  const covariance = (a: Expr, b: Expr): Expr => call.reduce('covariance', [a, b], { condition });
+  const varies = (a: Expr): Expr => expr`${rangeOf(call, a, condition)} <> 0`;
+  const enough = expr`${call.reduce('count', [x], { condition })} > 1`;
+  const spreads = expr`sqrt(${covariance(x, x)}) * sqrt(${covariance(y, y)})`;
+  return when(allOf(enough, varies(x), varies(y)), divide(covariance(x, y), spreads));
 }
 
 function shape(call: AggregateCall, x: Expr, power: 3 | 4, finish: (moment: Expr, n: Expr) => Expr): Expr {
@@ -85,15 +81,7 @@ export const STATISTICS: AggregateTable = {
     summary: "Pearson's correlation, where both values vary.",
     parameters: ['double', 'double'],
     empty: 'NULL',
-    lower: (call, x, y) => {
-      const pairs = pairsOf(call, x, y);
-      const enough = expr`${call.reduce('count', [x], { condition: allOf(notNull(x), notNull(y)) })} > 1`;
-      const spreads = expr`sqrt(${pairs.covariance(x, x)}) * sqrt(${pairs.covariance(y, y)})`;
-      return when(
-        allOf(enough, expr`${pairs.range(x)} <> 0`, expr`${pairs.range(y)} <> 0`),
-        divide(pairs.covariance(x, y), spreads),
-      );
-    },
+    lower: correlation,
   },
   median: {
     usage: 'median(x)',
